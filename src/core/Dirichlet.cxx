@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "DirichletInput.h"
+#include "PaperProblem.h"
+#include "Pixels.h"
+#include "Text.h"
+
+#include <cmath>
+
+namespace mongeampere
+{
+namespace
+{
+void
+Validate(const DirichletOptions & options)
+{
+  if (options.tolerance && !(*options.tolerance > 0 && *options.tolerance < 1))
+  {
+    Refuse("--tolerance must be above 0 and below 1, not ", *options.tolerance, ".");
+  }
+  if (options.maximumCycles == 0U)
+  {
+    Refuse("--max-cycles must be at least 1.");
+  }
+}
+
+void
+RequirePapersGrid(const DirichletData & data, DirichletMethod method)
+{
+  const Extent & size = data.u.Size();
+  const Index    cells = size[0] - 1;
+  const bool     cube = size[2] == size[0] && (size[1] == size[0] || size[1] == 1);
+  const auto [finest, widest] = std::minmax_element(data.spacing.begin(), data.spacing.end());
+  if (method != DirichletMethod::GaussSeidel && (!cube || (cells & (cells - 1)) != 0 || *widest > 1.01 * *finest))
+  {
+    Refuse("The paper's multigrid needs a square or a cube with 2^k + 1 evenly spaced voxels a side. Use the default "
+           "method.");
+  }
+  if (method == DirichletMethod::PaperRedBlack && size[1] != 1)
+  {
+    Refuse("The paper uses red-black ordering only in 2D. Use its lexicographic ordering or the default method.");
+  }
+}
+
+StopRule
+StopRuleFor(const DirichletOptions & options, const DirichletInput & input)
+{
+  StopRule rule;
+  rule.maximumCycles = options.maximumCycles.value_or(options.method == DirichletMethod::GaussSeidel ? 100000 : 100);
+  rule.tolerance = options.tolerance.value_or(
+    options.method == DirichletMethod::Default ? std::clamp(input.attainableResidual, 1e-8, 1e-4) : 1e-6);
+  if (options.method == DirichletMethod::GaussSeidel)
+  {
+    rule.patience = rule.maximumCycles;
+  }
+  return rule;
+}
+
+void
+WriteSolution(const Workers & workers, const Grid<double> & u, OutputBuffer solution)
+{
+  const Extent & size = u.Size();
+  workers.ForRows(size, [&](Index y, Index z) {
+    double *       values = ScratchRow(size[0]);
+    const double * row = u.Row(y, z);
+    const Layout   layout = u.GetLayout();
+    for (Index x = 0; x < size[0]; ++x)
+    {
+      values[x] = row[layout.Slot(x)];
+    }
+    WritePixels(solution, OffsetOf(size, { 0, y, z }), size[0], values);
+  });
+}
+} // namespace
+
+Diagnostics
+SolveDirichlet(const DirichletImages &  images,
+               OutputBuffer             solution,
+               const DirichletOptions & options,
+               const Execution &        execution)
+{
+  const auto started = std::chrono::steady_clock::now();
+  Validate(options);
+  const Workers  workers(execution);
+  DirichletInput input = LoadDirichletInput(workers, images);
+  const StopRule rule = StopRuleFor(options, input);
+
+  Schedule                          schedule;
+  std::unique_ptr<DirichletProblem> problem;
+  if (options.method == DirichletMethod::Default)
+  {
+    schedule.later = { 0, 4 };
+    schedule.hard = Cycle{ 2, 4, 2, 2 };
+    problem = std::make_unique<DirichletProblem>(workers, std::move(input.data));
+  }
+  else
+  {
+    RequirePapersGrid(input.data, options.method);
+    problem = std::make_unique<PaperProblem>(workers, std::move(input.data), options.method);
+    problem->MeasureAgainstPresentResidual();
+  }
+  const Convergence convergence = images.initialGuess ? CycleUntil(*problem, 0, schedule, rule, workers)
+                                                      : FullMultigrid(*problem, schedule, rule, workers);
+
+  Diagnostics diagnostics;
+  std::string remedy = "The scheme needs a smooth solution: smooth f or the boundary values, or raise --tolerance.";
+  if (input.degenerate)
+  {
+    remedy = "f is 0 somewhere, where the equation degenerates: add a small constant to f, or raise --tolerance.";
+  }
+  else if (convergence.residual.norm < input.attainableResidual)
+  {
+    remedy = "Round-off allows no less on this grid: raise --tolerance.";
+  }
+  Describe(convergence, rule, remedy, diagnostics);
+  if (input.concaveBoundaryAt)
+  {
+    diagnostics.outcome = Outcome::NotConvex;
+    diagnostics.message =
+      Text("The solver did not converge to a convex function, since none fits the boundary values: ",
+           images.boundary.name,
+           " is concave at voxel ",
+           *input.concaveBoundaryAt,
+           ". Give values that are convex along every face.");
+  }
+  WriteSolution(workers, problem->Finest().u, solution);
+  diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  return diagnostics;
+}
+} // namespace mongeampere
