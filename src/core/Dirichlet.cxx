@@ -70,17 +70,14 @@ WriteSolution(const Workers & workers, const Grid<double> & u, OutputBuffer solu
     WritePixels(solution, OffsetOf(size, { 0, y, z }), size[0], values);
   });
 }
-} // namespace
 
 Diagnostics
-SolveDirichlet(const DirichletImages &  images,
-               OutputBuffer             solution,
-               const DirichletOptions & options,
-               const Execution &        execution)
+Attempt(const DirichletImages &  images,
+        OutputBuffer             solution,
+        const DirichletOptions & options,
+        const Workers &          workers)
 {
-  const auto started = std::chrono::steady_clock::now();
-  Validate(options);
-  const Workers  workers(execution);
+
   DirichletInput input = LoadDirichletInput(workers, images);
   const StopRule rule = StopRuleFor(options, input);
 
@@ -123,6 +120,27 @@ SolveDirichlet(const DirichletImages &  images,
            ". Give values that are convex along every face.");
   }
   WriteSolution(workers, problem->Finest().u, solution);
+  return diagnostics;
+}
+} // namespace
+
+Diagnostics
+SolveDirichlet(const DirichletImages &  images,
+               OutputBuffer             solution,
+               const DirichletOptions & options,
+               const Execution &        execution)
+{
+  const auto started = std::chrono::steady_clock::now();
+  Validate(options);
+  const Workers workers(execution);
+  Diagnostics   diagnostics = Attempt(images, solution, options, workers);
+  const bool    lost = diagnostics.outcome == Outcome::Diverged || diagnostics.outcome == Outcome::Stalled;
+  if (lost && images.initialGuess && options.method == DirichletMethod::Default)
+  {
+    diagnostics = Attempt({ images.rightHandSide, images.boundary }, solution, options, workers);
+    diagnostics.warnings.push_back("The cycles did not converge from " + images.initialGuess->name +
+                                   ", so full multigrid was used instead.");
+  }
   diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   return diagnostics;
 }

@@ -1,0 +1,80 @@
+# The core library: one list of sources behind every way of building.
+get_filename_component(MongeAmpere_ROOT "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
+
+set(MongeAmpere_CORE_SOURCES
+    Anderson.cxx
+    AxisMap.cxx
+    Density.cxx
+    Deposit.cxx
+    Dirichlet.cxx
+    DirichletInput.cxx
+    DirichletKernels.cxx
+    DirichletProblem.cxx
+    InstructionSets.cxx
+    InverseField.cxx
+    Memory.cxx
+    Multigrid.cxx
+    NodeSolve.cxx
+    PaperProblem.cxx
+    Pixels.cxx
+    Resample.cxx
+    Transfer.cxx
+    Transport.cxx
+    TransportKernels.cxx
+    TransportMap.cxx
+    TransportProblem.cxx
+    Warp.cxx
+    Workers.cxx
+    WorkingBox.cxx)
+list(TRANSFORM MongeAmpere_CORE_SOURCES PREPEND "${MongeAmpere_ROOT}/src/core/")
+
+set(MongeAmpere_FILTER_SOURCES itkMongeAmpereDemons.cxx itkMongeAmpereRefinement.cxx)
+list(TRANSFORM MongeAmpere_FILTER_SOURCES PREPEND "${MongeAmpere_ROOT}/src/filters/")
+
+# Sets MongeAmpere_FIND_DEPENDENCIES to the code with which a user of the library finds the same.
+macro(mongeampere_find_dependencies)
+  find_package(Threads REQUIRED)
+  find_package(hwy 1.0.3 CONFIG QUIET)
+  set(MongeAmpere_FIND_DEPENDENCIES "find_package(Threads REQUIRED)\n")
+  if(hwy_FOUND)
+    string(APPEND MongeAmpere_FIND_DEPENDENCIES "find_package(hwy CONFIG REQUIRED HINTS \"${hwy_DIR}\")\n")
+  else()
+    include(FetchContent)
+    set(MongeAmpere_HIGHWAY_URL "https://github.com/google/highway/archive/refs/tags/1.0.3.tar.gz"
+        CACHE STRING "Highway's source archive, used when the system has no Highway")
+    FetchContent_Declare(
+      highway
+      URL "${MongeAmpere_HIGHWAY_URL}"
+      URL_HASH SHA256=566fc77315878473d9a6bd815f7de78c73734acdcb745c3dde8579560ac5440e
+      SOURCE_SUBDIR hwy)
+    FetchContent_MakeAvailable(highway)
+  endif()
+endmacro()
+
+# For the library, and for tests that include its kernels.
+function(mongeampere_use_highway target)
+  # Scalable vectors cannot be members of the kernels' structs, and older x86 sets gain too little.
+  target_compile_definitions(
+    ${target} PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  target_include_directories(${target} PRIVATE "${MongeAmpere_ROOT}/src/core")
+  if(hwy_FOUND)
+    target_link_libraries(${target} PRIVATE hwy::hwy)
+  else()
+    target_include_directories(${target} SYSTEM PRIVATE "${highway_SOURCE_DIR}")
+  endif()
+endfunction()
+
+function(mongeampere_add_core target)
+  add_library(${target} STATIC ${MongeAmpere_CORE_SOURCES})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${MongeAmpere_ROOT}/include>")
+  target_link_libraries(${target} PRIVATE Threads::Threads)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE -fno-math-errno)
+  endif()
+  mongeampere_use_highway(${target})
+  if(NOT hwy_FOUND)
+    target_sources(${target} PRIVATE "${highway_SOURCE_DIR}/hwy/per_target.cc" "${highway_SOURCE_DIR}/hwy/targets.cc")
+  endif()
+endfunction()

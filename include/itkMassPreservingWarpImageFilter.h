@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef itkMassPreservingWarpImageFilter_h
+#define itkMassPreservingWarpImageFilter_h
+
+#include "itkImageToImageFilter.h"
+#include "itkMongeAmpereBridge.h"
+
+namespace itk
+{
+/** \class MassPreservingWarpImageFilter
+ * \brief Pulls a density back through a displacement field: image(x + d) det(I + grad d).
+ *
+ * The output lies on the field's grid, and the image may lie on any other. With the field of
+ * MongeAmpereTransportImageFilter, this brings the target onto the source and keeps its mass. Where the field spreads
+ * a voxel over several, the image is averaged over them. NaN, and points outside the image, hold no mass.
+ *
+ * \ingroup MongeAmpere
+ */
+template <typename TInputImage,
+          typename TDisplacementField = Image<Vector<float, TInputImage::ImageDimension>, TInputImage::ImageDimension>,
+          typename TOutputImage =
+            Image<std::conditional_t<std::is_same_v<typename TInputImage::PixelType, double>, double, float>,
+                  TInputImage::ImageDimension>>
+class ITK_TEMPLATE_EXPORT MassPreservingWarpImageFilter : public ImageToImageFilter<TInputImage, TOutputImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(MassPreservingWarpImageFilter);
+
+  using Self = MassPreservingWarpImageFilter;
+  using Superclass = ImageToImageFilter<TInputImage, TOutputImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+
+  using DisplacementFieldType = TDisplacementField;
+  static_assert(TDisplacementField::PixelType::Dimension == TDisplacementField::ImageDimension,
+                "The field's vectors must have its dimension");
+
+  itkNewMacro(Self);
+
+  const char *
+  GetNameOfClass() const override
+  {
+    return "MassPreservingWarpImageFilter";
+  }
+
+  itkSetInputMacro(DisplacementField, DisplacementFieldType);
+  itkGetInputMacro(DisplacementField, DisplacementFieldType);
+
+protected:
+  MassPreservingWarpImageFilter() { this->AddRequiredInputName("DisplacementField", 1); }
+
+  ~MassPreservingWarpImageFilter() override = default;
+
+  /** The inputs need not share a grid. */
+  void
+  VerifyInputInformation() const override
+  {}
+
+  void
+  GenerateOutputInformation() override
+  {
+    this->GetOutput()->CopyInformation(this->GetDisplacementField());
+  }
+
+  void
+  GenerateInputRequestedRegion() override
+  {
+    MongeAmpereBridge::RequestWholeInputs(*this);
+  }
+
+  void
+  EnlargeOutputRequestedRegion(DataObject * output) override
+  {
+    output->SetRequestedRegionToLargestPossibleRegion();
+  }
+
+  void
+  GenerateData() override
+  {
+    MongeAmpereBridge::TranslateErrors(*this, [this] {
+      mongeampere::Warp(MongeAmpereBridge::ViewOf(*this->GetInput(), "the image"),
+                        MongeAmpereBridge::ViewOf(*this->GetDisplacementField(), "the displacement field"),
+                        mongeampere::WarpMode::Mass,
+                        MongeAmpereBridge::Allocate(*this->GetOutput()),
+                        MongeAmpereBridge::ExecutionOf(*this));
+    });
+    this->UpdateProgress(1.0F);
+  }
+};
+} // namespace itk
+
+#endif

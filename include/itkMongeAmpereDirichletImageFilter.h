@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef itkMongeAmpereDirichletImageFilter_h
+#define itkMongeAmpereDirichletImageFilter_h
+
+#include "itkMongeAmpereSolverImageFilter.h"
+
+#include <limits>
+
+namespace itk
+{
+/** \class MongeAmpereDirichletImageFilter
+ * \brief Solves det D^2 u = f for a convex u with given boundary values.
+ *
+ * The voxel centres are the nodes. The outermost layer of the boundary image holds the boundary values; its interior,
+ * and the outermost layer of the right-hand side, are ignored. All inputs lie on one grid, of any size and spacing.
+ *
+ * The scheme is that of Liu, Froese, Oberman and Xiao, "A multigrid scheme for 3D Monge-Ampere equations". It is
+ * second order for smooth solutions, and may fail to converge where f = 0.
+ *
+ * \ingroup MongeAmpere
+ */
+template <typename TInputImage, typename TOutputImage = TInputImage>
+class ITK_TEMPLATE_EXPORT MongeAmpereDirichletImageFilter
+  : public MongeAmpereSolverImageFilter<TInputImage, TOutputImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(MongeAmpereDirichletImageFilter);
+
+  using Self = MongeAmpereDirichletImageFilter;
+  using Superclass = MongeAmpereSolverImageFilter<TInputImage, TOutputImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+
+  using InputImageType = TInputImage;
+  using MethodEnum = MongeAmpereEnums::DirichletMethod;
+  static_assert(std::is_floating_point_v<typename TOutputImage::PixelType>,
+                "The solution needs float or double pixels");
+
+  itkNewMacro(Self);
+
+  const char *
+  GetNameOfClass() const override
+  {
+    return "MongeAmpereDirichletImageFilter";
+  }
+
+  itkSetInputMacro(RightHandSide, InputImageType);
+  itkGetInputMacro(RightHandSide, InputImageType);
+  itkSetInputMacro(BoundaryValues, InputImageType);
+  itkGetInputMacro(BoundaryValues, InputImageType);
+
+  /** Optional. The cycles then start from its interior, and not from full multigrid. */
+  itkSetInputMacro(InitialGuess, InputImageType);
+  itkGetInputMacro(InitialGuess, InputImageType);
+
+  void
+  SetMethod(MethodEnum method)
+  {
+    this->SetOption(m_Options.method, static_cast<mongeampere::DirichletMethod>(method));
+  }
+
+  MethodEnum
+  GetMethod() const
+  {
+    return static_cast<MethodEnum>(m_Options.method);
+  }
+
+  /** Bounds the L2 residual relative to f; in the paper's methods, relative to the first residual. Until it is set it
+   * reads as NaN, and is 1e-8 or as near as round-off allows; in the paper's methods, 1e-6. */
+  void
+  SetTolerance(double tolerance)
+  {
+    this->SetOption(m_Options.tolerance, tolerance);
+  }
+
+  double
+  GetTolerance() const
+  {
+    return m_Options.tolerance.value_or(std::numeric_limits<double>::quiet_NaN());
+  }
+
+  /** Until it is set it reads as 0, and is 100; for Gauss-Seidel alone, 100000. */
+  void
+  SetMaximumNumberOfCycles(unsigned int cycles)
+  {
+    this->SetOption(m_Options.maximumCycles, cycles);
+  }
+
+  unsigned int
+  GetMaximumNumberOfCycles() const
+  {
+    return m_Options.maximumCycles.value_or(0);
+  }
+
+protected:
+  MongeAmpereDirichletImageFilter()
+  {
+    this->SetPrimaryInputName("RightHandSide");
+    this->AddRequiredInputName("BoundaryValues", 1);
+    this->AddOptionalInputName("InitialGuess");
+  }
+
+  ~MongeAmpereDirichletImageFilter() override = default;
+
+  void
+  Solve(mongeampere::Diagnostics & diagnostics) override
+  {
+    const mongeampere::DirichletImages images{
+      MongeAmpereBridge::ViewOf(*this->GetRightHandSide(), "the right-hand side"),
+      MongeAmpereBridge::ViewOf(*this->GetBoundaryValues(), "the boundary image"),
+      MongeAmpereBridge::OptionalViewOf(this->GetInitialGuess(), "the initial guess")
+    };
+    diagnostics = mongeampere::SolveDirichlet(
+      images, MongeAmpereBridge::Allocate(*this->GetOutput()), m_Options, this->ReportingExecution(1));
+  }
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "Method: " << static_cast<int>(GetMethod()) << '\n';
+    os << indent << "Tolerance: " << GetTolerance() << '\n';
+    os << indent << "MaximumNumberOfCycles: " << GetMaximumNumberOfCycles() << '\n';
+  }
+
+private:
+  mongeampere::DirichletOptions m_Options;
+};
+} // namespace itk
+
+#endif

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef itkMongeAmpereEnums_h
+#define itkMongeAmpereEnums_h
+
+#include <cstdint>
+
+namespace itk
+{
+/** \class MongeAmpereEnums
+ * \brief The enumerations of the MongeAmpere module. Their values are those of the core's, in MongeAmpereCore.h.
+ * \ingroup MongeAmpere
+ */
+class MongeAmpereEnums
+{
+public:
+  /** How a solve ended. Only Converged is a result to trust. */
+  enum class Outcome : std::uint8_t
+  {
+    NotRun,
+    Converged,
+    CycleLimit,
+    Stalled,
+    Diverged,
+    NotConvex,
+    MassDefect
+  };
+
+  /** Auto moves the centroids together if the images cover different boxes and there is no initial transform. Off is
+   * the command line's "none", a word that Python reserves. */
+  enum class Align : std::uint8_t
+  {
+    Auto,
+    Off,
+    Centroids
+  };
+
+  /** Default is the fast and robust form; the others are the published algorithm and its parts. */
+  enum class DirichletMethod : std::uint8_t
+  {
+    Default,
+    Paper,
+    PaperRedBlack,
+    GaussSeidel
+  };
+};
+} // namespace itk
+
+#endif

@@ -1,0 +1,348 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef itkMongeAmpereTransportImageFilter_h
+#define itkMongeAmpereTransportImageFilter_h
+
+#include "itkDataObjectDecorator.h"
+#include "itkDisplacementFieldTransform.h"
+#include "itkMongeAmpereSolverImageFilter.h"
+
+#include <limits>
+
+namespace itk
+{
+/** \class MongeAmpereTransportImageFilter
+ * \brief Computes the optimal-transport displacement field between two density images.
+ *
+ * The point x of the source corresponds to the point x + d(x) of the target. The output d lies on the source's grid
+ * and holds physical vectors. So the source is ITK's fixed image and the target its moving image, and
+ * DisplacementFieldTransform with d resamples the target onto the source.
+ *
+ * Each image is windowed, masked, smoothed, scaled to mean 1 and raised by a floor. The filter then solves
+ * det(I + D^2 phi) g(x + grad phi) = c f by the multigrid scheme of Liu, Froese, Oberman and Xiao, "A multigrid
+ * scheme for 3D Monge-Ampere equations", and d = grad phi. The images and masks may all lie on different grids.
+ *
+ * The other outputs cost nothing until their getter is first called, which may be before or after Update().
+ *
+ * \ingroup MongeAmpere
+ */
+template <typename TInputImage,
+          typename TDisplacementField = Image<Vector<float, TInputImage::ImageDimension>, TInputImage::ImageDimension>>
+class ITK_TEMPLATE_EXPORT MongeAmpereTransportImageFilter
+  : public MongeAmpereSolverImageFilter<TInputImage, TDisplacementField>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(MongeAmpereTransportImageFilter);
+
+  using Self = MongeAmpereTransportImageFilter;
+  using Superclass = MongeAmpereSolverImageFilter<TInputImage, TDisplacementField>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+
+  static constexpr unsigned int ImageDimension = TInputImage::ImageDimension;
+  static_assert(TDisplacementField::ImageDimension == ImageDimension &&
+                  TDisplacementField::PixelType::Dimension == ImageDimension,
+                "The field and its vectors must have the images' dimension");
+
+  using InputImageType = TInputImage;
+  using DisplacementFieldType = TDisplacementField;
+  using MaskImageType = Image<unsigned char, ImageDimension>;
+  using RealImageType = Image<typename TDisplacementField::PixelType::ValueType, ImageDimension>;
+  /** Always double: in float, the potential's second differences are noise. */
+  using PotentialImageType = Image<double, ImageDimension>;
+  using InitialTransformType = Transform<double, ImageDimension, ImageDimension>;
+  using TransformType = DisplacementFieldTransform<double, ImageDimension>;
+  using AlignEnum = MongeAmpereEnums::Align;
+
+  itkNewMacro(Self);
+
+  const char *
+  GetNameOfClass() const override
+  {
+    return "MongeAmpereTransportImageFilter";
+  }
+
+  itkSetInputMacro(SourceImage, InputImageType);
+  itkGetInputMacro(SourceImage, InputImageType);
+  itkSetInputMacro(TargetImage, InputImageType);
+  itkGetInputMacro(TargetImage, InputImageType);
+
+  /** Where a mask is 0, or does not reach, there is no mass. */
+  itkSetInputMacro(SourceMask, MaskImageType);
+  itkGetInputMacro(SourceMask, MaskImageType);
+  itkSetInputMacro(TargetMask, MaskImageType);
+  itkGetInputMacro(TargetMask, MaskImageType);
+
+  /** The same inputs, under the names of registration. */
+  void
+  SetFixedImage(const InputImageType * image)
+  {
+    this->SetSourceImage(image);
+  }
+
+  const InputImageType *
+  GetFixedImage() const
+  {
+    return this->GetSourceImage();
+  }
+
+  void
+  SetMovingImage(const InputImageType * image)
+  {
+    this->SetTargetImage(image);
+  }
+
+  const InputImageType *
+  GetMovingImage() const
+  {
+    return this->GetTargetImage();
+  }
+
+  void
+  SetFixedMask(const MaskImageType * mask)
+  {
+    this->SetSourceMask(mask);
+  }
+
+  void
+  SetMovingMask(const MaskImageType * mask)
+  {
+    this->SetTargetMask(mask);
+  }
+
+  /** A linear transform from the source's points to the target's. The field includes it. */
+  itkSetGetDecoratedObjectInputMacro(InitialTransform, InitialTransformType);
+
+  /** The share of the mass that is spread evenly, since the equation needs a positive density. 0.1 by default. */
+  void
+  SetFloor(double floor)
+  {
+    this->SetOption(m_Options.floor, floor);
+  }
+
+  double
+  GetFloor() const
+  {
+    return m_Options.floor;
+  }
+
+  /** The Gaussian's sigma, in physical units; 0 turns it off. Until it is set it is one voxel, and reads as NaN. */
+  void
+  SetSmooth(double sigma)
+  {
+    this->SetOption(m_Options.smooth, sigma);
+  }
+
+  double
+  GetSmooth() const
+  {
+    return m_Options.smooth.value_or(std::numeric_limits<double>::quiet_NaN());
+  }
+
+  void
+  ClearSmooth()
+  {
+    this->SetOption(m_Options.smooth, std::nullopt);
+  }
+
+  /** Bounds the relative L1 mass residual. 1e-3 by default. */
+  void
+  SetTolerance(double tolerance)
+  {
+    this->SetOption(m_Options.tolerance, tolerance);
+  }
+
+  double
+  GetTolerance() const
+  {
+    return m_Options.tolerance;
+  }
+
+  /** Beyond this distance, mass is created and destroyed instead of moved. Until it is set it reads as infinite. */
+  void
+  SetReach(double reach)
+  {
+    this->SetOption(m_Options.reach, reach);
+  }
+
+  double
+  GetReach() const
+  {
+    return m_Options.reach.value_or(std::numeric_limits<double>::infinity());
+  }
+
+  void
+  ClearReach()
+  {
+    this->SetOption(m_Options.reach, std::nullopt);
+  }
+
+  /** Clamps the intensities to [lower, upper] and measures them from `lower`. */
+  void
+  SetWindow(double lower, double upper)
+  {
+    this->SetOption(m_Options.window, mongeampere::Window{ lower, upper });
+  }
+
+  void
+  ClearWindow()
+  {
+    this->SetOption(m_Options.window, std::nullopt);
+  }
+
+  void
+  SetAlign(AlignEnum align)
+  {
+    this->SetOption(m_Options.alignment, static_cast<mongeampere::Alignment>(align));
+  }
+
+  AlignEnum
+  GetAlign() const
+  {
+    return static_cast<AlignEnum>(m_Options.alignment);
+  }
+
+  /** 100 by default. */
+  void
+  SetMaximumNumberOfCycles(unsigned int cycles)
+  {
+    this->SetOption(m_Options.maximumCycles, cycles);
+  }
+
+  unsigned int
+  GetMaximumNumberOfCycles() const
+  {
+    return m_Options.maximumCycles;
+  }
+
+  /** A larger mass defect is a failure. 0.02 by default. */
+  void
+  SetMaximumMassDefect(double defect)
+  {
+    this->SetOption(m_Options.maximumMassDefect, defect);
+  }
+
+  double
+  GetMaximumMassDefect() const
+  {
+    return m_Options.maximumMassDefect;
+  }
+
+  DisplacementFieldType *
+  GetDisplacementField()
+  {
+    return this->GetOutput();
+  }
+
+  /** The convex u whose gradient is x + d(x); with an initial transform T, the u for which T(grad u) is. */
+  PotentialImageType *
+  GetPotential()
+  {
+    return this->template Request<PotentialImageType>("Potential");
+  }
+
+  /** det(I + grad d): above 1 where the source expands. */
+  RealImageType *
+  GetJacobianDeterminant()
+  {
+    return this->template Request<RealImageType>("JacobianDeterminant");
+  }
+
+  /** Density created (positive) or destroyed, in the source's units. Zero without a reach. */
+  RealImageType *
+  GetMassChange()
+  {
+    return this->template Request<RealImageType>("MassChange");
+  }
+
+  /** The way back, on the target's grid. */
+  DisplacementFieldType *
+  GetInverseDisplacementField()
+  {
+    return this->template Request<DisplacementFieldType>("InverseDisplacementField");
+  }
+
+  /** Updates the filter, and returns a new transform that holds a copy of the field. */
+  typename TransformType::Pointer
+  GetTransform();
+
+  /** The target's mass as the map sees it, over its true mass, less 1. */
+  double
+  GetMassDefect() const
+  {
+    return this->GetDiagnostics().massDefect;
+  }
+
+  double
+  GetMinimumJacobian() const
+  {
+    return this->GetDiagnostics().minimumJacobian;
+  }
+
+  /** The root mean square displacement under the prepared source. */
+  double
+  GetWassersteinDistance() const
+  {
+    return this->GetDiagnostics().wassersteinDistance;
+  }
+
+protected:
+  MongeAmpereTransportImageFilter();
+  ~MongeAmpereTransportImageFilter() override = default;
+
+  void
+  GenerateOutputInformation() override;
+
+  void
+  Solve(mongeampere::Diagnostics & diagnostics) override;
+
+  using Superclass::MakeOutput;
+  DataObject::Pointer
+  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override;
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override;
+
+  /** Solves, and writes the field. */
+  virtual mongeampere::TransportMap
+  ComputeField(const mongeampere::TransportImages &  images,
+               const mongeampere::TransportOptions & options,
+               mongeampere::Diagnostics &            diagnostics);
+
+  /** Has `write` write an image on the grid of the map's source, and brings it to the grid of the output. */
+  virtual void
+  WriteFromMap(const std::function<void(mongeampere::OutputBuffer)> & write, mongeampere::OutputBuffer output)
+  {
+    write(output);
+  }
+
+  virtual void
+  WriteJacobian(const mongeampere::TransportMap & map, mongeampere::OutputBuffer output);
+
+  /** Returns the number of voxels that have no inverse. */
+  virtual mongeampere::Index
+  WriteInverseField(const mongeampere::TransportMap & map,
+                    const mongeampere::Geometry &     target,
+                    mongeampere::OutputBuffer         output);
+
+private:
+  /** The named output, which is made now if it is new. */
+  template <typename TImage>
+  TImage *
+  Request(const std::string & name);
+
+  bool
+  InputsAreOlderThan(ModifiedTimeType time);
+
+  void
+  WriteOutput(const std::string & name);
+
+  mongeampere::TransportOptions            m_Options;
+  std::optional<mongeampere::TransportMap> m_Map;
+};
+} // namespace itk
+
+#ifndef ITK_MANUAL_INSTANTIATION
+#  include "itkMongeAmpereTransportImageFilter.hxx"
+#endif
+
+#endif

@@ -1,0 +1,16 @@
+# Used inside ITK's tree and against an ITK build tree.
+mongeampere_add_core(MongeAmpere)
+target_sources(MongeAmpere PRIVATE ${MongeAmpere_FILTER_SOURCES})
+foreach(dependency IN LISTS ITK_MODULE_MongeAmpere_TRANSITIVE_DEPENDS)
+  target_link_libraries(MongeAmpere PUBLIC ${${dependency}_LIBRARIES})
+endforeach()
+itk_module_target(MongeAmpere)
+add_library(MongeAmpere::MongeAmpere ALIAS MongeAmpere)
+
+option(MongeAmpere_BUILD_CLI "Build the monge-ampere command" OFF)
+if(MongeAmpere_BUILD_CLI)
+  if(ITK_SOURCE_DIR)
+    message(FATAL_ERROR "Build monge-ampere against a finished ITK build tree or an installed ITK.")
+  endif()
+  add_subdirectory(cli)
+endif()

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "Phantom.h"
+
+#include <numeric>
+#include <random>
+
+namespace mongeampere::test
+{
+namespace
+{
+const Geometry Box = CellGrid({ 24, 20, 22 }, { 48, 60, 55 });
+
+double
+Source(const Vector & p)
+{
+  return Blob({ 20, 28, 26 }, 6)(p) + Blob({ 30, 36, 30 }, 4, 0.7)(p);
+}
+
+double
+Target(const Vector & p)
+{
+  return Blob({ 23, 27, 29 }, 7)(p) + Blob({ 29, 39, 27 }, 4, 0.9)(p);
+}
+
+/** The same voxels, stored in a random order of axes and directions. */
+Geometry
+Restored(const Geometry & grid, std::mt19937 & random)
+{
+  std::array order{ 0, 1, 2 };
+  std::shuffle(order.begin(), order.end(), random);
+  Geometry stored = grid;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const int    from = order[axis];
+    const double sign = random() % 2 == 0 ? 1 : -1;
+    stored.size[axis] = grid.size[from];
+    stored.spacing[axis] = grid.spacing[from];
+    for (int row = 0; row < 3; ++row)
+    {
+      stored.direction[row][axis] = sign * grid.direction[row][from];
+    }
+    if (sign < 0)
+    {
+      stored.origin =
+        stored.origin + grid.spacing[from] * static_cast<double>(grid.size[from] - 1) * Column(grid.direction, from);
+    }
+  }
+  return stored;
+}
+
+Matrix
+Rotation(double a, double b)
+{
+  return Matrix{ { { std::cos(a), -std::sin(a), 0 }, { std::sin(a), std::cos(a), 0 }, { 0, 0, 1 } } } *
+         Matrix{ { { 1, 0, 0 }, { 0, std::cos(b), -std::sin(b) }, { 0, std::sin(b), std::cos(b) } } };
+}
+
+Geometry
+Moved(Geometry grid, const AffineMap & motion)
+{
+  grid.origin = motion * grid.origin;
+  grid.direction = motion.matrix * grid.direction;
+  return grid;
+}
+
+/** The mean of the field under the source. */
+Vector
+MeanMotion(const Field & field, const Phantom<float> & source)
+{
+  Vector sum{};
+  ForPoints(field.grid, [&](Index i, const Vector &) { sum = sum + source.values[i] * field[i]; });
+  return (1 / std::accumulate(source.values.begin(), source.values.end(), 0.0)) * sum;
+}
+
+TEST(Geometry, OnePhysicalPairGivesOnePhysicalField)
+{
+  const Field  expected = SolveField({ Phantom<float>(Box, Source).View(), Phantom<float>(Box, Target).View() });
+  std::mt19937 random(6);
+  std::uniform_real_distribution<double> angle(-Pi, Pi);
+  for (int trial = 0; trial < 16; ++trial)
+  {
+    const AffineMap motion =
+      trial % 2 == 0 ? AffineMap{} : AffineMap{ Rotation(angle(random), angle(random)), { -700, 30, 1200 } };
+    const AffineMap      back = Inverse(motion);
+    const double         scale = std::array{ 1.0, 1e-20, 1e20 }[trial % 3];
+    const Phantom<float> source(Restored(Moved(Box, motion), random),
+                                [&](const Vector & p) { return scale * Source(back * p); });
+    Phantom<float> target(Restored(Moved(Box, motion), random), [&](const Vector & p) { return Target(back * p); });
+    target.grid.origin[trial % 3] += 1e-5;
+    const double error = SolveField({ source.View(), target.View() }).Error([&](Index, const Vector & p) {
+      const Vector index = Inverse(IndexToPoint(Box)) * (back * p);
+      return motion.matrix *
+             expected[OffsetOf(Box.size, { std::lround(index[0]), std::lround(index[1]), std::lround(index[2]) })];
+    });
+    EXPECT_LT(error, 0.02) << trial;
+  }
+}
+
+TEST(Geometry, TargetMayLieOnAnyGrid)
+{
+  const Vector         shift{ 300, -40, 25 };
+  const Vector         centre{ 24, 30, 27 };
+  const Phantom<float> source(Box, Blob(centre, 6));
+  for (const Matrix & direction : { IdentityMatrix, Rotation(0.4, -0.3) })
+  {
+    const Geometry grid =
+      Moved(CellGrid({ 41, 23, 50 }, { 60, 56, 64 }), { direction, centre + shift - direction * Vector{ 31, 27, 30 } });
+    const Phantom<float> target(grid, Blob(centre + shift, 6));
+    const TransportMap   map = SolveTransport({ source.View(), target.View() });
+    EXPECT_EQ(map.GetDiagnostics().outcome, Outcome::Converged);
+    EXPECT_LT(Norm(MeanMotion(Field(map, Box), source) - shift), 0.05);
+    EXPECT_NEAR(map.GetDiagnostics().wassersteinDistance, Norm(shift), 0.05);
+    Field inverse(grid);
+    EXPECT_EQ(map.WriteInverseField(inverse.values.data()), 0);
+    EXPECT_LT(Norm(MeanMotion(inverse, target) + shift), 0.05);
+  }
+}
+
+TEST(Geometry, InitialTransformIsPartOfTheField)
+{
+  const AffineMap      motion{ Rotation(1.2, 0.5), { 10, -20, 5 } };
+  const Phantom<float> source(Box, Source);
+  Phantom<float>       target = source;
+  target.grid = Moved(Box, motion);
+  TransportOptions options;
+  options.initialTransform = motion;
+  EXPECT_LT(SolveField({ source.View(), target.View() }, options).Error([&](Index, const Vector & p) {
+    return motion * p - p;
+  }),
+            1e-3);
+}
+
+TEST(Geometry, SlicesSlabsAndAnisotropyWork)
+{
+  const auto     column = [](double x) { return [x](const Vector & p) { return Blob({ x, 30, p[2] }, 6)(p); }; };
+  const Geometry flat = CellGrid({ 40, 37, 1 }, { 60, 60, 1 });
+  const Field    expected =
+    SolveField({ Phantom<float>(flat, column(27)).View(), Phantom<float>(flat, column(32)).View() });
+  for (const Index slices : { 1, 2, 3, 8 })
+  {
+    for (const double thickness : { 0.15, 1.5, 15.0 })
+    {
+      Geometry slab = flat;
+      slab.dimension = 3;
+      slab.size[2] = slices;
+      slab.spacing[2] = thickness;
+      const Field field =
+        SolveField({ Phantom<float>(slab, column(27)).View(), Phantom<float>(slab, column(32)).View() });
+      EXPECT_LT(field.Error([&](Index i, const Vector &) { return expected[i % Product(flat.size)]; }), 0.15)
+        << slices << " of " << thickness;
+    }
+  }
+  for (const Extent & size : { Extent{ 1, 1, 1 }, Extent{ 2, 2, 2 }, Extent{ 50, 1, 1 } })
+  {
+    const Geometry grid = CellGrid(size, { 60, 60, 60 });
+    EXPECT_LT(SolveField({ Phantom<float>(grid, column(27)).View(), Phantom<float>(grid, column(27)).View() })
+                .DistanceTo(Field(grid)),
+              1e-4);
+  }
+}
+
+TEST(Geometry, AnAbsurdWorkingBoxIsRefusedBeforeAllocating)
+{
+  const Phantom<float> source(Box, Source);
+  Phantom<float>       target = source;
+  target.grid.origin = { 1e6, 1e6, 1e6 };
+  TransportOptions options;
+  options.alignment = Alignment::None;
+  ExpectRefusal("--align centroids", [&] { SolveTransport({ source.View(), target.View() }, options); });
+}
+
+TEST(Warp, ModesFollowAnAffineFieldOnAnObliqueGrid)
+{
+  std::mt19937   random(7);
+  const Geometry grid =
+    Restored(Moved(CellGrid({ 6, 7, 8 }, { 9, 9, 9 }), { Rotation(0.3, 0.7), { 20, 25, 20 } }), random);
+  const AffineMap map{ { { { 1.1, 0.1, 0 }, { 0, 0.8, 0.1 }, { -0.1, 0, 1.2 } } }, { -2, 3, 1 } };
+  Field           field(grid);
+  ForPoints(grid, [&](Index i, const Vector & p) { std::copy_n((map * p - p).begin(), 3, &field.values[3 * i]); });
+  const auto ramp = [](const Vector & p) { return p[0] + 2 * p[1] + 3 * p[2]; };
+  const auto label = [](const Vector & p) { return (std::int64_t{ 1 } << 60) + static_cast<std::int64_t>(p[0] / 2); };
+  std::vector<double>       mass(Product(grid.size));
+  std::vector<double>       intensity(mass.size());
+  std::vector<std::int64_t> labels(mass.size());
+  Warp(Phantom<double>(Box, ramp).View(), field.View(), WarpMode::Mass, mass.data());
+  Warp(Phantom<double>(Box, ramp).View(), field.View(), WarpMode::Intensity, intensity.data());
+  Warp(Phantom<std::int64_t>(Box, label).View(), field.View(), WarpMode::Label, labels.data());
+  ForPoints(grid, [&](Index i, const Vector & p) {
+    ASSERT_NEAR(intensity[i], ramp(map * p), 1e-9);
+    ASSERT_NEAR(mass[i], ramp(map * p) * Determinant(map.matrix), 1e-9);
+    ASSERT_EQ(labels[i], label(map * p));
+  });
+}
+} // namespace
+} // namespace mongeampere::test

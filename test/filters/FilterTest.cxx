@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "itkMassPreservingWarpImageFilter.h"
+#include "itkMongeAmpereDirichletImageFilter.h"
+#include "itkMongeAmpereRegistrationFilter.h"
+
+#include "itkImageRegionIteratorWithIndex.h"
+#include "itkResampleImageFilter.h"
+#include "itkStreamingImageFilter.h"
+#include "itkTranslationTransform.h"
+
+#include <gtest/gtest.h>
+
+namespace
+{
+using Image = itk::Image<float, 3>;
+using Transport = itk::MongeAmpereTransportImageFilter<Image>;
+using Field = Transport::DisplacementFieldType;
+using Point = Image::PointType;
+using Outcome = itk::MongeAmpereEnums::Outcome;
+
+/** A function on a flipped, permuted grid around the origin, whose index does not start at 0. */
+template <typename TFunction>
+Image::Pointer
+Sample(const TFunction & function)
+{
+  auto image = Image::New();
+  image->SetRegions({ { { 5, -3, 10 } }, { { 32, 28, 30 } } });
+  image->SetSpacing(std::array{ 2.0, 2.5, 2.0 }.data());
+  image->SetOrigin(std::array{ 26.25, -41.0, -49.0 }.data());
+  image->SetDirection(Image::DirectionType(
+    vnl_matrix_fixed<double, 3, 3>(std::array{ 0.0, -1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0 }.data())));
+  image->Allocate();
+  for (itk::ImageRegionIteratorWithIndex<Image> it(image, image->GetBufferedRegion()); !it.IsAtEnd(); ++it)
+  {
+    it.Set(static_cast<float>(function(image->TransformIndexToPhysicalPoint<double>(it.GetIndex()))));
+  }
+  return image;
+}
+
+Point
+At(double x, double y, double z)
+{
+  return std::array{ x, y, z }.data();
+}
+
+Image::Pointer
+Blob(const Point & centre)
+{
+  return Sample([&](const Point & p) { return std::exp(-p.SquaredEuclideanDistanceTo(centre) / 72); });
+}
+
+/** The L1 difference, relative to the first image. */
+double
+Mismatch(const Image & a, const Image & b)
+{
+  double difference = 0;
+  double total = 0;
+  for (itk::SizeValueType i = 0; i < a.GetBufferedRegion().GetNumberOfPixels(); ++i)
+  {
+    difference += std::abs(a.GetBufferPointer()[i] - b.GetBufferPointer()[i]);
+    total += a.GetBufferPointer()[i];
+  }
+  return difference / total;
+}
+
+class TransportFilter : public ::testing::Test
+{
+protected:
+  TransportFilter()
+  {
+    m_Filter->SetFixedImage(m_Source);
+    m_Filter->SetMovingImage(m_Target);
+    m_Filter->SetFloor(0.01);
+    m_Filter->AddObserver(itk::StartEvent(), [this](const itk::EventObject &) { ++m_Solves; });
+  }
+
+  Image::Pointer     m_Source = Blob(At(-2, 1, 0));
+  Image::Pointer     m_Target = Blob(At(2, -2, 2));
+  Transport::Pointer m_Filter = Transport::New();
+  int                m_Solves = 0;
+};
+
+TEST_F(TransportFilter, TransformResamplesTheTargetOntoTheSource)
+{
+  const auto resample = itk::ResampleImageFilter<Image, Image>::New();
+  resample->SetInput(m_Target);
+  resample->SetTransform(m_Filter->GetTransform());
+  resample->SetOutputParametersFromImage(m_Source);
+  resample->Update();
+  EXPECT_LT(Mismatch(*m_Source, *resample->GetOutput()), 0.1 * Mismatch(*m_Source, *m_Target));
+  EXPECT_LT(m_Filter->GetTransform()->TransformPoint(At(-2, 1, 0)).EuclideanDistanceTo(At(2, -2, 2)), 0.1);
+  EXPECT_EQ(m_Filter->GetOutput()->GetLargestPossibleRegion(), m_Source->GetLargestPossibleRegion());
+}
+
+TEST_F(TransportFilter, MassPreservingWarpFollowsInAPipeline)
+{
+  const auto warp = itk::MassPreservingWarpImageFilter<Image>::New();
+  warp->SetInput(m_Target);
+  warp->SetDisplacementField(m_Filter->GetOutput());
+  warp->Update();
+  EXPECT_LT(Mismatch(*m_Source, *warp->GetOutput()), 0.1 * Mismatch(*m_Source, *m_Target));
+}
+
+TEST_F(TransportFilter, UpdatesAgainOnlyWhenSomethingChanges)
+{
+  m_Filter->Update();
+  m_Filter->SetFloor(0.01);
+  m_Filter->Update();
+  EXPECT_EQ(m_Solves, 1);
+  m_Filter->SetSmooth(3);
+  m_Filter->Update();
+  EXPECT_EQ(m_Solves, 2);
+  const auto shift = itk::TranslationTransform<double, 3>::New();
+  m_Filter->SetInitialTransform(shift);
+  m_Filter->SetTargetImage(m_Source);
+  m_Filter->Update();
+  EXPECT_LT(m_Filter->GetWassersteinDistance(), 1e-4);
+  shift->SetOffset(At(2, 0, 0).GetVectorFromOrigin());
+  shift->Modified();
+  m_Filter->Update();
+  EXPECT_EQ(m_Solves, 4);
+}
+
+TEST_F(TransportFilter, OtherOutputsComeOnRequestWithoutASecondSolve)
+{
+  const Transport::RealImageType * early = m_Filter->GetJacobianDeterminant();
+  m_Filter->Update();
+  const auto centre = m_Source->TransformPhysicalPointToIndex(At(0, 0, 0));
+  EXPECT_NEAR(early->GetPixel(centre), 1, 0.05);
+  EXPECT_NEAR(m_Filter->GetInverseDisplacementField()->GetPixel(centre)[0], -4, 0.1);
+  m_Filter->GetPotential()->Update();
+  EXPECT_EQ(m_Solves, 1);
+
+  m_Target->Modified();
+  m_Filter->GetMassChange()->Update();
+  EXPECT_EQ(m_Solves, 2);
+}
+
+TEST_F(TransportFilter, StreamingConsumersCauseOneSolve)
+{
+  const auto streamer = itk::StreamingImageFilter<Field, Field>::New();
+  streamer->SetInput(m_Filter->GetOutput());
+  streamer->SetNumberOfStreamDivisions(5);
+  streamer->Update();
+  EXPECT_EQ(m_Solves, 1);
+  EXPECT_NEAR(streamer->GetOutput()->GetPixel(m_Source->TransformPhysicalPointToIndex(At(0, 0, 0)))[1], -3, 0.1);
+}
+
+TEST_F(TransportFilter, ReportsProgressAndIterations)
+{
+  std::vector<float>  progress;
+  std::vector<double> residuals;
+  m_Filter->AddObserver(itk::ProgressEvent(),
+                        [&](const itk::EventObject &) { progress.push_back(m_Filter->GetProgress()); });
+  m_Filter->AddObserver(itk::IterationEvent(),
+                        [&](const itk::EventObject &) { residuals.push_back(m_Filter->GetResidual()); });
+  m_Filter->Update();
+  EXPECT_GT(progress.size(), 3U);
+  EXPECT_TRUE(std::is_sorted(progress.begin(), progress.end()));
+  EXPECT_EQ(progress.back(), 1);
+  ASSERT_EQ(residuals.size(), m_Filter->GetNumberOfCycles());
+  EXPECT_LE(residuals.back(), m_Filter->GetTolerance());
+}
+
+TEST_F(TransportFilter, CanBeAbortedAndRunAgain)
+{
+  const auto observer =
+    m_Filter->AddObserver(itk::IterationEvent(), [&](const itk::EventObject &) { m_Filter->AbortGenerateDataOn(); });
+  EXPECT_THROW(m_Filter->Update(), itk::ProcessAborted);
+  m_Filter->RemoveObserver(observer);
+  m_Filter->Update();
+  EXPECT_TRUE(m_Filter->GetConverged());
+}
+
+TEST_F(TransportFilter, FailureThrowsUnlessTheBestEffortIsAskedFor)
+{
+  m_Filter->SetTolerance(1e-9);
+  m_Filter->SetMaximumNumberOfCycles(1);
+  EXPECT_THROW(m_Filter->Update(), itk::ExceptionObject);
+  EXPECT_THROW(m_Filter->Update(), itk::ExceptionObject);
+  EXPECT_EQ(m_Filter->GetOutput()->GetBufferPointer(), nullptr);
+  m_Filter->BestEffortOn();
+  m_Filter->Update();
+  EXPECT_EQ(m_Filter->GetOutcome(), Outcome::CycleLimit);
+  EXPECT_NE(m_Filter->GetOutput()->GetBufferPointer(), nullptr);
+  m_Filter->SetFloor(0);
+  EXPECT_THROW(m_Filter->Update(), itk::ExceptionObject);
+}
+
+TEST(DirichletFilter, ReproducesAQuadraticAndNamesABadIndex)
+{
+  using Plane = itk::Image<double, 2>;
+  const std::array images{ Plane::New(), Plane::New() };
+  for (const auto & image : images)
+  {
+    image->SetRegions({ { { 10, 20 } }, { { 14, 9 } } });
+    image->SetSpacing(std::array{ 0.5, 2.0 }.data());
+    image->Allocate();
+  }
+  images[0]->FillBuffer(7);
+  for (itk::ImageRegionIteratorWithIndex<Plane> it(images[1], images[1]->GetBufferedRegion()); !it.IsAtEnd(); ++it)
+  {
+    const auto p = images[1]->TransformIndexToPhysicalPoint<double>(it.GetIndex());
+    it.Set(p[0] * p[0] + p[0] * p[1] + 2 * p[1] * p[1]);
+  }
+  const auto filter = itk::MongeAmpereDirichletImageFilter<Plane>::New();
+  filter->SetRightHandSide(images[0]);
+  filter->SetBoundaryValues(images[1]);
+  filter->Update();
+  EXPECT_NEAR(filter->GetOutput()->GetPixel({ { 16, 24 } }), 64 + 8 * 48 + 2 * 48 * 48, 1e-6);
+
+  images[0]->SetPixel({ { 12, 23 } }, -1);
+  images[0]->Modified();
+  try
+  {
+    filter->Update();
+    ADD_FAILURE();
+  }
+  catch (const itk::ExceptionObject & error)
+  {
+    EXPECT_NE(std::string(error.GetDescription()).find("[12, 23]"), std::string::npos);
+  }
+}
+
+TEST(RegistrationFilter, RecoversASmoothMotionOfTexturedAnatomyBothWays)
+{
+  const auto anatomy = [](const Point & p) {
+    const double radius = p.EuclideanDistanceTo(At(0, 0, 0));
+    return (2 + std::sin(p[0] / 3) * std::sin(p[1] / 2.5 + 1) + 0.7 * std::sin(p[2] / 2.5 + p[0] / 5)) /
+           (1 + std::exp(radius - 20));
+  };
+  const auto motion = [](const Point & p) {
+    return At(p[0] + 6 + 0.1 * p[1], p[1] - 4, p[2] + 2 * std::cos(p[0] / 15));
+  };
+  const auto filter = itk::MongeAmpereRegistrationFilter<Image>::New();
+  filter->SetFixedImage(Sample([&](const Point & p) { return anatomy(motion(p)); }));
+  filter->SetMovingImage(Sample([&](const Point & p) { return 500 * anatomy(p); }));
+  const auto forward = filter->GetTransform();
+  EXPECT_GT(filter->GetMinimumJacobian(), 0);
+  const Field & inverse = *filter->GetInverseDisplacementField();
+  for (const Point & point : { At(-6, 4, 0), At(3, 0, 5), At(-12, 10, -8) })
+  {
+    EXPECT_LT(forward->TransformPoint(point).EuclideanDistanceTo(motion(point)), 0.7);
+    const auto index = inverse.TransformPhysicalPointToIndex(motion(point));
+    const auto start = inverse.TransformIndexToPhysicalPoint<double>(index);
+    EXPECT_LT(forward->TransformPoint(start + Point::VectorType(inverse.GetPixel(index))).EuclideanDistanceTo(start),
+              0.01);
+  }
+}
+} // namespace
