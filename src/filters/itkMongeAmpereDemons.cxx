@@ -27,6 +27,11 @@ public:
   std::function<void(DemonsField<VDimension> &)> m_Regularise;
 
 protected:
+  /** The moving image is sampled in physical space, so it may lie on a grid of its own. */
+  void
+  VerifyInputInformation() const override
+  {}
+
   void
   SmoothDisplacementField() override
   {

@@ -1,0 +1,11 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+mongeampere_find_dependencies()
+mongeampere_add_core(MongeAmpereCore)
+
+nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS Bindings.cxx)
+target_link_libraries(_core PRIVATE MongeAmpereCore)
+if(MongeAmpere_WARNINGS_AS_ERRORS)
+  target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -Werror)
+endif()
+install(TARGETS _core LIBRARY DESTINATION itk_mongeampere)

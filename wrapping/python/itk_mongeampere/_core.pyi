@@ -1,0 +1,64 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+class ImageView:
+    def __init__(
+        self,
+        pixels: NDArray[Any],
+        dimension: int,
+        size: Sequence[int],
+        origin: Sequence[float],
+        spacing: Sequence[float],
+        direction: Sequence[Sequence[float]],
+        start: Sequence[int],
+        name: str,
+        /,
+    ) -> None: ...
+
+class TransportOptions:
+    floor: float
+    smooth: float | None
+    tolerance: float
+    reach: float | None
+    max_cycles: int
+    max_mass_defect: float
+    def set_alignment(self, choice: int, /) -> None: ...
+    def set_window(self, lower: float, upper: float, /) -> None: ...
+    def set_initial_transform(self, matrix: Sequence[Sequence[float]], offset: Sequence[float], /) -> None: ...
+
+class TransportMap:
+    def diagnostics(self) -> dict[str, Any]: ...
+    def write_displacement_field(self, output: NDArray[Any], threads: int, /) -> None: ...
+    def write_inverse_field(self, output: NDArray[Any], threads: int, /) -> int: ...
+    def write_potential(self, output: NDArray[Any], threads: int, /) -> None: ...
+    def write_jacobian(self, output: NDArray[Any], threads: int, /) -> None: ...
+    def write_mass_change(self, output: NDArray[Any], threads: int, /) -> None: ...
+
+def transport(
+    source: ImageView,
+    target: ImageView,
+    source_mask: ImageView | None,
+    target_mask: ImageView | None,
+    options: TransportOptions,
+    threads: int,
+    progress: Callable[[float], None] | None,
+    /,
+) -> TransportMap: ...
+def dirichlet(
+    rhs: ImageView,
+    boundary: ImageView,
+    guess: ImageView | None,
+    output: NDArray[Any],
+    method: int,
+    tolerance: float | None,
+    max_cycles: int | None,
+    threads: int,
+    progress: Callable[[float], None] | None,
+    /,
+) -> dict[str, Any]: ...
+def warp(image: ImageView, field: ImageView, mode: int, output: NDArray[Any], threads: int, /) -> None: ...
+def available_memory() -> float: ...
+def instruction_sets() -> list[str]: ...
+def use_instruction_set(name: str, /) -> None: ...

@@ -1,0 +1,150 @@
+"""What the solvers return."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from . import _core
+from ._images import Grid, Image, pixels_of
+
+
+class ConvergenceError(RuntimeError):
+    """The solver failed. `diagnostics` has the keys of the command line's report."""
+
+    def __init__(self, message: str, diagnostics: dict[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.diagnostics = diagnostics or {}
+
+
+class _Result:
+    def __init__(self, diagnostics: dict[str, Any]) -> None:
+        self.diagnostics = diagnostics
+        """The keys of the command line's report."""
+        self.converged: bool = diagnostics["converged"]
+        self.outcome: str = diagnostics["outcome"]
+        self.cycles: int = diagnostics["cycles"]
+        self.residual: float = diagnostics["residual"]
+        self._images: dict[str, tuple[Grid, bool, Image]] = {}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.diagnostics})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # As arrays: the toolkits' own pickles lose the start index or the pixel type.
+        arrays = {
+            name: (grid, is_field, pixels_of(image, is_field)) for name, (grid, is_field, image) in self._images.items()
+        }
+        return {**self.__dict__, "_images": arrays}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        def restore(grid: Grid, is_field: bool, pixels: NDArray[Any]) -> tuple[Grid, bool, Image]:
+            return grid, is_field, grid.make(pixels.dtype, is_field, lambda output: np.copyto(output, pixels))
+
+        self.__dict__.update(state, _images={name: restore(*stored) for name, stored in state["_images"].items()})
+
+
+class DirichletResult(_Result):
+    """The solution of a Dirichlet problem, with its diagnostics."""
+
+    def __init__(self, diagnostics: dict[str, Any], grid: Grid, potential: Image) -> None:
+        super().__init__(diagnostics)
+        self._images["potential"] = (grid, False, potential)
+
+    @property
+    def potential(self) -> Image:
+        """The convex solution."""
+        return self._images["potential"][2]
+
+
+class TransportResult(_Result):
+    """A transport map. Each image is of the kind of the input on whose grid it lies, and is computed when first used or when pickled."""
+
+    def __init__(
+        self,
+        diagnostics: dict[str, Any],
+        solved: _core.TransportMap,
+        source: Grid,
+        target: Grid,
+        dtype: DTypeLike,
+        threads: int,
+    ) -> None:
+        super().__init__(diagnostics)
+        self.mass_defect: float = diagnostics["mass_defect"]
+        self.min_jacobian: float = diagnostics["min_jacobian"]
+        self.wasserstein_distance: float = diagnostics["wasserstein_distance"]
+        self._solved = solved
+        self._source = source
+        self._target = target
+        self._dtype = dtype
+        self._threads = threads
+
+    def _image(self, name: str) -> Image:
+        def fill(output: NDArray[Any]) -> None:
+            if failures := getattr(self._solved, f"write_{name}")(output, self._threads):
+                warnings.warn(
+                    f"The inverse field is inexact at {failures} voxels, where the field all but folds.", stacklevel=5
+                )
+
+        if name not in self._images:
+            grid = self._target if name == "inverse_field" else self._source
+            is_field = name.endswith("field")
+            self._images[name] = (
+                grid,
+                is_field,
+                grid.make(np.float64 if name == "potential" else self._dtype, is_field, fill),
+            )
+        return self._images[name][2]
+
+    def __getstate__(self) -> dict[str, Any]:
+        for name in ("displacement_field", "inverse_field", "potential", "jacobian", "mass_change"):
+            self._image(name)
+        return {**super().__getstate__(), "_solved": None}
+
+    @property
+    def displacement_field(self) -> Image:
+        """d, on the source's grid and in physical units: x corresponds to the target's x + d(x)."""
+        return self._image("displacement_field")
+
+    @property
+    def inverse_field(self) -> Image:
+        """The way back, on the target's grid."""
+        return self._image("inverse_field")
+
+    @property
+    def potential(self) -> Image:
+        """The convex function whose gradient is x + d(x), before any initial transform."""
+        return self._image("potential")
+
+    @property
+    def jacobian(self) -> Image:
+        """det(I + grad d): above 1 where the source expands."""
+        return self._image("jacobian")
+
+    @property
+    def mass_change(self) -> Image:
+        """Density created (positive) or destroyed, in the source's units. Zero without a reach."""
+        return self._image("mass_change")
+
+    @property
+    def transform(self) -> Any:
+        """A new DisplacementFieldTransform that resamples the target onto the source.
+
+        It is SimpleITK's for a SimpleITK source, and otherwise ITK's. Its points are always (x, y, z).
+        """
+        pixels = pixels_of(self.displacement_field, is_field=True)
+        grid = self._source if self._source.kind == "SimpleITK" else replace(self._source, kind="itk")
+        field = grid.make(np.float64, True, lambda output: np.copyto(output, pixels))
+        if grid.kind == "SimpleITK":
+            import SimpleITK
+
+            return SimpleITK.DisplacementFieldTransform(field)
+        import itk
+
+        transform = itk.DisplacementFieldTransform[itk.D, grid.dimension].New()
+        transform.SetDisplacementField(field)
+        return transform

@@ -1,0 +1,42 @@
+"""The filters, through ITK's own wrapping."""
+
+import itk
+import numpy as np
+
+
+def blob(dimension, shift, dtype):
+    offsets = np.indices((32,) * dimension) - 15.0
+    offsets[-1] -= shift
+    return itk.image_from_array((200 * np.exp(-(offsets**2).sum(0) / 32)).astype(dtype))
+
+
+for dimension in (2, 3):
+    centre = (15,) * dimension
+    for dtype in (np.uint8, np.int16, np.float32):
+        source, target = blob(dimension, 0, dtype), blob(dimension, 3, dtype)
+        field = itk.monge_ampere_transport_image_filter(source, target, floor=0.01)
+        assert abs(np.asarray(field)[centre][0] - 3) < 0.15
+
+    warped = itk.mass_preserving_warp_image_filter(target, displacement_field=field)
+    assert abs(np.asarray(warped).sum() / np.asarray(target).sum() - 1) < 0.01
+    registered = itk.monge_ampere_registration_filter(source, target)
+    assert abs(np.asarray(registered)[centre][0] - 3) < 0.15
+
+    double_field = itk.Image[itk.Vector[itk.D, dimension], dimension]
+    transport = itk.MongeAmpereTransportImageFilter[type(source), double_field].New()
+    transport.SetFixedImage(source)
+    transport.SetMovingImage(target)
+    transport.SetAlign(itk.MongeAmpereEnums.Align_Centroids)
+    transport.Update()
+    assert transport.GetOutcome() == itk.MongeAmpereEnums.Outcome_Converged
+    assert abs(transport.GetWassersteinDistance() - 3) < 0.1
+    assert np.asarray(transport.GetJacobianDeterminant()).min() > 0
+    assert abs(transport.GetTransform().TransformPoint([15.0] * dimension)[0] - 18) < 0.1
+
+    exact = (np.indices((9,) * dimension) ** 2).sum(0).astype(np.float32) / 2
+    solution = itk.monge_ampere_dirichlet_image_filter(
+        itk.image_from_array(np.ones_like(exact)),
+        itk.image_from_array(exact),
+        method=itk.MongeAmpereEnums.DirichletMethod_Default,
+    )
+    assert np.abs(np.asarray(solution) - exact).max() < 1e-4
