@@ -4,12 +4,6 @@
 
 #include "itkMongeAmpereBridge.h"
 
-inline double
-Env(const char * n, double d)
-{
-  auto * s = getenv(n);
-  return s ? atof(s) : d;
-}
 
 namespace itk
 {
@@ -51,34 +45,33 @@ public:
   Resample(const TImage & image, const mongeampere::Extent & size, double sigma = 0) const
   {
     const mongeampere::ImageView view = MongeAmpereBridge::ViewOf(image);
+    const mongeampere::Vector &  spacing = view.geometry.spacing;
     auto result = MongeAmpereBridge::NewImage<TImage>(mongeampere::Resized(view.geometry, size));
     mongeampere::Resample(view,
                           image.GetNumberOfComponentsPerPixel(),
-                          InVoxels(sigma, view.geometry),
+                          { sigma / spacing[0], sigma / spacing[1], sigma / spacing[2] },
                           size,
                           MongeAmpereBridge::BufferOf(*result),
                           m_Execution);
     return result;
   }
 
-  /** Returns the field on the finest level. The field given may lie on any grid that fills the fixed image's box. */
+  /** Returns the field on the finest level, such that it does not fold when resampled to the size `output`. The field
+   * given may lie on any grid that fills the fixed image's box. */
   FieldPointer
-  Refine(const ImageType & fixed, const ImageType & moving, FieldPointer field) const;
+  Refine(const ImageType &           fixed,
+         const ImageType &           moving,
+         FieldPointer                field,
+         const mongeampere::Extent & output) const;
 
 private:
-  static mongeampere::Vector
-  InVoxels(double length, const mongeampere::Geometry & geometry)
-  {
-    return { length / geometry.spacing[0], length / geometry.spacing[1], length / geometry.spacing[2] };
-  }
-
   /** The image at a level, less its local mean and over its local deviation, which evens out bias and contrast. */
   ImagePointer
   Normalised(const ImageType & image, double spacing) const;
 
-  /** Smooths the field where it folds or nearly does, until it no longer does. */
+  /** Smooths the field where, resampled to the size `judged`, it folds or nearly does. */
   void
-  Unfold(FieldType & field, double spacing) const;
+  Unfold(FieldType & field, double spacing, const mongeampere::Extent & judged, double leastJacobian) const;
 
   ProcessObject &        m_Owner;
   mongeampere::Execution m_Execution;

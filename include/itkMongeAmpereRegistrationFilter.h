@@ -14,9 +14,9 @@ namespace itk
  *
  * -# Both images are windowed and masked, and each is scaled to a typical intensity of 1. Masks count only as a pair.
  * -# Their centroids are aligned, unless Align is Off or there is an initial transform.
- * -# Transport runs on a grid of at most a million voxels: between the masks if there are any, and otherwise between
+ * -# Transport runs on a coarser grid: between the masks if there are any, and otherwise between
  *    the images, by default with a reach of a fifth of the fixed image.
- * -# Symmetric demons refine that field on three levels, and any folds are smoothed away.
+ * -# Symmetric demons refine that field on four levels, and any folds are smoothed away.
  *
  * The field, its inverse and Jacobian, the least Jacobian and the transform are those of the whole registration, and a
  * field that folds is a failure. The other outputs and diagnostics describe the transport.
@@ -77,7 +77,7 @@ protected:
 private:
   using DensityType = Image<float, ImageDimension>;
 
-  /** One of the two images, at the working spacing. */
+  /** One of the two images, resampled for the two stages. */
   struct Prepared
   {
     typename DensityType::Pointer density;

@@ -26,16 +26,13 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::Prepare(
     const auto found = mongeampere::WriteDensity(
       view, inside, range, MongeAmpereBridge::BufferOf(*whole), MongeAmpereBridge::ExecutionOf(*this));
     warnings.insert(warnings.end(), found.begin(), found.end());
-    auto small = refinement.Resample(*whole, Refinement::SizeAt(view.geometry, spacing));
-    small->SetObjectName(view.name);
-    return small;
+    return refinement.Resample(*whole, Refinement::SizeAt(view.geometry, spacing));
   };
   Prepared prepared;
   prepared.density = shrink(image, mask, window);
-  prepared.mass = mask ? shrink(*mask, std::nullopt, mongeampere::Window{ 0, 1 }) : prepared.density;
-  if (mask && Env("UNMASK", 0))
+  if (mask)
   {
-    prepared.density = shrink(image, std::nullopt, window);
+    prepared.mass = shrink(*mask, std::nullopt, mongeampere::Window{ 0, 1 });
   }
 
   // The mean under the mass itself does not depend on how much background there is.
@@ -43,6 +40,10 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::Prepare(
   float * const end = begin + prepared.density->GetBufferedRegion().GetNumberOfPixels();
   const auto scale = static_cast<float>(std::accumulate(begin, end, 0.0) / std::inner_product(begin, end, begin, 0.0));
   std::transform(begin, end, begin, [scale](float value) { return scale * value; });
+  // The demons forget any finer detail of the transport.
+  const DensityType & mass = mask ? *prepared.mass : *prepared.density;
+  prepared.mass = refinement.Resample(mass, Refinement::SizeAt(image.geometry, 2 * spacing));
+  prepared.mass->SetObjectName(image.name);
   return prepared;
 }
 
@@ -64,7 +65,7 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::TransportStageOp
   }
   if (!masked && !options.reach)
   {
-    options.reach = longest / Env("RE", 5);
+    options.reach = longest / 5;
   }
   // Two densities that are all floor are equal, which leaves the alignment alone.
   if (!m_UseTransport)
@@ -93,7 +94,7 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::ComputeField(
   }
   const Prepared fixed = Prepare(images.source, masked ? images.sourceMask : std::nullopt, options.window, warnings);
   const Prepared moving = Prepare(images.target, masked ? images.targetMask : std::nullopt, options.window, warnings);
-  m_TransportGrid = GeometryOf(*fixed.density);
+  m_TransportGrid = GeometryOf(*fixed.mass);
 
   mongeampere::TransportMap map = mongeampere::SolveTransport({ ViewOf(*fixed.mass), ViewOf(*moving.mass) },
                                                               TransportStageOptions(options, masked),
@@ -106,7 +107,8 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::ComputeField(
     this->GetConverged() || (this->GetBestEffort() && diagnostics.outcome != mongeampere::Outcome::Diverged);
   if (usable)
   {
-    field = Refinement(*this, TransportShare).Refine(*fixed.density, *moving.density, field);
+    field =
+      Refinement(*this, TransportShare).Refine(*fixed.density, *moving.density, field, images.source.geometry.size);
   }
   mongeampere::Resample(
     ViewOf(*field), ImageDimension, {}, images.source.geometry.size, Allocate(*this->GetOutput()), ExecutionOf(*this));

@@ -105,15 +105,21 @@ SelectWholeImage(itk::ImageIOBase & io)
 void
 ReadEveryPixel(itk::ImageIOBase & io, const std::string & path, StoredImage & image)
 {
-  const std::size_t last = image.Bytes() - 1;
-  auto *            bytes = static_cast<unsigned char *>(image.pixels.get());
+  const std::size_t count = BytesOf(image.view.type);
+  auto *            last = static_cast<unsigned char *>(image.pixels.get()) + image.Bytes() - count;
   SelectWholeImage(io);
-  // If the last byte happens to equal the first mark, the second settles it.
+  // Any byte of the last value may be the unread one, since readers swap them. If one happens to equal the first mark,
+  // the second settles it.
+  std::vector<bool> unread(count, true);
   for (const unsigned char mark : { 0xA7, 0x5B })
   {
-    bytes[last] = mark;
-    io.Read(bytes);
-    if (bytes[last] != mark)
+    std::fill_n(last, count, mark);
+    io.Read(image.pixels.get());
+    for (std::size_t byte = 0; byte < count; ++byte)
+    {
+      unread[byte] = unread[byte] && last[byte] == mark;
+    }
+    if (std::find(unread.begin(), unread.end(), true) == unread.end())
     {
       return;
     }

@@ -43,11 +43,11 @@ protected:
 
 template <unsigned int VDimension>
 typename DemonsField<VDimension>::Pointer
-RunDemons(const Image<float, VDimension> &                       fixed,
-          const Image<float, VDimension> &                       moving,
-          const DemonsField<VDimension> &                        start,
-          unsigned int                                           iterations,
-          double                                                 step,
+RunDemons(const Image<float, VDimension> & fixed,
+          const Image<float, VDimension> & moving,
+          const DemonsField<VDimension> &  start,
+          unsigned int                     iterations,
+
           ThreadIdType                                           workUnits,
           const std::function<void(DemonsField<VDimension> &)> & regularise)
 {
@@ -57,7 +57,7 @@ RunDemons(const Image<float, VDimension> &                       fixed,
   demons->SetInitialDisplacementField(&start);
   demons->SetNumberOfIterations(iterations);
   demons->SetMaximumRMSError(0);
-  demons->SetMaximumUpdateStepLength(step);
+  demons->SetMaximumUpdateStepLength(1);
   demons->SetNumberOfWorkUnits(workUnits);
   demons->m_Regularise = regularise;
   demons->Update();
@@ -71,7 +71,6 @@ RunDemons<2>(const Image<float, 2> &,
              const Image<float, 2> &,
              const DemonsField<2> &,
              unsigned int,
-             double,
              ThreadIdType,
              const std::function<void(DemonsField<2> &)> &);
 template DemonsField<3>::Pointer
@@ -79,7 +78,6 @@ RunDemons<3>(const Image<float, 3> &,
              const Image<float, 3> &,
              const DemonsField<3> &,
              unsigned int,
-             double,
              ThreadIdType,
              const std::function<void(DemonsField<3> &)> &);
 } // namespace itk

@@ -11,15 +11,15 @@ namespace itk
 template <unsigned int VDimension>
 using DemonsField = Image<Vector<float, VDimension>, VDimension>;
 
-/** ITK's symmetric demons, with steps of at most `step` voxels. `regularise` smooths the field in place after each
+/** ITK's symmetric demons, with steps of at most a voxel. `regularise` smooths the field in place after each
  * iteration, instead of ITK's own smoothing. They are slow to compile, so they have a file to themselves. */
 template <unsigned int VDimension>
 typename DemonsField<VDimension>::Pointer
-RunDemons(const Image<float, VDimension> &                       fixed,
-          const Image<float, VDimension> &                       moving,
-          const DemonsField<VDimension> &                        start,
-          unsigned int                                           iterations,
-          double                                                 step,
+RunDemons(const Image<float, VDimension> & fixed,
+          const Image<float, VDimension> & moving,
+          const DemonsField<VDimension> &  start,
+          unsigned int                     iterations,
+
           ThreadIdType                                           workUnits,
           const std::function<void(DemonsField<VDimension> &)> & regularise);
 } // namespace itk

@@ -19,6 +19,8 @@ MongeAmpereRefinement<VDimension>::SizeAt(const mongeampere::Geometry & geometry
       std::min(size[axis],
                std::max<mongeampere::Index>(
                  FewestVoxels, std::lround(static_cast<double>(size[axis]) * geometry.spacing[axis] / spacing)));
+    // The demons read a neighbour along every axis, so a single slice is doubled.
+    size[axis] = std::max<mongeampere::Index>(size[axis], 2);
   }
   return size;
 }
@@ -27,8 +29,10 @@ template <unsigned int VDimension>
 double
 MongeAmpereRefinement<VDimension>::WorkingSpacing(const mongeampere::Geometry & geometry)
 {
-  const double VoxelBudget = Env("BUD", 1e6);
-  const auto   voxels = [&](double spacing) {
+  // Small images keep every voxel; larger ones three in five, up to a limit that bounds the time.
+  const double budget =
+    std::clamp(0.6 * static_cast<double>(geometry.size[0] * geometry.size[1] * geometry.size[2]), 1e6, 4e6);
+  const auto voxels = [&](double spacing) {
     const mongeampere::Extent size = SizeAt(geometry, spacing);
     return static_cast<double>(size[0] * size[1] * size[2]);
   };
@@ -41,7 +45,7 @@ MongeAmpereRefinement<VDimension>::WorkingSpacing(const mongeampere::Geometry & 
     }
   }
   spacing = spacing > 0 ? spacing : geometry.spacing[0];
-  while (voxels(spacing) > VoxelBudget)
+  while (voxels(spacing) > budget)
   {
     spacing *= 1.02;
   }
@@ -52,9 +56,9 @@ template <unsigned int VDimension>
 auto
 MongeAmpereRefinement<VDimension>::Normalised(const ImageType & image, double spacing) const -> ImagePointer
 {
-  const double Neighbourhood = Env("NS", 2.5);
+  constexpr double Neighbourhood = 1.3;
   // The share of a typical variance below which a region counts as flat, so that its noise is not blown up.
-  const double              Flatness = Env("EPS", 0.05);
+  constexpr double          Flatness = 0.01;
   const mongeampere::Extent size = SizeAt(MongeAmpereBridge::GeometryOf(image), spacing);
   const mongeampere::Index  count = size[0] * size[1] * size[2];
   ImagePointer              result = Resample(image, size);
@@ -85,39 +89,40 @@ MongeAmpereRefinement<VDimension>::Normalised(const ImageType & image, double sp
 
 template <unsigned int VDimension>
 void
-MongeAmpereRefinement<VDimension>::Unfold(FieldType & field, double spacing) const
+MongeAmpereRefinement<VDimension>::Unfold(FieldType &                 field,
+                                          double                      spacing,
+                                          const mongeampere::Extent & judged,
+                                          double                      leastJacobian) const
 {
-  constexpr double             LeastJacobian = 0.1;
+
   constexpr int                MostPasses = 100;
   const mongeampere::ImageView view = MongeAmpereBridge::ViewOf(field);
   const mongeampere::Extent &  size = view.geometry.size;
-  const mongeampere::Index     count = size[0] * size[1] * size[2];
-  const ImagePointer           folds = MongeAmpereBridge::NewImage<ImageType>(view.geometry);
-  float *                      flags = folds->GetBufferPointer();
+  const ImagePointer       folds = MongeAmpereBridge::NewImage<ImageType>(mongeampere::Resized(view.geometry, judged));
+  const mongeampere::Index count = judged[0] * judged[1] * judged[2];
+  float *                  flags = folds->GetBufferPointer();
   for (int pass = 0; pass < MostPasses; ++pass)
   {
-    mongeampere::WriteFieldJacobian(view, flags, m_Execution);
+    const FieldPointer seen = judged == size ? FieldPointer(&field) : Resample(field, judged);
+    mongeampere::WriteFieldJacobian(MongeAmpereBridge::ViewOf(*seen), flags, m_Execution);
     // Against the mean, since an initial transform may shrink everything.
     const double least =
-      LeastJacobian * std::clamp(std::accumulate(flags, flags + count, 0.0) / static_cast<double>(count), 0.01, 1.0);
+      leastJacobian * std::clamp(std::accumulate(flags, flags + count, 0.0) / static_cast<double>(count), 0.01, 1.0);
     std::transform(flags, flags + count, flags, [least](float jacobian) { return jacobian < least ? 1.0F : 0.0F; });
-    if (Env("V", 0))
-    {
-      printf("folds %ld\n", std::count(flags, flags + count, 1.0F));
-    }
     if (std::find(flags, flags + count, 1.0F) == flags + count)
     {
       return;
     }
-    // A lone fold, blurred, should still be wholly smoothed.
-    constexpr float    Gain = 40;
+    // The blurred flags, amplified, are the share of the smoothed field that each voxel takes.
+    const auto gain =
+      static_cast<float>(8 * static_cast<double>(count) / static_cast<double>(size[0] * size[1] * size[2]));
     const double       sigma = spacing * (1 + pass / 10.0);
-    const ImagePointer nearness = Resample(*folds, size, sigma);
+    const ImagePointer nearness = Resample(*Resample(*folds, size), size, sigma);
     const FieldPointer smooth = Resample(field, size, sigma);
-    for (mongeampere::Index i = 0; i < count; ++i)
+    for (mongeampere::Index i = 0; i < size[0] * size[1] * size[2]; ++i)
     {
       auto & vector = field.GetBufferPointer()[i];
-      vector += (smooth->GetBufferPointer()[i] - vector) * std::min(1.0F, Gain * nearness->GetBufferPointer()[i]);
+      vector += (smooth->GetBufferPointer()[i] - vector) * std::min(1.0F, gain * nearness->GetBufferPointer()[i]);
     }
     MongeAmpereBridge::ThrowIfAborted(m_Owner);
   }
@@ -125,39 +130,35 @@ MongeAmpereRefinement<VDimension>::Unfold(FieldType & field, double spacing) con
 
 template <unsigned int VDimension>
 auto
-MongeAmpereRefinement<VDimension>::Refine(const ImageType & fixed, const ImageType & moving, FieldPointer field) const
-  -> FieldPointer
+MongeAmpereRefinement<VDimension>::Refine(const ImageType &           fixed,
+                                          const ImageType &           moving,
+                                          FieldPointer                field,
+                                          const mongeampere::Extent & output) const -> FieldPointer
 {
   struct Stage
   {
     /** The spacing, as a multiple of the finest. */
     double       coarseness;
     unsigned int iterations;
-    /** The sigma by which each iteration smooths the field, in spacings. */
-    double stiffness;
     /** How much of the refinement is done after it. */
     double progress;
   };
-  const std::array<Stage, 3> Stages{ { { 4, unsigned(Env("I2", 60)), Env("S2", 1), 0.05 },
-                                       { 2, unsigned(Env("I1", 40)), Env("S1", 1), 0.25 },
-                                       { 1, unsigned(Env("I0", 20)), Env("S0", 1), 1 } } };
+  static constexpr std::array<Stage, 4> Stages{ { { 7, 60, 0.01 }, { 3.5, 50, 0.05 }, { 2, 40, 0.3 }, { 1, 18, 1 } } };
 
   const mongeampere::Geometry geometry = MongeAmpereBridge::GeometryOf(fixed);
-  const double                finest = WorkingSpacing(geometry);
+  const double                finest = WorkingSpacing(mongeampere::Resized(geometry, output));
   double                      done = 0;
   for (const Stage & stage : Stages)
   {
+
     const double              spacing = stage.coarseness * finest;
     const mongeampere::Extent size = SizeAt(geometry, spacing);
     unsigned int              iterations = 0;
     const auto                regularise = [&](FieldType & current) {
       const mongeampere::ImageView view = MongeAmpereBridge::ViewOf(current);
-      mongeampere::Resample(view,
-                            VDimension,
-                            InVoxels(stage.stiffness * spacing, view.geometry),
-                            size,
-                            MongeAmpereBridge::BufferOf(current),
-                            m_Execution);
+      // By about a voxel along each axis, however thick the slices.
+      mongeampere::Resample(
+        view, VDimension, { 0.95, 0.95, 0.95 }, size, MongeAmpereBridge::BufferOf(current), m_Execution);
       const double fraction = done + (stage.progress - done) * ++iterations / stage.iterations;
       m_Owner.UpdateProgress(static_cast<float>(m_Progress + (0.95 - m_Progress) * fraction));
       MongeAmpereBridge::ThrowIfAborted(m_Owner);
@@ -166,10 +167,12 @@ MongeAmpereRefinement<VDimension>::Refine(const ImageType & fixed, const ImageTy
                                   *Normalised(moving, spacing),
                                   *Resample(*field, size),
                                   stage.iterations,
-                                  Env("STEP", 1),
+
                                   m_Owner.GetNumberOfWorkUnits(),
                                   regularise);
-    Unfold(*field, spacing);
+    // The last level is judged as the user will see it, since interpolation can fold what central differences pass.
+    const bool last = &stage == &Stages.back();
+    Unfold(*field, spacing, last ? output : size, last ? 0.01 : 0.1);
     done = stage.progress;
   }
   return field;

@@ -43,19 +43,19 @@ template <typename TWork>
 auto
 Released(unsigned int threads, const nb::object & progress, const TWork & work)
 {
-  const Execution execution{ threads, {}, [&progress](const Progress & state) {
-                              const nb::gil_scoped_acquiregil;
-                              if (PyErr_CheckSignals() != 0)
-                              {
-                                throw nb::python_error();
-                              }
-                              if (!progress.is_none())
-                              {
-                                progress(state.fraction);
-                              }
-                            } };
+  const auto report = [&progress](const Progress & state) {
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0)
+    {
+      throw nb::python_error();
+    }
+    if (!progress.is_none())
+    {
+      progress(state.fraction);
+    }
+  };
   const nb::gil_scoped_release release;
-  return work(execution);
+  return work(Execution{ threads, {}, report });
 }
 
 nb::dict

@@ -186,6 +186,7 @@ def _run(jobs: list[_Job], scheduler: str | None, workers: int | None, threads: 
                     yield future.result()
                 except Exception as error:  # Such as a pair that kills every worker it is given to.
                     yield job.row(outcome="error", message=f"{type(error).__name__}: {error}")
+                future.release()
 
 
 def _write_table(rows: Iterable[Row], path: Path) -> None:

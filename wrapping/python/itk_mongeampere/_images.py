@@ -42,7 +42,7 @@ class Grid:
     def make(self, dtype: DTypeLike, is_field: bool, fill: Callable[[NDArray[Any]], object]) -> Image:
         """Return a new image of this kind, whose pixels `fill` writes in ITK's order."""
         if self.kind == "itk":
-            return self._make_itk(np.dtype(dtype), is_field, fill)
+            return self.make_itk(np.dtype(dtype), is_field, fill)
         pixels = np.empty(self.size[::-1] + [self.dimension] * is_field, dtype)
         fill(pixels)
         if self.kind == "numpy":
@@ -55,12 +55,19 @@ class Grid:
         image.SetDirection(self.direction.ravel().tolist())
         return image
 
-    def _make_itk(self, dtype: np.dtype[Any], is_field: bool, fill: Callable[[NDArray[Any]], object]) -> Image:
+    def make_itk(
+        self, dtype: np.dtype[Any], is_field: bool, fill: Callable[[NDArray[Any]], object], for_transform: bool = False
+    ) -> Image:
         import itk
 
         # ITK owns the pixels, so that they live as long as any filter that holds the image.
         pixel = itk.template(itk.image_view_from_array(np.empty((1, 1), dtype)))[1][0]
-        image = itk.Image[itk.Vector[pixel, self.dimension] if is_field else pixel, self.dimension].New()
+        if is_field and dtype == np.float64 and not for_transform:
+            # PyPI's itk writes double vectors only from a VectorImage.
+            image = itk.VectorImage[pixel, self.dimension].New()
+            image.SetVectorLength(self.dimension)
+        else:
+            image = itk.Image[itk.Vector[pixel, self.dimension] if is_field else pixel, self.dimension].New()
         image.SetRegions(itk.ImageRegion[self.dimension](self.start, self.size))
         image.SetOrigin(self.origin.tolist())
         image.SetSpacing(self.spacing.tolist())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,7 +62,7 @@ class DirichletResult(_Result):
 
 
 class TransportResult(_Result):
-    """A transport map. Each image is of the kind of the input on whose grid it lies, and is computed when first used or when pickled."""
+    """A transport map. Each image is of its input's kind, and is computed when first used or when pickled."""
 
     def __init__(
         self,
@@ -136,15 +136,14 @@ class TransportResult(_Result):
 
         It is SimpleITK's for a SimpleITK source, and otherwise ITK's. Its points are always (x, y, z).
         """
-        pixels = pixels_of(self.displacement_field, is_field=True)
-        grid = self._source if self._source.kind == "SimpleITK" else replace(self._source, kind="itk")
-        field = grid.make(np.float64, True, lambda output: np.copyto(output, pixels))
+        grid = self._source
+        fill = partial(np.copyto, src=pixels_of(self.displacement_field, is_field=True))
         if grid.kind == "SimpleITK":
             import SimpleITK
 
-            return SimpleITK.DisplacementFieldTransform(field)
+            return SimpleITK.DisplacementFieldTransform(grid.make(np.float64, True, fill))
         import itk
 
         transform = itk.DisplacementFieldTransform[itk.D, grid.dimension].New()
-        transform.SetDisplacementField(field)
+        transform.SetDisplacementField(grid.make_itk(np.dtype(np.float64), True, fill, for_transform=True))
         return transform

@@ -1,0 +1,39 @@
+"""Measure speed, memory and accuracy, beside other tools in the same run. Keep the machine quiet meanwhile."""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import accuracy
+import rivals
+import speed
+from report import ROOT, Report
+
+PARTS = ("speed", "peers", "accuracy", "capture")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--largest", type=int, default=512, help="the side of the largest cube [512: about 8 GB]")
+    parser.add_argument("--peer-size", type=int, default=96, help="the side of the cube that the peers solve [96]")
+    parser.add_argument("--update-docs", action="store_true", help="rewrite the tables and pictures in docs/")
+    arguments = parser.parse_args()
+    report = Report(ROOT / "build/bench", arguments.update_docs)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if "speed" in arguments.only:
+            speed.measure(report, folder, arguments.largest)
+        if "peers" in arguments.only:
+            rivals.measure(report, folder, arguments.peer_size)
+        if "accuracy" in arguments.only:
+            accuracy.real_pairs(report, folder)
+        if "capture" in arguments.only:
+            accuracy.capture_range(report, folder)
+    print(f"The tables are in {report.folder}, and the pictures in {report.pictures}.")
+
+
+if __name__ == "__main__":
+    main()

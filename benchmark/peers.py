@@ -1,0 +1,101 @@
+"""One job of one tool: peers.py TOOL FIXED MOVING FIELD [SETTING ...]. It prints the seconds of the solve alone.
+
+The transport tools get prepared densities on a cube, and write displacements in voxels, as .npy files.
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Solve: TypeAlias = Callable[[], Any]
+
+
+def monge_ampere(source: Any, target: Any, _: int) -> Solve:
+    import itk_mongeampere as ma
+
+    source, target = source.astype(np.float32), target.astype(np.float32)
+    return lambda: ma.transport(source, target, floor=1e-6, smooth=0).displacement_field
+
+
+def back_and_forth(source: Any, target: Any, iterations: int) -> Solve:
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    from uot.solvers.back_and_forth.forward_pushforward import cic_pushforward_nd
+    from uot.solvers.back_and_forth.method import backnforth_sqeuclidean_nd
+
+    size = source.shape[0]
+    centres = (np.arange(size) + 0.5) / size
+    # The package's fast push-forward moves all mass by half a voxel. This slope cancels that.
+    slope = 0.5 / size * centres[np.indices(source.shape)].sum(0)
+
+    def push(density: Any, potential: Any) -> Any:
+        return cic_pushforward_nd(density, potential - slope)
+
+    def potential(f: Any, g: Any) -> Any:
+        step = 2 / max(source.max(), target.max())
+        return backnforth_sqeuclidean_nd(
+            f, g, [jax.numpy.asarray(centres)] * 3, step, iterations, 0.0, pushforward_fn=push
+        )[2]
+
+    compiled = jax.jit(potential).lower(source, target).compile()
+    return lambda: -(size**2) * np.stack(np.gradient(np.asarray(compiled(source, target))), -1)
+
+
+def sinkhorn(source: Any, target: Any, iterations: int) -> Solve:
+    import jax
+    from ott.geometry.grid import Grid
+    from ott.problems.linear.linear_problem import LinearProblem
+    from ott.solvers.linear.acceleration import Momentum
+    from ott.solvers.linear.sinkhorn import Sinkhorn
+
+    # A kernel of one voxel's deviation, with over-relaxation. It underflows in no float, so logarithms are not needed.
+    epsilon = 2.0
+    jax.config.update("jax_enable_x64", True)
+    grid = Grid(x=[jax.numpy.arange(size, dtype=float) for size in source.shape], epsilon=epsilon)
+    solver = Sinkhorn(
+        lse_mode=False, min_iterations=iterations, max_iterations=iterations, momentum=Momentum(value=1.7)
+    )
+
+    def moves(f: Any, g: Any) -> Any:
+        scaling = solver(LinearProblem(grid, f.ravel() / f.sum(), g.ravel() / g.sum())).scalings[1]
+        total = grid.apply_kernel(scaling)
+        return jax.numpy.stack(
+            [grid.apply_kernel(scaling * x) / total - x for x in np.indices(f.shape).reshape(3, -1)], -1
+        )
+
+    compiled = jax.jit(moves).lower(source, target).compile()
+    return lambda: np.asarray(compiled(source, target)).reshape(*source.shape, 3)
+
+
+def ants_syn(fixed: str, moving: str, field: str, *masks: str) -> float:
+    import ants
+
+    images = [ants.image_read(path) for path in (fixed, moving, *masks)]
+    started = time.perf_counter()
+    found = ants.registration(*images[:2], type_of_transform="SyN", mask=images[2] if masks else None, outprefix=field)
+    seconds = time.perf_counter() - started
+    composed = ants.apply_transforms(*images[:2], found["fwdtransforms"], compose=field)
+    ants.image_write(ants.image_read(composed), field)
+    return seconds
+
+
+def main(tool: str, source: str, target: str, field: str, *settings: str) -> float:
+    if tool == "ants":
+        return ants_syn(source, target, field, *settings)
+    tools = {"monge-ampere": monge_ampere, "back-and-forth": back_and_forth, "sinkhorn": sinkhorn}
+    solve = tools[tool](np.load(source), np.load(target), int(settings[0]))
+    started = time.perf_counter()
+    moves = solve()
+    seconds = time.perf_counter() - started
+    np.save(field, moves)
+    return seconds
+
+
+if __name__ == "__main__":
+    print(main(*sys.argv[1:]))

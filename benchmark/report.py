@@ -1,0 +1,27 @@
+"""Tables in Markdown, and their place in the docs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Report:
+    """Prints each table, keeps it in `folder`, and on request puts it between its two markers in a docs page."""
+
+    def __init__(self, folder: Path, update_docs: bool) -> None:
+        self.folder = folder
+        self.pictures = ROOT / "docs/images" if update_docs else folder
+        self._pages = sorted((ROOT / "docs").glob("*.md")) if update_docs else []
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        text = "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))
+        print(f"\n{name}\n{text}", flush=True)
+        (self.folder / f"{name}.md").write_text(text, encoding="utf-8")
+        for page in self._pages:
+            parts = re.split(rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", page.read_text(encoding="utf-8"))
+            page.write_text(text.join(parts), encoding="utf-8")

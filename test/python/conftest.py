@@ -1,0 +1,51 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+import SimpleITK as sitk
+
+from phantoms import ROOT, blob
+
+COMMAND = Path(os.environ.get("MONGE_AMPERE", ROOT / "build/bin/monge-ampere"))
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The working folder, with a small oblique pair in it."""
+    monkeypatch.chdir(tmp_path)
+    sitk.WriteImage(blob((0, 0, 0)), "source.nii.gz")
+    sitk.WriteImage(blob((3, -2, 1)), "target.nii.gz")
+    return tmp_path
+
+
+@pytest.fixture
+def run(folder):
+    def run_command(*arguments, status=0, **options):
+        done = subprocess.run(
+            [COMMAND, *map(str, arguments)], capture_output=True, text=True, errors="replace", **options
+        )
+        assert status is None or done.returncode == status, done.stderr
+        return done
+
+    return run_command
+
+
+@pytest.fixture
+def solve(run):
+    """Runs transport or register, and returns the field and the report."""
+
+    def solve_pair(*arguments, command="transport"):
+        run(command, *arguments, "--field", "field.mha", "--report", "report.json")
+        return sitk.ReadImage("field.mha"), json.loads(Path("report.json").read_text())
+
+    return solve_pair
+
+
+@pytest.fixture
+def data():
+    path = Path(os.environ.get("MONGE_AMPERE_DATA", ROOT.parent / "shared/data"))
+    if not path.is_dir():
+        pytest.skip(f"The public test volumes are not in {path}; set MONGE_AMPERE_DATA.")
+    return path

@@ -1,0 +1,138 @@
+import json
+import os
+import pty
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import SimpleITK as sitk
+
+from conftest import COMMAND
+from judges import like, pixels, transform_of
+from phantoms import CENTRE, blob
+
+PAIR = ("source.nii.gz", "target.nii.gz")
+SHIFT = np.array([3, -2, 1])
+
+
+def landing(field, point=CENTRE):
+    return np.array(transform_of(field).TransformPoint(point))
+
+
+def test_help_names_the_options(run):
+    text = run("transport", "--help").stdout
+    assert all(word in text for word in ("--field", "--floor", "--reach", "--figure", "Exit status"))
+
+
+def test_a_field_moves_landmarks_alike_in_every_format(run):
+    places = []
+    for name in ("f.nii.gz", "f.nrrd", "f.mha", "f.mhd"):
+        run("transport", *PAIR, "--field", name, "--floor", 0.01)
+        places.append(landing(sitk.ReadImage(name)))
+    assert np.abs(np.array(places) - places[0]).max() < 1e-3
+    assert np.abs(places[0] - CENTRE - SHIFT).max() < 0.1
+
+
+@pytest.mark.parametrize("command", ["transport", "register"])
+def test_every_output(solve, command):
+    names = ("potential", "jacobian", "inverse-field", "warped", "mass-change")
+    outputs = [word for name in names for word in (f"--{name}", f"{name}.nrrd")]
+    field, report = solve(*PAIR, *outputs, "--figure", "f.png", "--transform", "t.h5", "--floor", 0.01, command=command)
+    assert report["converged"]
+    assert report["residual"] <= 1e-3
+    assert {"cycles", "mass_defect", "min_jacobian", "seconds"} <= set(report)
+    assert report["wasserstein_distance"] == pytest.approx(np.linalg.norm(SHIFT), rel=0.03)
+    assert pixels(sitk.ReadImage("jacobian.nrrd")).min() == pytest.approx(report["min_jacobian"], rel=1e-3)
+    assert landing(sitk.ReadImage("inverse-field.nrrd"), landing(field)) == pytest.approx(CENTRE, abs=0.05)
+    assert sitk.ReadTransform("t.h5").TransformPoint(CENTRE) == pytest.approx(landing(field), abs=1e-4)
+    assert np.abs(pixels(sitk.ReadImage("warped.nrrd")) - pixels(blob((0, 0, 0)))).max() < 80
+    slope = sitk.Gradient(sitk.ReadImage("potential.nrrd"), useImageDirection=True)
+    assert np.subtract(landing(slope), CENTRE) == pytest.approx(CENTRE + SHIFT, abs=0.2)
+    assert pixels(sitk.ReadImage("f.png")).std() > 30
+    assert not list(Path().glob(".*"))
+
+
+def test_threads_do_not_change_the_field(solve):
+    assert np.array_equal(pixels(solve(*PAIR, "--threads", 1)[0]), pixels(solve(*PAIR, "--threads", 3)[0]))
+
+
+def test_an_initial_transform_is_read_and_included(solve):
+    turn = sitk.Euler3DTransform(CENTRE, 0.9, 0.2, -0.5, (40, 0, 5))
+    moved = blob((4, 0, 0))
+    moved.SetOrigin(turn.TransformPoint(moved.GetOrigin()))
+    moved.SetDirection((np.reshape(turn.GetMatrix(), (3, 3)) @ np.reshape(moved.GetDirection(), (3, 3))).ravel())
+    sitk.WriteImage(moved, "moved.mha")
+    sitk.WriteTransform(sitk.CompositeTransform([turn]), "turn.tfm")
+    field, _ = solve(PAIR[0], "moved.mha", "--initial-transform", "turn.tfm", "--floor", 0.01)
+    assert landing(field) == pytest.approx(turn.TransformPoint(CENTRE + np.array([4, 0, 0])), abs=0.1)
+
+
+@pytest.mark.parametrize("extension", ["nii.gz", "nrrd", "mha"])
+def test_one_time_point_keeps_its_orientation(solve, extension):
+    sitk.WriteImage(sitk.JoinSeries([blob((0, 0, 0))]), f"4d.{extension}")
+    assert landing(solve(f"4d.{extension}", PAIR[1])[0]) == pytest.approx(landing(solve(*PAIR)[0]), abs=0.01)
+
+
+@pytest.mark.parametrize("cut", [np.s_[:, :, 12], np.s_[:, :, 12:13], np.s_[:, 11:12, :]])
+@pytest.mark.parametrize("command", ["transport", "register"])
+def test_single_slices_run_and_warp(run, cut, command):
+    for name, shift in (("a.nii", (0, 0, 0)), ("b.nii", SHIFT)):
+        sitk.WriteImage(blob(shift)[cut], name)
+    run(command, "a.nii", "b.nii", "--field", "f.nii", "--figure", "f.png")
+    run("warp", "b.nii", "f.nii", "w.nii", "--mode", "mass")
+    a, b, warped = (
+        pixels(sitk.ReadImage(name)) / pixels(sitk.ReadImage(name)).sum() for name in ("a.nii", "b.nii", "w.nii")
+    )
+    assert np.abs(warped - a).sum() < 0.4 * np.abs(b - a).sum()
+
+
+@pytest.mark.parametrize("extension", ["nii", "nii.gz", "mha"])
+def test_nan_is_no_mass_with_a_warning(run, extension):
+    values = pixels(blob((0, 0, 0)))
+    values[0] = np.nan
+    sitk.WriteImage(like(values, blob((0, 0, 0))), f"holes.{extension}")
+    assert "NaN" in run("transport", f"holes.{extension}", PAIR[1], "--field", "f.mha").stderr
+
+
+def test_warp_keeps_labels_and_mass(run, solve):
+    solve(*PAIR)
+    sitk.WriteImage(sitk.Cast(blob(SHIFT) > 300, sitk.sitkUInt32) * 2**30, "labels.mha")
+    run("warp", "labels.mha", "field.mha", "l.mha", "--mode", "label")
+    run("warp", PAIR[1], "field.mha", "m.mha", "--mode", "mass")
+    labels = pixels(sitk.ReadImage("l.mha"))
+    assert labels.dtype == np.uint32
+    assert set(np.unique(labels)) == {0, 2**30}
+    assert pixels(sitk.ReadImage("m.mha")).sum() == pytest.approx(pixels(blob(SHIFT)).sum(), rel=0.01)
+
+
+def test_dirichlet_gives_double_for_double(run):
+    z, y, x = np.meshgrid(*(np.linspace(0, 1, n) for n in (14, 17, 20)), indexing="ij")
+    squares = x**2 + y**2 + z**2
+    for name, values in (("f.mha", (1 + squares) * np.exp(1.5 * squares)), ("u.mha", np.exp(squares / 2))):
+        image = sitk.GetImageFromArray(values)
+        image.SetSpacing((1 / 19, 1 / 16, 1 / 13))
+        sitk.WriteImage(image, name)
+    run("dirichlet", "f.mha", "u.mha", "--potential", "p.nrrd", "--tolerance", 1e-10, "--report", "r.json")
+    solution = pixels(sitk.ReadImage("p.nrrd"))
+    assert solution.dtype == np.float64
+    assert np.abs(solution - np.exp(squares / 2)).max() < 4e-4
+    assert json.loads(Path("r.json").read_text())["residual"] <= 1e-10
+
+
+def test_failing_to_converge_leaves_a_report_and_no_field(run):
+    arguments = ("transport", *PAIR, "--field", "f.mha", "--report", "r.json", "--tolerance", 1e-9, "--max-cycles", 1)
+    assert "did not converge" in run(*arguments, status=5).stderr
+    assert json.loads(Path("r.json").read_text())["converged"] is False
+    assert not Path("f.mha").exists()
+    run(*arguments, "--best-effort", status=5)
+    assert Path("f.mha").exists()
+
+
+def test_the_progress_bar_shows_only_on_a_terminal(run):
+    assert "\r" not in run("transport", *PAIR, "--field", "f.mha").stderr
+    screen, terminal = pty.openpty()
+    subprocess.run([COMMAND, "transport", *PAIR, "--field", "f.mha"], stderr=terminal, check=True)
+    assert b"[######" in os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)

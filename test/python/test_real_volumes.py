@@ -1,0 +1,123 @@
+"""Public volumes, judged from the written files alone."""
+
+import numpy as np
+import pytest
+import SimpleITK as sitk
+from scipy import ndimage
+
+import judges
+from judges import pixels
+
+HEAD = "/usr/share/mricron/templates/ch2.nii.gz"
+
+
+def lung_ct(data):
+    folder = data / "lung_ct"
+    return (
+        folder / "baseline.mha",
+        folder / "followup.mha",
+        "--window",
+        -1000,
+        1000,
+        "--source-mask",
+        folder / "baseline_mask.mha",
+        "--target-mask",
+        folder / "followup_mask.mha",
+    )
+
+
+@pytest.mark.parametrize(
+    "names", [("brain_t1/a", "brain_t1/b"), ("pet_mouse_heart/mouse_R", "pet_mouse_heart/mouse_T")]
+)
+def test_defaults_move_the_mass_and_can_be_undone(data, solve, names):
+    paths = [data / f"{name}.nii.gz" for name in names]
+    field, _ = solve(*paths, "--inverse-field", "inverse.mha", "--warped", "warped.mha", "--warped-mode", "mass")
+    source, target = (judges.prepared(sitk.ReadImage(path)) for path in paths)
+    moves = judges.in_voxels(field)
+    assert judges.folded_voxels(moves) == 0
+    assert judges.centroid_error(field, source, target) < 0.05
+    assert judges.mismatch(source, target, moves) < 0.05
+    assert pixels(sitk.ReadImage("warped.mha")).sum(dtype=float) == pytest.approx(
+        pixels(sitk.ReadImage(paths[1])).sum(dtype=float), rel=0.005
+    )
+
+    back = judges.in_voxels(sitk.ReadImage("inverse.mha"))
+    arrival = np.indices(source.shape, np.float32) + np.moveaxis(moves, -1, 0)
+    squares = sum(
+        (moves[..., axis] + ndimage.map_coordinates(back[..., axis], arrival, order=1, mode="nearest")) ** 2
+        for axis in range(3)
+    )
+    assert source[squares < 0.1**2].sum() > 0.95 * source.sum()
+
+
+@pytest.mark.parametrize("names", [("small", "large"), ("large", "small")])
+def test_lung_masks(data, solve, names):
+    paths = [data / f"lung_masks/{name}.nii.gz" for name in names]
+    images = [sitk.ReadImage(path) for path in paths]
+    field, report = solve(*paths, "--floor", 0.1)
+    assert report["min_jacobian"] > 0
+    assert judges.folded_voxels(judges.in_voxels(field)) == 0
+    assert abs(report["mass_defect"]) < 0.005
+    assert judges.centroid_error(field, *map(judges.prepared, images)) < 0.2
+    for first in (60, 102, 140):
+        for name, image in zip(("a.mha", "b.mha"), images, strict=True):
+            sitk.WriteImage(image[:, :, first : first + 4], name)
+        assert solve("a.mha", "b.mha")[1]["cycles"] <= 12
+
+
+def test_lung_ct_with_a_reach(data, solve):
+    assert judges.landmark_error(solve(*lung_ct(data), "--reach", 40)[0], data / "lung_ct") < 3.5
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "words"),
+    [
+        ("anatomical.nii", 0, ""),
+        ("functional.nii", 3, "multi-frame"),
+        ("one_timepoint.nii.gz", 0, ""),
+        ("reoriented_anat_moved.nii", 0, ""),
+        ("resampled_anat_moved.nii", 0, "NaN"),
+        ("dicom_ct", 3, "--window"),
+    ],
+)
+def test_awkward_files(data, run, name, status, words):
+    path = data / "awkward" / name
+    assert words in run("transport", path, path, "--field", "f.mha", status=status).stderr
+
+
+def test_awkward_pairs(data, solve):
+    folder = data / "awkward"
+    assert solve(folder / "dicom_ct", folder / "dicom_ct", "--window", -1000, 1000)[1]["wasserstein_distance"] < 1e-4
+    assert solve(folder / "anatomical.nii", folder / "reoriented_anat_moved.nii")[1]["min_jacobian"] > 0
+
+
+def test_register_lung_ct(data, solve):
+    field, _ = solve(*lung_ct(data), command="register")
+    assert judges.landmark_error(field, data / "lung_ct") <= 1.5
+    assert judges.folded_voxels(judges.in_voxels(field)) == 0
+
+
+def test_register_brains(data, solve):
+    field, _ = solve(data / "brain_t1/a.nii.gz", data / "brain_t1/b.nii.gz", command="register")
+    assert judges.mean_dice(field, data / "brain_t1") >= 0.72
+    assert judges.folded_voxels(judges.in_voxels(field)) == 0
+
+
+def test_register_recovers_two_centimetres_on_thick_slices(solve):
+    head = sitk.ReadImage(HEAD, sitk.sitkFloat32)
+    moving = sitk.Resample(
+        head,
+        (129, 155, 30),
+        sitk.Transform(),
+        sitk.sitkLinear,
+        head.TransformIndexToPhysicalPoint((0, 0, 30)),
+        (1.4, 1.4, 4),
+        head.GetDirection(),
+    )
+    truth = judges.bulge(moving, np.array([4.0, 8.0, 18.0]))
+    fixed = sitk.Resample(moving, judges.transform_of(truth))
+    sitk.WriteImage(fixed, "fixed.mha")
+    sitk.WriteImage(moving, "moving.mha")
+    field, _ = solve("fixed.mha", "moving.mha", command="register")
+    assert judges.mean_error(field, truth, fixed) < 1.5
+    assert judges.folded_voxels(judges.in_voxels(field)) == 0
