@@ -14,7 +14,7 @@ from processes import Cost, run_peer
 from report import Report
 from volumes import brain_pair, elastix, resized, write_all
 
-ITERATIONS = {"monge-ampere": (0,), "back-and-forth": (10, 30), "sinkhorn": (100, 400)}
+ITERATIONS = {"monge-ampere": (0,), "back-and-forth": (10, 40), "sinkhorn": (100, 400)}
 
 
 def measure(report: Report, folder: Path, size: int) -> None:

@@ -53,11 +53,11 @@ def on_instruction_set(name: str, job: Callable[[], object]) -> None:
 
 def against_poisson(job: Callable[[], object], shape: Sequence[int], repeats: int = 3) -> list[str]:
     sets = _core.instruction_sets()
-    jobs = {name: partial(on_instruction_set, name, job) for name in ("AVX3", "AVX2") if name in sets} or {sets[0]: job}
+    jobs = [partial(on_instruction_set, name, job) for name in (sets[0], "AVX2") if name in sets]
     # The yardstick runs around every job, which can only lower it.
-    times = best_times(*(each for timed in jobs.values() for each in (poisson(shape), timed)), repeats=repeats)
+    times = best_times(*(each for timed in jobs for each in (poisson(shape), timed)), repeats=repeats)
     ratios = [f"{seconds / min(times[::2]):.1f} ({seconds:.2f} s)" for seconds in times[1::2]]
-    return ["-"] * (2 - len(ratios)) + ratios
+    return [*ratios, ""][:2]
 
 
 def dirichlet_job() -> Callable[[], object]:

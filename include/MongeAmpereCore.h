@@ -204,7 +204,7 @@ enum class Alignment : std::uint8_t
 
 struct TransportOptions
 {
-  /** The share of the mass that is spread evenly, in (0, 1). */
+  /** The share of the mass that is spread evenly, in [0, 1). It may be 0 only if there is mass everywhere. */
   double floor{ 0.1 };
   /** The Gaussian's sigma in physical units; by default one voxel along each axis. */
   std::optional<double> smooth;

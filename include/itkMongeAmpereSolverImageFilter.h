@@ -116,6 +116,17 @@ protected:
   mongeampere::Execution
   ReportingExecution(double share);
 
+  /** For outputs that are made on request, perhaps after the solve's own warnings have been shown. */
+  void
+  AddWarning(const std::string & warning)
+  {
+    m_Diagnostics.warnings.push_back(warning);
+    if (!this->m_Updating)
+    {
+      itkWarningMacro(<< warning);
+    }
+  }
+
   /** Marks the filter as modified if the value is new. */
   template <typename TOption, typename TValue>
   void

@@ -197,7 +197,8 @@ MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::WriteOutput(co
     if (const mongeampere::Index failures =
           this->WriteInverseField(*m_Map, MongeAmpereBridge::GeometryOf(inverse), Allocate(inverse)))
     {
-      itkWarningMacro(<< "The inverse field is inexact at " << failures << " voxels, where the field all but folds.");
+      this->AddWarning("The inverse field is inexact at " + std::to_string(failures) +
+                       " voxels, where the field all but folds.");
     }
   }
 }

@@ -31,3 +31,9 @@ mongeampere_add_test(
   core/TransportTest.cxx)
 mongeampere_use_highway(MongeAmpereCoreTest)
 mongeampere_add_test(MongeAmpereFilterTest MongeAmpere filters/FilterTest.cxx)
+
+if(TARGET MongeAmpereCore)
+  # For the linter. The tests build this example against the installed module.
+  add_library(MongeAmpereExample OBJECT EXCLUDE_FROM_ALL ../examples/transport.cxx)
+  target_link_libraries(MongeAmpereExample PRIVATE MongeAmpere)
+endif()

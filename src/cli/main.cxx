@@ -79,7 +79,7 @@ void
 AddFieldOptions(CLI::App & command, FieldArguments & arguments)
 {
   TransportOptions & options = arguments.options;
-  command.add_option("--floor", options.floor, "The share of the mass that is spread evenly, in (0, 1) [0.1]");
+  command.add_option("--floor", options.floor, "The share of the mass that is spread evenly, in [0, 1) [0.1]");
   AddOptional(command, "--smooth", options.smooth, "The Gaussian's sigma in mm; 0 turns it off [one voxel]");
   command.add_option("--tolerance", options.tolerance, "Bound on the relative L1 mass residual [1e-3]");
   AddOptional(

@@ -4,6 +4,8 @@
 
 #include "Grid.h"
 
+#include <limits>
+
 namespace mongeampere
 {
 /** One grid of the hierarchy, in split layout. It solves shift(u) = tau, where shift is the point solve's. */
@@ -36,6 +38,7 @@ struct RowSums
   /** Of the left-hand side. */
   double received{ 0 };
   Index  nonConvexNodes{ 0 };
+  double leastDeterminant{ std::numeric_limits<double>::infinity() };
 
   RowSums &
   operator+=(const RowSums & other)
@@ -45,6 +48,7 @@ struct RowSums
     supplied += other.supplied;
     received += other.received;
     nonConvexNodes += other.nonConvexNodes;
+    leastDeterminant = std::min(leastDeterminant, other.leastDeterminant);
     return *this;
   }
 };

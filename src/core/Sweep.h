@@ -43,7 +43,7 @@ MulticolourSweep(const Workers & workers, const Extent & size, const TRelaxRow &
   std::vector<char> waits(static_cast<std::size_t>(pairs));
   workers.ForRanges(pairs, pairCost, [&](Index begin, Index end) {
     VisitEvenThenOdd(2 * begin, 2 * end, relaxPlane);
-    waits[end - 1] = 2 * end <= size[2];
+    waits[end - 1] = 2 * end <= size[2] ? 1 : 0;
   });
 
   std::vector<Index> seams;

@@ -23,6 +23,26 @@ ScaleAndFloor(const Workers & workers, Grid<T> & density, double scale, double f
                     least = static_cast<T>(floor)](Index slot) { values[slot] = factor * values[slot] + least; });
 }
 
+template <typename T>
+void
+RequirePositive(const Workers & workers, const Grid<T> & density, const std::string & name)
+{
+  constexpr double Least = 1e-4;
+  const Index      empty = workers.SumRows(density.Size(), [&](Index y, Index z) {
+    Index count = 0;
+    for (Index x = 0; x < density.Size()[0]; ++x)
+    {
+      count += density(x, y, z) < Least ? 1 : 0;
+    }
+    return count;
+  });
+  if (empty > 0)
+  {
+    Refuse(
+      "--floor 0 needs mass everywhere, and ", name, " has next to none in ", empty, " voxels. Give a floor above 0.");
+  }
+}
+
 /** The prepared source and target, in the layouts that the solver wants. */
 template <typename T>
 std::pair<Grid<T>, Grid<T>>
@@ -61,6 +81,11 @@ Prepare(const Workers &          workers,
   }
   ScaleAndFloor(workers, f, sourceMean / MeanOf(workers, f), options.floor);
   ScaleAndFloor(workers, g, (2 - sourceMean) / MeanOf(workers, g), options.floor);
+  if (options.floor == 0)
+  {
+    RequirePositive(workers, f, source.Image().name);
+    RequirePositive(workers, g, target.Image().name);
+  }
   return { std::move(f), std::move(g) };
 }
 
@@ -82,21 +107,21 @@ struct Measures
 {
   double mass{ 0 };
   double cost{ 0 };
-  double leastJacobian{ Infinity };
+
 
   Measures &
   operator+=(const Measures & other)
   {
     mass += other.mass;
     cost += other.cost;
-    leastJacobian = std::min(leastJacobian, other.leastJacobian);
+
     return *this;
   }
 };
 
 template <typename T>
 void
-Measure(const Workers & workers, const Grid<T> & f, TransportMap::State & state)
+MeasureDistance(const Workers & workers, const Grid<T> & f, TransportMap::State & state)
 {
   const WorkingBox & box = state.box;
   const AffineMap    arrival = box.toTarget * box.indexToPoint;
@@ -107,13 +132,11 @@ Measure(const Workers & workers, const Grid<T> & f, TransportMap::State & state)
     {
       const Vector index = ToVector({ x, y, z });
       const Vector moved = arrival * (index + phi.Displacement(x)) - box.indexToPoint * index;
-      row += { f(x, y, z), f(x, y, z) * Dot(moved, moved), phi.Jacobian(x) };
+      row += { f(x, y, z), f(x, y, z) * Dot(moved, moved) };
     }
     return row;
   });
   state.diagnostics.wassersteinDistance = std::sqrt(measures.cost / measures.mass);
-  state.diagnostics.minimumJacobian =
-    std::isnan(measures.cost) ? measures.cost : measures.leastJacobian * Determinant(box.toTarget.matrix);
 }
 
 template <typename T>
@@ -155,10 +178,13 @@ Solve(const Workers &          workers,
       workers, std::move(f), std::move(g), (1 / state.unit) * box.spacing, reach, options.tolerance);
     Describe(FullMultigrid(problem, ScheduleFor(options.tolerance), rule, workers), rule, Remedy, state.diagnostics);
     state.diagnostics.massDefect = problem.MassDefect();
+    const bool finite = std::isfinite(state.diagnostics.residual);
+    state.diagnostics.minimumJacobian =
+      finite ? problem.MinimumJacobian() * Determinant(box.toTarget.matrix) : std::nan("");
     finest = problem.ReleaseFinest();
   }
   state.phi = std::move(finest.u);
-  Measure(workers, finest.f, state);
+  MeasureDistance(workers, finest.f, state);
   if (options.reach)
   {
     state.density = Grid<float>(finest.f.GetLayout());
@@ -183,9 +209,9 @@ ValidateInitialTransform(const AffineMap & map)
 void
 Validate(const TransportOptions & options)
 {
-  if (!(options.floor > 0 && options.floor < 1))
+  if (!(options.floor >= 0 && options.floor < 1))
   {
-    Refuse("--floor must be above 0 and below 1, not ", options.floor, ".");
+    Refuse("--floor must be at least 0 and below 1, not ", options.floor, ".");
   }
   if (options.smooth && !(*options.smooth >= 0 && *options.smooth < Infinity))
   {

@@ -57,6 +57,7 @@ public:
     V                  total = error;
     V                  supplied = error;
     V                  received = error;
+    V                  least = Splat<T>(std::numeric_limits<T>::max());
     Index              nonConvex = 0;
     for (Index parity = 0; parity < 2; ++parity)
     {
@@ -71,10 +72,13 @@ public:
           total = total + residual;
           supplied = supplied + supply;
           received = received + excess;
+          least = hn::IfThenElse(valid, hn::Min(least, voxels.a.det * row.m_PerVolume), least);
           nonConvex += static_cast<Index>(hn::CountTrue(d, hn::AndNot(IsPositiveDefinite(voxels.a), valid)));
         });
     }
-    return { SumOf<T>(error), SumOf<T>(total), SumOf<T>(supplied), SumOf<T>(supplied) + SumOf<T>(received), nonConvex };
+    return { SumOf<T>(error),    SumOf<T>(total),
+             SumOf<T>(supplied), SumOf<T>(supplied) + SumOf<T>(received),
+             nonConvex,          -LargestOf<T>(hn::Neg(least)) };
   }
 
   static void

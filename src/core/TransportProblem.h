@@ -38,6 +38,12 @@ public:
   double
   MassDefect();
 
+  double
+  MinimumJacobian()
+  {
+    return this->Sums(0).leastDeterminant;
+  }
+
   /** Gives up the finest level, and with it the use of this object. */
   Level<T>
   ReleaseFinest()

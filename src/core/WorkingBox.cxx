@@ -2,7 +2,6 @@
 #include "WorkingBox.h"
 #include "Text.h"
 
-#include <limits>
 
 namespace mongeampere
 {
@@ -107,10 +106,9 @@ ChooseWorkingBox(const Density & source, const Density & target, const Transport
     bounds.upper[axis] = std::max(static_cast<double>(geometry.size[axis]), std::ceil(bounds.upper[axis] - Slack));
     count[axis] = bounds.upper[axis] - bounds.lower[axis];
   }
-  // Gathers take 32-bit offsets into padded rows.
-  if (!((count[0] + MaximumLanes) * (count[1] + MaximumLanes) * (count[2] + MaximumLanes) <
-        std::numeric_limits<std::int32_t>::max()) &&
-      !(count[0] * count[1] * count[2] < std::numeric_limits<std::int32_t>::max() / MaximumLanes))
+  // The kernels read g through 32-bit offsets, with room here for the padding of its rows.
+  constexpr double SizeLimit = 1U << 30U;
+  if (!(count[0] * count[1] * count[2] <= SizeLimit))
   {
     Refuse("A box that covers ",
            source.Image().name,

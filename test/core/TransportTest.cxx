@@ -62,7 +62,7 @@ TransportOptions
 Unprepared(double tolerance)
 {
   TransportOptions options;
-  options.floor = 1e-9;
+  options.floor = 0;
   options.smooth = 0;
   options.tolerance = tolerance;
   return options;

@@ -114,7 +114,17 @@ def test_headers_that_claim_too_much(refuse):
 
 
 @pytest.mark.parametrize(
-    "option", ["--floor 0", "--floor 1", "--floor nan", "--smooth -1", "--tolerance 0", "--reach 0", "--window 5 5"]
+    "option",
+    [
+        "--floor 0",
+        "--floor -1",
+        "--floor 1",
+        "--floor nan",
+        "--smooth -1",
+        "--tolerance 0",
+        "--reach 0",
+        "--window 5 5",
+    ],
 )
 def test_options_out_of_range(refuse, option):
     refuse((*PAIR, *option.split()), option.split()[:1])

@@ -114,7 +114,7 @@ def pixels_of(image: Image, is_field: bool) -> NDArray[Any]:
 
         return np.asarray(SimpleITK.GetArrayViewFromImage(image))
     if isinstance(image, np.ma.MaskedArray):
-        image = image.astype(np.promote_types(image.dtype, np.float32)).filled(np.nan)
+        image = np.ma.filled(image.astype(np.promote_types(image.dtype, np.float32)), np.nan)
     return np.asarray(image)[..., ::-1] if is_field else np.asarray(image)
 
 

@@ -108,7 +108,7 @@ def transport(
         source: An itk.Image, a SimpleITK.Image or a NumPy array. The field lies on its grid.
         target: The same, on any grid.
         spacing: For arrays, the voxel's size along each axis of the array. The field's components follow those axes.
-        floor: The share of the mass that is spread evenly, in (0, 1).
+        floor: The share of the mass that is spread evenly, in [0, 1). It may be 0 only if there is mass everywhere.
         smooth: The Gaussian's sigma in physical units; by default one voxel.
         tolerance: Bounds the relative L1 mass residual.
         reach: Create and destroy mass rather than move it beyond this distance; by default it is conserved.
