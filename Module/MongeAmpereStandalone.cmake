@@ -20,6 +20,13 @@ find_package(ITK REQUIRED COMPONENTS ${MongeAmpere_ITK_COMPONENTS})
 
 # The core stays free of ITK; the filters have a library of their own.
 mongeampere_add_core(MongeAmpereCore)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+  # Guarding each inlined vector temporary and reference makes the kernels take many minutes to compile.
+  set_source_files_properties(
+    src/core/DirichletKernels.cxx src/core/TransportKernels.cxx
+    PROPERTIES COMPILE_OPTIONS
+               "-O1;-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
+endif()
 add_library(MongeAmpere STATIC ${MongeAmpere_FILTER_SOURCES})
 set_target_properties(MongeAmpere PROPERTIES POSITION_INDEPENDENT_CODE ON)
 add_library(MongeAmpere::MongeAmpere ALIAS MongeAmpere)

@@ -303,8 +303,8 @@ DrawFigure(const FieldArguments & arguments,
     panel(6, [&](const Vector & at) { return Diverging(logarithm(Sample(volumes.jacobian, at)) / logRange); });
     top += slice.height + Gap;
   }
-  DrawScale(canvas, 3, top + 4, "-100%", "+100% of white");
-  DrawScale(canvas, 4, top + 4, "-100%", "+100% of white");
+  DrawScale(canvas, 3, top + 4, "-100%", "+100%");
+  DrawScale(canvas, 4, top + 4, "-100%", "+100%");
   DrawScale(canvas, 6, top + 4, Text(-logRange, " shrinks"), Text("grows +", logRange));
   return canvas.Png();
 }

@@ -21,7 +21,7 @@ def blocks(page, language):
 
 
 def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").replace("build/bin/", "").splitlines()
     return [line for line in lines if line.startswith("monge-ampere ")]
 
 
