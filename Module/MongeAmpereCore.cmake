@@ -10,6 +10,7 @@ set(MongeAmpere_CORE_SOURCES
     DirichletInput.cxx
     DirichletKernels.cxx
     DirichletProblem.cxx
+    FoldScreen.cxx
     InstructionSets.cxx
     InverseField.cxx
     Memory.cxx
@@ -23,6 +24,7 @@ set(MongeAmpere_CORE_SOURCES
     TransportKernels.cxx
     TransportMap.cxx
     TransportProblem.cxx
+    Unfold.cxx
     Warp.cxx
     Workers.cxx
     WorkingBox.cxx)

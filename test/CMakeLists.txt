@@ -28,7 +28,8 @@ mongeampere_add_test(
   core/GeometryTest.cxx
   core/PointSolveTest.cxx
   core/TransferTest.cxx
-  core/TransportTest.cxx)
+  core/TransportTest.cxx
+  core/UnfoldTest.cxx)
 mongeampere_use_highway(MongeAmpereCoreTest)
 mongeampere_add_test(MongeAmpereFilterTest MongeAmpere filters/FilterTest.cxx)
 

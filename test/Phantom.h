@@ -130,6 +130,14 @@ struct Field
   std::vector<double> values;
 };
 
+inline Index
+FoldedVoxels(const Field & field)
+{
+  std::vector<double> jacobian(Product(field.grid.size));
+  WriteFieldJacobian(field.View(), jacobian.data());
+  return std::count_if(jacobian.begin(), jacobian.end(), [](double value) { return !(value > 0); });
+}
+
 inline Field
 SolveField(const TransportImages & images, const TransportOptions & options = {}, const Execution & execution = {})
 {

@@ -12,12 +12,12 @@ namespace mongeampere::cli
 {
 namespace
 {
-using Header = std::unique_ptr<nifti_image, decltype(&nifti_image_free)>;
+using NiftiHeader = std::unique_ptr<nifti_image, decltype(&nifti_image_free)>;
 
-Header
+NiftiHeader
 ReadHeader(const std::string & path)
 {
-  Header header(nifti_image_read(path.c_str(), 0), &nifti_image_free);
+  NiftiHeader header(nifti_image_read(path.c_str(), 0), &nifti_image_free);
   if (!header)
   {
     Refuse(path, " has a damaged header. Copy or export it again.");
@@ -107,7 +107,7 @@ IsReal(const nifti_image & header)
 void
 RequireWholeNifti(const std::string & path)
 {
-  const Header      header = ReadHeader(path);
+  const NiftiHeader header = ReadHeader(path);
   const std::string name = DataFile(*header);
   if (nifti_is_gzfile(name.c_str()) == 0)
   {
@@ -125,7 +125,7 @@ RequireWholeNifti(const std::string & path)
 void
 RestoreNiftiNonFinite(const std::string & path, StoredImage & image)
 {
-  const Header header = ReadHeader(path);
+  const NiftiHeader header = ReadHeader(path);
   if (header->datatype == NIFTI_TYPE_FLOAT32)
   {
     RestoreNonFinite<float>(path, *header, image);
@@ -139,9 +139,9 @@ RestoreNiftiNonFinite(const std::string & path, StoredImage & image)
 Geometry
 ReadNiftiSliceGeometry(const std::string & path)
 {
-  const Header  header = ReadHeader(path);
-  const mat44 & toRas = header->sform_code > 0 ? header->sto_xyz : header->qto_xyz;
-  Geometry      geometry;
+  const NiftiHeader header = ReadHeader(path);
+  const mat44 &     toRas = header->sform_code > 0 ? header->sto_xyz : header->qto_xyz;
+  Geometry          geometry;
   geometry.size = { header->nx, header->ny, 1 };
   for (int axis = 0; axis < 3; ++axis)
   {

@@ -11,7 +11,7 @@ namespace mongeampere::cli
 {
 namespace
 {
-constexpr const char * Footer =
+constexpr const char * HelpFooter =
   R"(Images are files that ITK reads, or DICOM folders. Outputs appear whole or not at all.
 Exit status: 0 success, 1 internal error, 2 bad usage, 3 bad input, 4 an output cannot be written,
 5 did not converge, 6 interrupted.)";
@@ -195,7 +195,7 @@ ParseAndRun(int argc, char ** argv)
                "monge-ampere");
   app.set_version_flag("--version", MongeAmpere_VERSION);
   app.require_subcommand(1);
-  app.footer(Footer);
+  app.footer(HelpFooter);
   FieldArguments     field;
   DirichletArguments dirichlet;
   WarpArguments      warp;

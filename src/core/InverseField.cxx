@@ -177,7 +177,7 @@ TransportMap::WriteInverseField(OutputBuffer output, const Execution & execution
   const Workers      workers(execution);
   const WorkingBox & box = m_State->box;
   const VoxelMap     map(workers, box.size, true, [this](Index y, Index z) {
-    return [phi = PotentialRow(*m_State, y, z)](Index x) { return phi.Displacement(x); };
+    return [phi = m_State->Row(y, z)](Index x) { return phi.Displacement(x); };
   });
   const AffineMap    targetToBox = Inverse(box.toTarget * box.indexToPoint) * IndexToPoint(m_State->target);
   return map.WriteInverse(workers, box.indexToPoint, m_State->target, targetToBox, output);

@@ -140,6 +140,11 @@ CycleUntil(Hierarchy & problem, int level, const Schedule & schedule, const Stop
       FasCycle(problem, level, cycle);
       state.residual = problem.ComputeResidual(level);
     }
+    if (rule.requireConvexity && state.residual.norm <= rule.tolerance && state.residual.nonConvexNodes > 0)
+    {
+      problem.MendConvexity(level);
+      state.residual = problem.ComputeResidual(level);
+    }
     state.outcome = judge(++state.cycles, state.residual);
     workers.Report(ProgressOf(level, state, rule.tolerance));
 

@@ -48,6 +48,11 @@ public:
   virtual void
   InterpolateStart(int level) = 0;
 
+  /** Tries a local cure for an iterate that lacks only convexity, since whole cycles are a slow one. */
+  virtual void
+  MendConvexity(int /*level*/)
+  {}
+
   /** For acceleration, which changes it. */
   virtual Grid<double> &
   Iterate(int level) = 0;

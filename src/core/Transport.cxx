@@ -103,18 +103,48 @@ ScheduleFor(double tolerance)
   return schedule;
 }
 
+/** Convergence is judged on the solver's stencil, but users take differences of the field, and those must not fold. */
+template <typename T>
+void
+RequireUnfoldedField(TransportProblem<T> & problem, double tolerance, Diagnostics & diagnostics)
+{
+  const auto [folds, removed] = problem.RemoveFolds(0);
+  const double residual = problem.ComputeResidual(0).norm;
+  if (!removed)
+  {
+    diagnostics.outcome = Outcome::NotConvex;
+    diagnostics.message = Text("The solver did not converge to a field without folds: by central differences, ",
+                               folds,
+                               " voxels fold. ",
+                               Remedy);
+  }
+  else if (residual <= tolerance)
+  {
+    diagnostics.residual = residual;
+  }
+  else
+  {
+    diagnostics.warnings.push_back(
+      Text("The map has a crease that is sharper than the grid resolves. Removing the folds of ",
+           folds,
+           " voxels there raised the residual from ",
+           diagnostics.residual,
+           " to ",
+           residual,
+           ". More --smooth or a higher --floor avoids that."));
+  }
+}
+
 struct Measures
 {
   double mass{ 0 };
   double cost{ 0 };
-
 
   Measures &
   operator+=(const Measures & other)
   {
     mass += other.mass;
     cost += other.cost;
-
     return *this;
   }
 };
@@ -126,7 +156,7 @@ MeasureDistance(const Workers & workers, const Grid<T> & f, TransportMap::State 
   const WorkingBox & box = state.box;
   const AffineMap    arrival = box.toTarget * box.indexToPoint;
   const Measures     measures = workers.SumRows(box.size, [&](Index y, Index z) {
-    const PotentialRow phi(state, y, z);
+    const PotentialRow phi = state.Row(y, z);
     Measures           row;
     for (Index x = 0; x < box.size[0]; ++x)
     {
@@ -177,6 +207,10 @@ Solve(const Workers &          workers,
     TransportProblem<T> problem(
       workers, std::move(f), std::move(g), (1 / state.unit) * box.spacing, reach, options.tolerance);
     Describe(FullMultigrid(problem, ScheduleFor(options.tolerance), rule, workers), rule, Remedy, state.diagnostics);
+    if (state.diagnostics.outcome == Outcome::Converged)
+    {
+      RequireUnfoldedField(problem, options.tolerance, state.diagnostics);
+    }
     state.diagnostics.massDefect = problem.MassDefect();
     const bool finite = std::isfinite(state.diagnostics.residual);
     state.diagnostics.minimumJacobian =

@@ -144,44 +144,76 @@ private:
     m_PerVolume = Splat<T>(1) / m_Volume;
   }
 
-  /** Calls finish(i, slot, valid lanes, voxels) along one colour of the row, in the flagged blocks or in all. Each
-   * stage runs over a batch of vectors before the next starts: one long chain of gathers and divisions would leave the
-   * processor waiting. */
+  /** Vectors of one colour of the row. Each stage runs over all of them before the next starts: one long chain of
+   * gathers and divisions would leave the processor waiting. */
+  struct Batch
+  {
+    static constexpr Index       Capacity = 8;
+    std::array<Voxels, Capacity> voxels;
+    std::array<Index, Capacity>  starts;
+    Index                        size;
+  };
+
+  /** Calls finish(i, slot, valid lanes, voxels) along one colour of the row, in the flagged blocks or in all. */
   template <typename TFinish>
   HWY_INLINE void
   ForVoxels(Index parity, const std::uint8_t * blocks, const TFinish & finish) const
   {
-    constexpr Index           Batch = 8;
-    constexpr Index           Step = LaneCount<T>;
-    const Layout &            layout = m_Level.u.GetLayout();
-    const Stencil<VDimension> stencil(m_Level.u, parity, m_Y, m_Z);
-    const Index               count = (layout.Size()[0] + 1 - parity) / 2;
-    const Index               firstSlot = layout.RowOffset(m_Y, m_Z) + layout.Slot(parity);
-    const auto                valid = [count](Index i) MongeAmpere_LAMBDA {
-      return hn::FirstN(Tag<T>(), static_cast<std::size_t>(std::min(count - i, LaneCount<T>)));
-    };
-    std::array<Voxels, Batch> batch; // NOLINT(cppcoreguidelines-pro-type-member-init): the stages fill it
-    std::array<Index, Batch>  starts{};
-    for (Index i = 0; i < count;)
+    const Index count = Count(parity);
+    const Index firstSlot = FirstSlot(parity);
+    Batch       batch; // NOLINT(cppcoreguidelines-pro-type-member-init): Fill sets what is read
+    for (Index next = 0; next < count;)
     {
-      Index filled = 0;
-      for (; i < count && filled < Batch; i += Step)
+      next = Fill(parity, blocks, next, batch);
+      for (Index k = 0; k < batch.size; ++k)
       {
-        if (blocks == nullptr || blocks[i / MaximumLanes] != 0)
-        {
-          Locate(stencil.template At<T>(i), valid(i), 2 * i + parity, firstSlot + i, batch[filled]);
-          starts[filled++] = i;
-        }
-      }
-      for (Index k = 0; k < filled; ++k)
-      {
-        Sample(batch[k]);
-      }
-      for (Index k = 0; k < filled; ++k)
-      {
-        finish(starts[k], firstSlot + starts[k], valid(starts[k]), batch[k]);
+        const Index i = batch.starts[k];
+        finish(i, firstSlot + i, FirstLanes(count - i), batch.voxels[k]);
       }
     }
+  }
+
+  /** Locates and samples the vectors from i on, and returns where the next batch starts. The three kernels share this
+   * one copy, since it is most of their code. */
+  HWY_NOINLINE Index
+  Fill(Index parity, const std::uint8_t * blocks, Index i, Batch & HWY_RESTRICT batch) const
+  {
+    const Stencil<VDimension> stencil(m_Level.u, parity, m_Y, m_Z);
+    const Index               count = Count(parity);
+    const Index               firstSlot = FirstSlot(parity);
+    Index                     filled = 0;
+    for (; i < count && filled < Batch::Capacity; i += LaneCount<T>)
+    {
+      if (blocks == nullptr || blocks[i / MaximumLanes] != 0)
+      {
+        Locate(stencil.template At<T>(i), FirstLanes(count - i), 2 * i + parity, firstSlot + i, batch.voxels[filled]);
+        batch.starts[filled++] = i;
+      }
+    }
+    for (Index k = 0; k < filled; ++k)
+    {
+      Sample(batch.voxels[k]);
+    }
+    batch.size = filled;
+    return i;
+  }
+
+  [[nodiscard]] HWY_INLINE Index
+  Count(Index parity) const
+  {
+    return (m_Level.u.Size()[0] + 1 - parity) / 2;
+  }
+
+  [[nodiscard]] HWY_INLINE Index
+  FirstSlot(Index parity) const
+  {
+    return m_Level.u.GetLayout().RowOffset(m_Y, m_Z) + m_Level.u.GetLayout().Slot(parity);
+  }
+
+  static HWY_INLINE LaneMask<T>
+                    FirstLanes(Index count)
+  {
+    return hn::FirstN(Tag<T>(), static_cast<std::size_t>(std::min(count, LaneCount<T>)));
   }
 
   /** Finds the Hessian and the image of the voxels x, x + 2, ... */

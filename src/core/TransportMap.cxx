@@ -22,12 +22,12 @@ WriteOnSource(const TransportMap::State & state,
   Workers(execution).ForRows(size, [&](Index y, Index z) {
     double *     values = ScratchRow(size[0] * components + 1);
     Extent       voxel = whole(toBox * ToVector({ 0, y, z }));
-    PotentialRow phi(state, voxel[1], voxel[2]);
+    PotentialRow phi = state.Row(voxel[1], voxel[2]);
     for (Index x = 0; x < size[0]; ++x)
     {
       if (step[0] == 0)
       {
-        phi = PotentialRow(state, voxel[1], voxel[2]);
+        phi = state.Row(voxel[1], voxel[2]);
       }
       compute(phi, voxel, values + x * components);
       voxel = { voxel[0] + step[0], voxel[1] + step[1], voxel[2] + step[2] };
@@ -86,7 +86,7 @@ TransportMap::WriteJacobian(OutputBuffer output, const Execution & execution) co
   const double initial = Determinant(m_State->box.toTarget.matrix);
   WriteOnSource(
     *m_State, 1, output, execution, [initial](const PotentialRow & phi, const Extent & voxel, double * value) {
-      *value = initial * phi.Jacobian(voxel[0]);
+      *value = initial * Determinant(phi.Derivative(voxel[0]));
     });
 }
 

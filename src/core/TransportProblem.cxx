@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "TransportProblem.h"
+#include "Unfold.h"
 
 #include <cmath>
 
@@ -31,7 +32,7 @@ Restriction(const Grid<T> & fine, const Grid<T> & coarse)
 }
 
 Transfer<double>
-Interpolation(const Grid<double> & coarse, const Grid<double> & fine, Index points)
+CellInterpolation(const Grid<double> & coarse, const Grid<double> & fine, Index points)
 {
   return MakeTransfer<double>(coarse.GetLayout(), fine.GetLayout(), [points](Index inputs, Index outputs) {
     return cells::Interpolation(inputs, outputs, points);
@@ -64,7 +65,7 @@ TransportProblem<T>::TransportProblem(const Workers & workers,
     const Level<T> & fine = m_Levels[m_Levels.size() - 2];
     coarse.g = Grid<T>(Layout::Natural(size));
     m_Transfers.push_back(
-      { Restriction(fine.u, coarse.u), Restriction(fine.f, coarse.f), Interpolation(coarse.u, fine.u, 2) });
+      { Restriction(fine.u, coarse.u), Restriction(fine.f, coarse.f), CellInterpolation(coarse.u, fine.u, 2) });
     m_Transfers.back().restrictResidual.Assign(workers, fine.f, coarse.f);
     Restriction(fine.g, coarse.g).Assign(workers, fine.g, coarse.g);
   }
@@ -130,7 +131,16 @@ TransportProblem<T>::InterpolateStart(int level)
 {
   const Grid<double> & coarse = m_Levels[level + 1].u;
   Grid<double> &       fine = this->Iterate(level);
-  Interpolation(coarse, fine, 4).Assign(m_Workers, coarse, fine);
+  CellInterpolation(coarse, fine, 4).Assign(m_Workers, coarse, fine);
+}
+
+template <typename T>
+std::pair<std::size_t, bool>
+TransportProblem<T>::RemoveFolds(int level)
+{
+  const Vector &            spacing = m_Levels[level].spacing;
+  const std::vector<Extent> folds = FindFolds(m_Workers, m_Levels[level].u, spacing);
+  return { folds.size(), folds.empty() || Unfold(m_Workers, this->Iterate(level), spacing, folds) };
 }
 
 template <typename T>

@@ -34,6 +34,16 @@ public:
   void
   InterpolateStart(int level) override;
 
+  void
+  MendConvexity(int level) override
+  {
+    RemoveFolds(level);
+  }
+
+  /** Returns how many folds there were, in the sense of FindFolds, and whether they are gone. */
+  std::pair<std::size_t, bool>
+  RemoveFolds(int level);
+
   /** The mass that the map draws from the target, over the target's mass, less 1. */
   double
   MassDefect();

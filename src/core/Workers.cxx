@@ -113,12 +113,18 @@ Workers::Report(const Progress & progress) const
 }
 
 void
-Workers::ForRanges(Index count, Index cost, const std::function<void(Index, Index)> & body) const
+Workers::Pulse() const
 {
   if (m_OnProgress && std::chrono::steady_clock::now() - m_Reported > std::chrono::milliseconds(100))
   {
     Report(m_Progress);
   }
+}
+
+void
+Workers::ForRanges(Index count, Index cost, const std::function<void(Index, Index)> & body) const
+{
+  Pulse();
 
   // Less work than this does not pay for waking a thread.
   constexpr Index LeastWork = 8192;

@@ -21,9 +21,13 @@ public:
   operator=(const Workers &) = delete;
   ~Workers();
 
-  /** Tells the caller. Long work repeats the last report between loops, which gives the caller a chance to cancel. */
+  /** Tells the caller. */
   void
   Report(const Progress & progress) const;
+
+  /** Repeats the last report if that was a while ago, which gives the caller a chance to cancel. Every loop does so. */
+  void
+  Pulse() const;
 
   /** Calls body(begin, end) on ranges that cover [0, count). An item stands for `cost` voxels of work. */
   void

@@ -8,7 +8,7 @@ namespace mongeampere::test
 {
 namespace
 {
-const Geometry Box = CellGrid({ 24, 20, 22 }, { 48, 60, 55 });
+const Geometry Scene = CellGrid({ 24, 20, 22 }, { 48, 60, 55 });
 
 double
 Source(const Vector & p)
@@ -74,7 +74,7 @@ MeanMotion(const Field & field, const Phantom<float> & source)
 
 TEST(Geometry, OnePhysicalPairGivesOnePhysicalField)
 {
-  const Field  expected = SolveField({ Phantom<float>(Box, Source).View(), Phantom<float>(Box, Target).View() });
+  const Field  expected = SolveField({ Phantom<float>(Scene, Source).View(), Phantom<float>(Scene, Target).View() });
   std::mt19937 random(6);
   std::uniform_real_distribution<double> angle(-Pi, Pi);
   for (int trial = 0; trial < 16; ++trial)
@@ -83,14 +83,14 @@ TEST(Geometry, OnePhysicalPairGivesOnePhysicalField)
       trial % 2 == 0 ? AffineMap{} : AffineMap{ Rotation(angle(random), angle(random)), { -700, 30, 1200 } };
     const AffineMap      back = Inverse(motion);
     const double         scale = std::array{ 1.0, 1e-20, 1e20 }[trial % 3];
-    const Phantom<float> source(Restored(Moved(Box, motion), random),
+    const Phantom<float> source(Restored(Moved(Scene, motion), random),
                                 [&](const Vector & p) { return scale * Source(back * p); });
-    Phantom<float> target(Restored(Moved(Box, motion), random), [&](const Vector & p) { return Target(back * p); });
+    Phantom<float> target(Restored(Moved(Scene, motion), random), [&](const Vector & p) { return Target(back * p); });
     target.grid.origin[trial % 3] += 1e-5;
     const double error = SolveField({ source.View(), target.View() }).Error([&](Index, const Vector & p) {
-      const Vector index = Inverse(IndexToPoint(Box)) * (back * p);
+      const Vector index = Inverse(IndexToPoint(Scene)) * (back * p);
       return motion.matrix *
-             expected[OffsetOf(Box.size, { std::lround(index[0]), std::lround(index[1]), std::lround(index[2]) })];
+             expected[OffsetOf(Scene.size, { std::lround(index[0]), std::lround(index[1]), std::lround(index[2]) })];
     });
     EXPECT_LT(error, 0.02) << trial;
   }
@@ -100,7 +100,7 @@ TEST(Geometry, TargetMayLieOnAnyGrid)
 {
   const Vector         shift{ 300, -40, 25 };
   const Vector         centre{ 24, 30, 27 };
-  const Phantom<float> source(Box, Blob(centre, 6));
+  const Phantom<float> source(Scene, Blob(centre, 6));
   for (const Matrix & direction : { IdentityMatrix, Rotation(0.4, -0.3) })
   {
     const Geometry grid =
@@ -108,7 +108,7 @@ TEST(Geometry, TargetMayLieOnAnyGrid)
     const Phantom<float> target(grid, Blob(centre + shift, 6));
     const TransportMap   map = SolveTransport({ source.View(), target.View() });
     EXPECT_EQ(map.GetDiagnostics().outcome, Outcome::Converged);
-    EXPECT_LT(Norm(MeanMotion(Field(map, Box), source) - shift), 0.05);
+    EXPECT_LT(Norm(MeanMotion(Field(map, Scene), source) - shift), 0.05);
     EXPECT_NEAR(map.GetDiagnostics().wassersteinDistance, Norm(shift), 0.05);
     Field inverse(grid);
     EXPECT_EQ(map.WriteInverseField(inverse.values.data()), 0);
@@ -119,9 +119,9 @@ TEST(Geometry, TargetMayLieOnAnyGrid)
 TEST(Geometry, InitialTransformIsPartOfTheField)
 {
   const AffineMap      motion{ Rotation(1.2, 0.5), { 10, -20, 5 } };
-  const Phantom<float> source(Box, Source);
+  const Phantom<float> source(Scene, Source);
   Phantom<float>       target = source;
-  target.grid = Moved(Box, motion);
+  target.grid = Moved(Scene, motion);
   TransportOptions options;
   options.initialTransform = motion;
   EXPECT_LT(SolveField({ source.View(), target.View() }, options).Error([&](Index, const Vector & p) {
@@ -161,7 +161,7 @@ TEST(Geometry, SlicesSlabsAndAnisotropyWork)
 
 TEST(Geometry, AnAbsurdWorkingBoxIsRefusedBeforeAllocating)
 {
-  const Phantom<float> source(Box, Source);
+  const Phantom<float> source(Scene, Source);
   Phantom<float>       target = source;
   target.grid.origin = { 1e6, 1e6, 1e6 };
   TransportOptions options;
@@ -182,9 +182,9 @@ TEST(Warp, ModesFollowAnAffineFieldOnAnObliqueGrid)
   std::vector<double>       mass(Product(grid.size));
   std::vector<double>       intensity(mass.size());
   std::vector<std::int64_t> labels(mass.size());
-  Warp(Phantom<double>(Box, ramp).View(), field.View(), WarpMode::Mass, mass.data());
-  Warp(Phantom<double>(Box, ramp).View(), field.View(), WarpMode::Intensity, intensity.data());
-  Warp(Phantom<std::int64_t>(Box, label).View(), field.View(), WarpMode::Label, labels.data());
+  Warp(Phantom<double>(Scene, ramp).View(), field.View(), WarpMode::Mass, mass.data());
+  Warp(Phantom<double>(Scene, ramp).View(), field.View(), WarpMode::Intensity, intensity.data());
+  Warp(Phantom<std::int64_t>(Scene, label).View(), field.View(), WarpMode::Label, labels.data());
   ForPoints(grid, [&](Index i, const Vector & p) {
     ASSERT_NEAR(intensity[i], ramp(map * p), 1e-9);
     ASSERT_NEAR(mass[i], ramp(map * p) * Determinant(map.matrix), 1e-9);

@@ -155,9 +155,25 @@ TEST(Transport, BallMovedFarKeepsItsMassAndDoesNotFold)
   const TransportMap   map = SolveTransport({ source.View(), target.View() });
   EXPECT_EQ(map.GetDiagnostics().outcome, Outcome::Converged);
   EXPECT_LT(std::abs(map.GetDiagnostics().massDefect), 0.015);
-  std::vector<double> jacobian(source.values.size());
-  WriteFieldJacobian(Field(map, grid).View(), jacobian.data());
-  EXPECT_TRUE(std::all_of(jacobian.begin(), jacobian.end(), [](double value) { return value > 0; }));
+  EXPECT_EQ(FoldedVoxels(Field(map, grid)), 0);
+}
+
+TEST(Transport, CreasesDoNotFoldTheWrittenField)
+{
+  const Geometry       grid = CellGrid({ 48, 48, 48 }, { 48, 48, 48 });
+  const auto           first = Ball({ 14.5, 14.5, 14.5 }, 8);
+  const auto           second = Ball({ 34.5, 33.5, 30.5 }, 8);
+  const Phantom<float> two(grid, [&](const Vector & p) { return first(p) + second(p); });
+  const Phantom<float> one(grid, Ball({ 24.5, 24.5, 24.5 }, 12));
+  const TransportMap   merged = SolveTransport({ two.View(), one.View() });
+  EXPECT_EQ(merged.GetDiagnostics().outcome, Outcome::Converged);
+  EXPECT_EQ(FoldedVoxels(Field(merged, grid)), 0);
+  EXPECT_NE(merged.GetDiagnostics().warnings.at(0).find("raised the residual"), std::string::npos);
+
+  // This one folds on the faces, where differences are one-sided.
+  const Phantom<float> corner(grid, Ball({ 0.5, 0.5, 0.5 }, 14));
+  const Phantom<float> inside(grid, Ball({ 20.5, 14.5, 10.5 }, 10));
+  EXPECT_EQ(FoldedVoxels(SolveField({ corner.View(), inside.View() })), 0);
 }
 
 TEST(Transport, FailuresAreNotCalledConverged)

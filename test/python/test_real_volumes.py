@@ -62,7 +62,9 @@ def test_lung_masks(data, solve, names):
     for first in (60, 102, 140):
         for name, image in zip(("a.mha", "b.mha"), images, strict=True):
             sitk.WriteImage(image[:, :, first : first + 4], name)
-        assert solve("a.mha", "b.mha")[1]["cycles"] <= 12
+        field, report = solve("a.mha", "b.mha")
+        assert report["cycles"] <= 12
+        assert judges.folded_voxels(judges.in_voxels(field)) == 0
 
 
 def test_lung_ct_with_a_reach(data, solve):
