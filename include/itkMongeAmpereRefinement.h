@@ -4,7 +4,6 @@
 
 #include "itkMongeAmpereBridge.h"
 
-
 namespace itk
 {
 /** \class MongeAmpereRefinement
@@ -78,6 +77,5 @@ private:
   double                 m_Progress;
 };
 } // namespace itk
-
 
 #endif

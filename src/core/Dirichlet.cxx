@@ -77,7 +77,6 @@ Attempt(const DirichletImages &  images,
         const DirichletOptions & options,
         const Workers &          workers)
 {
-
   DirichletInput input = LoadDirichletInput(workers, images);
   const StopRule rule = StopRuleFor(options, input);
 

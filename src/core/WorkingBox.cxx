@@ -2,7 +2,6 @@
 #include "WorkingBox.h"
 #include "Text.h"
 
-
 namespace mongeampere
 {
 namespace

@@ -43,11 +43,10 @@ protected:
 
 template <unsigned int VDimension>
 typename DemonsField<VDimension>::Pointer
-RunDemons(const Image<float, VDimension> & fixed,
-          const Image<float, VDimension> & moving,
-          const DemonsField<VDimension> &  start,
-          unsigned int                     iterations,
-
+RunDemons(const Image<float, VDimension> &                       fixed,
+          const Image<float, VDimension> &                       moving,
+          const DemonsField<VDimension> &                        start,
+          unsigned int                                           iterations,
           ThreadIdType                                           workUnits,
           const std::function<void(DemonsField<VDimension> &)> & regularise)
 {

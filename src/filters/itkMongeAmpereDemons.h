@@ -15,11 +15,10 @@ using DemonsField = Image<Vector<float, VDimension>, VDimension>;
  * iteration, instead of ITK's own smoothing. They are slow to compile, so they have a file to themselves. */
 template <unsigned int VDimension>
 typename DemonsField<VDimension>::Pointer
-RunDemons(const Image<float, VDimension> & fixed,
-          const Image<float, VDimension> & moving,
-          const DemonsField<VDimension> &  start,
-          unsigned int                     iterations,
-
+RunDemons(const Image<float, VDimension> &                       fixed,
+          const Image<float, VDimension> &                       moving,
+          const DemonsField<VDimension> &                        start,
+          unsigned int                                           iterations,
           ThreadIdType                                           workUnits,
           const std::function<void(DemonsField<VDimension> &)> & regularise);
 } // namespace itk

@@ -94,7 +94,6 @@ MongeAmpereRefinement<VDimension>::Unfold(FieldType &                 field,
                                           const mongeampere::Extent & judged,
                                           double                      leastJacobian) const
 {
-
   constexpr int                MostPasses = 100;
   const mongeampere::ImageView view = MongeAmpereBridge::ViewOf(field);
   const mongeampere::Extent &  size = view.geometry.size;
@@ -150,7 +149,6 @@ MongeAmpereRefinement<VDimension>::Refine(const ImageType &           fixed,
   double                      done = 0;
   for (const Stage & stage : Stages)
   {
-
     const double              spacing = stage.coarseness * finest;
     const mongeampere::Extent size = SizeAt(geometry, spacing);
     unsigned int              iterations = 0;
@@ -167,7 +165,6 @@ MongeAmpereRefinement<VDimension>::Refine(const ImageType &           fixed,
                                   *Normalised(moving, spacing),
                                   *Resample(*field, size),
                                   stage.iterations,
-
                                   m_Owner.GetNumberOfWorkUnits(),
                                   regularise);
     // The last level is judged as the user will see it, since interpolation can fold what central differences pass.
