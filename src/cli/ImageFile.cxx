@@ -107,7 +107,6 @@ ReadEveryPixel(itk::ImageIOBase & io, const std::string & path, StoredImage & im
 {
   const std::size_t count = BytesOf(image.view.type);
   auto *            last = static_cast<unsigned char *>(image.pixels.get()) + image.Bytes() - count;
-  SelectWholeImage(io);
   // Any byte of the last value may be the unread one, since readers swap them. If one happens to equal the first mark,
   // the second settles it.
   std::vector<bool> unread(count, true);
@@ -157,10 +156,16 @@ ReadFile(const std::string & path)
     }
   }
   StoredImage image(geometry, PixelTypeIn(*io, path), io->GetNumberOfComponents());
-  ReadEveryPixel(*io, path, image);
+  SelectWholeImage(*io);
   if (nifti)
   {
+    // It has checks of its own, and its reader leaks the pixels if it is used twice.
+    io->Read(image.pixels.get());
     RestoreNiftiNonFinite(path, image);
+  }
+  else
+  {
+    ReadEveryPixel(*io, path, image);
   }
   return image;
 }
