@@ -20,7 +20,7 @@ find_package(ITK REQUIRED COMPONENTS ${MongeAmpere_ITK_COMPONENTS})
 
 # The core stays free of ITK; the filters have a library of their own.
 mongeampere_add_core(MongeAmpereCore)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
   # Guarding each inlined vector temporary and reference makes the kernels take many minutes to compile.
   set_source_files_properties(
     src/core/DirichletKernels.cxx src/core/TransportKernels.cxx
