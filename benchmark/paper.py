@@ -22,6 +22,10 @@ def measure(number: int, cells: int, method: Any, **options: Any) -> Row:
     return Row(float(np.abs(exact).max()), result.cycles, result.diagnostics["seconds"], result.residual)
 
 
+def two_digits(value: float) -> str:
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
+
+
 def order(rows: dict[int, Row], cells: int) -> str:
     return f"{np.log2(rows[cells // 2].error / rows[cells].error):.1f}" if cells // 2 in rows else ""
 
@@ -40,7 +44,7 @@ def comparison(method: str, numbers: range, largest: int) -> Iterator[list[objec
                 f"{order(ours, cells)} / {order(published, cells)}" if cells // 2 in ours else "",
                 f"{row.iterations} / {theirs.iterations}",
                 f"{row.residual:.1e}" + (f" / {theirs.residual:.1e}" if theirs.residual else ""),
-                f"{row.seconds:.2g} / {theirs.seconds:g}",
+                f"{two_digits(row.seconds)} / {theirs.seconds:g}",
             ]
 
 
@@ -58,7 +62,7 @@ def converged(report: Report, largest: int) -> None:
                 order(rows, cells),
                 row.iterations,
                 f"{row.residual:.1e}",
-                f"{row.seconds:.2g}",
+                two_digits(row.seconds),
             ]
             for number, rows in results.items()
             for cells, row in rows.items()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -23,5 +22,6 @@ class Report:
         print(f"\n{name}\n{text}", flush=True)
         (self.folder / f"{name}.md").write_text(text, encoding="utf-8")
         for page in self._pages:
-            parts = re.split(rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", page.read_text(encoding="utf-8"))
-            page.write_text(text.join(parts), encoding="utf-8")
+            before, marker, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+            if marker:
+                page.write_text(before + marker + text + rest[rest.index("<!-- end -->") :], encoding="utf-8")

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import SimpleITK as sitk
 
+import report
 from conftest import COMMAND
 from judges import pixels
 from phantoms import ROOT, blob
@@ -50,6 +51,17 @@ def test_links_lead_somewhere():
     links = [page.parent / link for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
     assert links
     assert [link for link in links if not link.exists()] == []
+
+
+def test_a_table_replaces_only_what_is_between_its_markers(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "ROOT", tmp_path)
+    page = tmp_path / "docs/page.md"
+    page.parent.mkdir()
+    rest = "<!-- end -->\nText.\n<!-- second -->\n<!-- end -->\n"
+    page.write_text(f"<!-- first -->\n{rest}")
+    for value in (1, 2):
+        report.Report(tmp_path, update_docs=True).table("first", ["A"], [[value]])
+        assert page.read_text() == f"<!-- first -->\n| A |\n| --- |\n| {value} |\n{rest}"
 
 
 def test_the_readmes_program_builds_against_the_installed_module(folder, solve):
