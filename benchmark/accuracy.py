@@ -16,7 +16,7 @@ from report import Report
 from volumes import DATA, TEMPLATES, elastix, write_all
 
 OURS = {
-    "transport alone": ("transport", "--reach", 40),
+    "transport alone": ("transport",),
     "refinement alone": ("register", "--no-transport"),
     "register": ("register",),
 }
@@ -39,7 +39,9 @@ def compare(
 
     yield ["none", f"{score(judges.bulge(sitk.ReadImage(pair[0]), np.zeros(3))):.3f}", 0, "", ""]
     for method in OURS:
-        yield row(method, *ours(method, folder, *pair, *options))
+        # Anatomy does not conserve mass.
+        reach = ("--reach", 40) if method == "transport alone" else ()
+        yield row(method, *ours(method, folder, *pair, *options, *reach))
     if found := elastix(pair[0], pair[1], folder, masks[0] if masks else None):
         yield row("elastix", *found)
     cost = run_peer("ants", *pair, folder / "ants.nii", *masks[:1])
@@ -69,30 +71,27 @@ def real_pairs(report: Report, folder: Path) -> None:
 def capture_range(report: Report, folder: Path) -> None:
     """Known, growing motions of a brain at 4 mm, with room around it."""
     brain = sitk.BinShrink(sitk.ReadImage(TEMPLATES / "ch2bet.nii.gz", sitk.sitkFloat32), [4] * 3)
-    moving = sitk.ConstantPad(brain, [0, 12, 0], [0, 12, 0])
+    moving = sitk.ConstantPad(brain, [0, 44, 0], [0, 2, 0])
     shape = judges.pixels(moving).shape
-    motions: dict[str, Callable[[float], Image]] = {
-        "shift": lambda size: judges.like(np.broadcast_to([0.0, size, 0.0], (*shape, 3)), moving),
-        "bulge": lambda size: judges.bulge(moving, size * np.array([0.28, 0.96, 0.0])),
+    along = judges.axes_of(moving)[1] / moving.GetSpacing()[1]
+    motions: dict[str, dict[int, Image]] = {
+        "shift": {size: judges.like(np.broadcast_to(size * along, (*shape, 3)), moving) for size in range(20, 171, 30)},
+        "bulge": {size: judges.bulge(moving, size * along) for size in range(20, 121, 20)},
     }
-    sizes = (10, 25, 40, 55)
     figure, panels = plt.subplots(1, 2, figsize=(9, 3.6), sharey=True, layout="constrained")
     rows = []
-    for panel, (name, motion) in zip(panels, motions.items(), strict=True):
-        errors: dict[str, list[float]] = {method: [] for method in OURS}
-        for size in sizes:
-            truth = motion(size)
+    for panel, (name, truths) in zip(panels, motions.items(), strict=True):
+        errors = []
+        for size, truth in truths.items():
             fixed = sitk.Resample(moving, judges.transform_of(truth))
             pair = write_all(folder, fixed=fixed, moving=moving)
-            for method in OURS:
-                # With no alignment, which would solve a shift by itself.
-                errors[method].append(
-                    judges.mean_error(ours(method, folder, *pair, "--align", "none")[0], truth, fixed)
-                )
-        for method, values in errors.items():
-            panel.semilogy(sizes, values, "o-", label=method)
-            rows.append([name, method, *(f"{value:.2f}" for value in values)])
+            # With no alignment, which would solve a shift by itself.
+            fields = [ours(method, folder, *pair, "--align", "none")[0] for method in OURS]
+            errors.append([judges.mean_error(field, truth, fixed) for field in fields])
+            rows.append([f"{name} of {size} mm", *(f"{error:.2f}" for error in errors[-1])])
+        for method, values, style in zip(OURS, np.transpose(errors), ("s-", "o-", "x--"), strict=True):
+            panel.semilogy(list(truths), values, style, label=method)
         panel.set(title=name, xlabel="largest motion, mm", ylabel="mean error, mm")
-    panels[0].legend()
-    report.table("capture", ["Motion", "Mean error, mm", *(f"{size} mm" for size in sizes)], rows)
+    panels[1].legend()
+    report.table("capture", ["Mean error, mm", *OURS], rows)
     figure.savefig(report.pictures / "capture-range.png", dpi=90)

@@ -84,6 +84,8 @@ Attempt(const DirichletImages &  images,
   std::unique_ptr<DirichletProblem> problem;
   if (options.method == DirichletMethod::Default)
   {
+    // The error of an interpolated start is smooth, so the cheap sweeps of the coarser levels remove most of it.
+    schedule.first = { 1, 1, 3 };
     schedule.later = { 0, 4 };
     schedule.hard = Cycle{ 2, 4, 2, 2 };
     problem = std::make_unique<DirichletProblem>(workers, std::move(input.data));

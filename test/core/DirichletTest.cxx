@@ -118,6 +118,13 @@ TEST(Dirichlet, CyclesDoNotGrowOnAnySize)
   }
 }
 
+TEST(Dirichlet, OnePassOfFullMultigridNearsTheSchemesError)
+{
+  const Solved solved = Solve(PaperExample(4), Cube(64), { DirichletMethod::Default, 1e-2, {} });
+  EXPECT_EQ(solved.diagnostics.cycles, 1U);
+  EXPECT_LT(solved.error, 1.5 * 1.891e-5);
+}
+
 TEST(Dirichlet, AnyInitialGuessLeadsToTheSameSolution)
 {
   const double expected = Solve(PaperExample(4), { 21, 18, 17 }).error;
