@@ -133,7 +133,7 @@ def rows(folder: Path, largest: int) -> Iterator[list[str]]:
         "",
     ]
     yield ["Memory bandwidth of a copy, in GB/s", "", f"{bandwidth() / 1e9:.1f}", ""]
-    yield ["Memory traffic of a cycle's sweeps, in GB/s", "", f"{sweep_rate(brains) / 1e9:.1f}", ""]
+    yield ["Memory traffic of the sweeps at tolerance 1e-9, in GB/s", "", f"{sweep_rate(brains) / 1e9:.1f}", ""]
 
 
 def measure(report: Report, folder: Path, largest: int) -> None:

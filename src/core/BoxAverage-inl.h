@@ -8,6 +8,7 @@
 #  endif
 
 #  include "GatherRuns-inl.h"
+#  include "WideBox-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mongeampere::HWY_NAMESPACE
@@ -27,11 +28,9 @@ template <typename T>
 struct BoxSide
 {
   Lanes<T> centre;
-  /** At least 1, and at most WidestBox and the grid's size. */
+  /** At least 1, and at most the grid's size. */
   Lanes<T> width;
 };
-
-inline constexpr int WidestBox = 62;
 
 /** Where a side begins. A box that sticks out of the grid slides back in. So does NaN, which keeps reads in bounds. */
 template <typename T>
@@ -118,48 +117,6 @@ struct ShortSpan
   std::array<Lanes<T>, 3> slope{};
 };
 
-/** The same for any width. The lanes run in step, so the widest sets the cost. */
-template <typename T>
-struct LongSpan
-{
-  HWY_INLINE
-  LongSpan(const BoxSide<T> & side, Index size) // NOLINT(cppcoreguidelines-pro-type-member-init)
-  {
-    const auto zero = Splat<T>(0);
-    const auto one = Splat<T>(1);
-    const auto start = StartOf(side, size);
-    count = std::min(size, static_cast<Index>(LargestOf<T>(hn::Ceil(start - hn::Floor(start) + side.width))));
-    first = hn::Min(hn::Floor(start), Splat<T>(static_cast<double>(size - count)));
-    auto lower = start - first;
-    auto upper = lower + side.width;
-    for (Index voxel = 0; voxel < RoundUp(count, RunLength); ++voxel)
-    {
-      overlap[voxel] = hn::Max(hn::Min(upper, one) - hn::Max(lower, zero), zero);
-      slope[voxel] = hn::IfThenElseZero(hn::And(upper > zero, upper <= one), one) -
-                     hn::IfThenElseZero(hn::And(lower >= zero, lower < one), one);
-      lower = lower - one;
-      upper = upper - one;
-    }
-  }
-
-  template <typename TAt>
-  HWY_INLINE BoxMean<T>
-             Sum(int axis, const TAt & at) const
-  {
-    BoxMean<T> sum{};
-    for (Index voxel = 0; voxel < count; ++voxel)
-    {
-      Accumulate(sum, axis, overlap[voxel], slope[voxel], at(voxel));
-    }
-    return sum;
-  }
-
-  std::array<Lanes<T>, WidestBox + 2> overlap;
-  std::array<Lanes<T>, WidestBox + 2> slope;
-  Lanes<T>                            first;
-  Index                               count;
-};
-
 /** The sum under the boxes, one axis after the other. */
 template <int VDimension, typename TSpan, typename T>
 HWY_INLINE BoxMean<T>
@@ -172,24 +129,8 @@ HWY_INLINE BoxMean<T>
   const RunGatherer<T> gather(ToOffsets<T>(x.first, 1) + ToOffsets<T>(y.first, layout.RowStride()) +
                               ToOffsets<T>(z.first, layout.PlaneStride()));
   const auto           line = [&](const T * start) MongeAmpere_LAMBDA {
-    if constexpr (std::is_same_v<TSpan, LongSpan<T>>)
-    {
-      BoxMean<T> sum{};
-      for (Index i = 0; i < x.count; i += RunLength)
-      {
-        const auto run = gather(start + i);
-        for (Index k = 0; k < RunLength; ++k)
-        {
-          Accumulate(sum, 0, x.overlap[i + k], x.slope[i + k], { run[k], {} });
-        }
-      }
-      return sum;
-    }
-    else
-    {
-      const auto run = gather(start);
-      return x.Sum(0, [&](Index i) MongeAmpere_LAMBDA { return BoxMean<T>{ run[i], {} }; });
-    }
+    const auto run = gather(start);
+    return x.Sum(0, [&](Index i) MongeAmpere_LAMBDA { return BoxMean<T>{ run[i], {} }; });
   };
   return z.Sum(2, [&](Index k) MongeAmpere_LAMBDA {
     const T * plane = density.Row(0, k);
@@ -204,20 +145,72 @@ HWY_INLINE BoxMean<T>
   });
 }
 
+/** Replaces the sums of the `wide` lanes. They are few, so each is taken by itself: in step, the widest would set the
+ * cost of all. */
+template <typename T>
+HWY_INLINE void
+SumWideLanes(const Grid<T> & density, const std::array<BoxSide<T>, 3> & box, LaneMask<T> wide, BoxMean<T> & sum)
+{
+  using Values = std::array<T, LaneCount<T>>;
+  const Tag<T>          d;
+  Values                values{};
+  std::array<Values, 3> starts{};
+  std::array<Values, 3> widths{};
+  std::array<Values, 3> slopes{};
+  std::array<Values, 3> rims{};
+  hn::StoreU(sum.value, d, values.data());
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    hn::StoreU(StartOf(box[axis], density.Size()[axis]), d, starts[axis].data());
+    hn::StoreU(box[axis].width, d, widths[axis].data());
+    hn::StoreU(sum.slope[axis], d, slopes[axis].data());
+    hn::StoreU(sum.rim[axis], d, rims[axis].data());
+  }
+  static_assert(LaneCount<T> <= 16, "The mask is read as two bytes.");
+  std::array<std::uint8_t, 8> bytes{};
+  hn::StoreMaskBits(d, wide, bytes.data());
+  for (std::uint32_t lanes = bytes[0] + 256U * bytes[1]; lanes != 0; lanes &= lanes - 1)
+  {
+    const std::size_t lane = hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes);
+    const auto        span = [&](int axis) MongeAmpere_LAMBDA {
+      return WideSpan<T>(starts[axis][lane], widths[axis][lane], density.Size()[axis]);
+    };
+    const WideBoxSum<T> found = SumWideBox(density, span(0), span(1), span(2));
+    values[lane] = found.whole;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      slopes[axis][lane] = found.upper[axis] - found.lower[axis];
+      rims[axis][lane] = found.upper[axis] + found.lower[axis];
+    }
+  }
+  sum.value = hn::LoadU(d, values.data());
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    sum.slope[axis] = hn::LoadU(d, slopes[axis].data());
+    sum.rim[axis] = hn::LoadU(d, rims[axis].data());
+  }
+}
+
 /** The mean over a box of a density in natural layout, taken as constant within each voxel. */
 template <int VDimension, typename T>
 HWY_INLINE BoxMean<T>
            AverageOverBox(const Grid<T> & density, const std::array<BoxSide<T>, 3> & box)
 {
   const auto widest = hn::Max(box[0].width, hn::Max(box[1].width, box[2].width));
-  if (hn::AllFalse(Tag<T>(), widest > Splat<T>(1)))
+  const auto stretched = widest > Splat<T>(1);
+  const auto wide = widest > Splat<T>(2);
+  BoxMean<T> sum = hn::AllFalse(Tag<T>(), hn::AndNot(wide, stretched))
+                     ? SumUnderBox<VDimension, UnitSpan<T>>(density, box)
+                     : SumUnderBox<VDimension, ShortSpan<T>>(density, box);
+  if (hn::AllFalse(Tag<T>(), stretched))
   {
-    return SumUnderBox<VDimension, UnitSpan<T>>(density, box);
+    return sum;
   }
-  const BoxMean<T> sum = hn::AllFalse(Tag<T>(), widest > Splat<T>(2))
-                           ? SumUnderBox<VDimension, ShortSpan<T>>(density, box)
-                           : SumUnderBox<VDimension, LongSpan<T>>(density, box);
-  const auto       scale = Splat<T>(1) / (box[0].width * box[1].width * box[2].width);
+  if (!hn::AllFalse(Tag<T>(), wide))
+  {
+    SumWideLanes(density, box, wide, sum);
+  }
+  const auto scale = Splat<T>(1) / (box[0].width * box[1].width * box[2].width);
   return { scale * sum.value,
            { scale * sum.slope[0], scale * sum.slope[1], scale * sum.slope[2] },
            { scale * sum.rim[0], scale * sum.rim[1], scale * sum.rim[2] } };

@@ -264,8 +264,10 @@ private:
   BoxWidth(V squaredStretch, int axis) const
   {
     constexpr double Slight = 1.25;
-    const V          one = Splat<T>(1);
-    const auto       stretched = squaredStretch > Splat<T>(Slight * Slight);
+    // Bounds the cost of a voxel while an iterate is wild.
+    constexpr Index WidestBox = 62;
+    const V         one = Splat<T>(1);
+    const auto      stretched = squaredStretch > Splat<T>(Slight * Slight);
     if (HWY_LIKELY(hn::AllFalse(Tag<T>(), stretched)))
     {
       return one;

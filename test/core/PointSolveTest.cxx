@@ -148,41 +148,70 @@ TEST(PointSolve, TakesTheSmallestRealRootOfANegativeRightHandSide)
   EXPECT_NEAR(SmallestShiftAt(u, 1, 1, 1, -56), 4, 1e-12); // (-7)(-4)(-2), the only one
 }
 
-TEST(BoxAverage, MatchesADirectSumAtEveryWidth)
+double
+DirectMean(const Grid<double> & g, const Vector & lower, const Vector & width)
 {
-  const Extent                           size{ 9, 8, 7 };
+  const Extent & size = g.Size();
+  double         mean = 0;
+  for (Index i = 0; i < Product(size); ++i)
+  {
+    const Extent voxel{ i % size[0], i / size[0] % size[1], i / (size[0] * size[1]) };
+    double       share = g(voxel[0], voxel[1], voxel[2]);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto at = static_cast<double>(voxel[axis]);
+      share *= std::max(0.0, std::min(at + 1, lower[axis] + width[axis]) - std::max(at, lower[axis])) / width[axis];
+    }
+    mean += share;
+  }
+  return mean;
+}
+
+TEST(BoxAverage, MatchesADirectSumAndItsSlopesAtEveryWidth)
+{
+  constexpr Index                        Lanes = kernels::LaneCount<double>;
+  const kernels::Tag<double>             d;
+  const Extent                           size{ 21, 8, 7 };
   std::mt19937                           random(5);
   std::uniform_real_distribution<double> uniform(0, 1);
   Grid<double>                           g(Layout::Natural(size));
   for (Index i = 0; i < Product(size); ++i)
   {
-    g(i % 9, i / 9 % 8, i / 72) = uniform(random);
+    g(i % 21, i / 21 % 8, i / 168) = uniform(random);
   }
-  for (int trial = 0; trial < 300; ++trial)
+  for (int trial = 0; trial < 100; ++trial)
   {
+    // Each lane has its own kind of box: one voxel, up to two, or up to most of the grid.
+    std::array<Vector, Lanes>               lower{};
+    std::array<Vector, Lanes>               width{};
     std::array<kernels::BoxSide<double>, 3> box{};
-    Vector                                  lower{};
-    Vector                                  width{};
-    for (int axis = 0; axis < 3; ++axis)
+    for (Index lane = 0; lane < Lanes; ++lane)
     {
-      width[axis] = 1 + uniform(random) * std::array{ 0, 1, 5 }[trial % 3];
-      lower[axis] = uniform(random) * (static_cast<double>(size[axis]) - width[axis]);
-      box[axis] = { kernels::Splat<double>(lower[axis] + width[axis] / 2), kernels::Splat<double>(width[axis]) };
-    }
-    double expected = 0;
-    for (Index i = 0; i < Product(size); ++i)
-    {
-      const Vector voxel = ToVector({ i % 9, i / 9 % 8, i / 72 });
-      double       share = g(i % 9, i / 9 % 8, i / 72);
+      const Vector spread = std::array{ Vector{}, Vector{ 1, 1, 1 }, Vector{ 19, 6, 5 } }[random() % 3];
+      const auto   here = hn::Iota(d, 0) == kernels::Splat<double>(static_cast<double>(lane));
       for (int axis = 0; axis < 3; ++axis)
       {
-        share *=
-          std::max(0.0, std::min(voxel[axis] + 1, lower[axis] + width[axis]) - std::max(voxel[axis], lower[axis])) /
-          width[axis];
+        width[lane][axis] = 1 + uniform(random) * spread[axis];
+        lower[lane][axis] = uniform(random) * (static_cast<double>(size[axis]) - width[lane][axis]);
+        box[axis] = { hn::IfThenElse(
+                        here, kernels::Splat<double>(lower[lane][axis] + width[lane][axis] / 2), box[axis].centre),
+                      hn::IfThenElse(here, kernels::Splat<double>(width[lane][axis]), box[axis].width) };
       }
-      expected += share;
     }
-    ASSERT_NEAR(hn::GetLane(kernels::AverageOverBox<3>(g, box).value), expected, 1e-12);
+    const auto found = kernels::AverageOverBox<3>(g, box);
+    for (Index lane = 0; lane < Lanes; ++lane)
+    {
+      constexpr double Step = 1e-7;
+      const auto       here = hn::Iota(d, 0) == kernels::Splat<double>(static_cast<double>(lane));
+      const double     mean = DirectMean(g, lower[lane], width[lane]);
+      ASSERT_NEAR(kernels::SumOf<double>(hn::IfThenElseZero(here, found.value)), mean, 1e-12);
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        ASSERT_NEAR(kernels::SumOf<double>(hn::IfThenElseZero(here, found.slope[axis])),
+                    (DirectMean(g, lower[lane] + Step * IdentityMatrix[axis], width[lane]) - mean) / Step,
+                    1e-6);
+      }
+    }
   }
 }
 } // namespace
