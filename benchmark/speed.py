@@ -79,20 +79,20 @@ def bandwidth() -> float:
 
 
 def sweep_rate(pair: Sequence[Image]) -> float:
-    """Bytes a second that the finest level moves at the least, from the time that one more cycle adds.
+    """Bytes a second that the finest level moves at the least, from the time that three more cycles add.
 
     Such a cycle is four sweeps and a residual, and each reads phi, f and g. At a tolerance this tight, sweeps skip
     nothing and the arithmetic is double. The coarser levels count as time but not as bytes.
     """
     arrays: list[Any] = [pixels(image) for image in pair]
-    one, two = best_times(
+    one, four = best_times(
         *(
             partial(ma.transport, *arrays, tolerance=1e-9, max_cycles=cycles, best_effort=True, threads=THREADS)
-            for cycles in (1, 2)
+            for cycles in (1, 4)
         ),
-        repeats=1,
+        repeats=2,
     )
-    return float(5 * 32 * arrays[0].size / (two - one))
+    return float(3 * 5 * 32 * arrays[0].size / (four - one))
 
 
 def rows(folder: Path, largest: int) -> Iterator[list[str]]:
