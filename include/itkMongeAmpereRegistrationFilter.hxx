@@ -65,7 +65,8 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::TransportStageOp
   }
   if (!masked && !options.reach)
   {
-    options.reach = longest / 5;
+    // Mass moves up to about twice the reach, so this spans the image and still excuses what only one image shows.
+    options.reach = longest / 2;
   }
   // Two densities that are all floor are equal, which leaves the alignment alone.
   if (!m_UseTransport)
