@@ -15,7 +15,7 @@ namespace itk
  * -# Both images are windowed and masked, and each is scaled to a typical intensity of 1. Masks count only as a pair.
  * -# Their centroids are aligned, unless Align is Off or there is an initial transform.
  * -# Transport runs on a coarser grid: between the masks if there are any, and otherwise between
- *    the images, by default with a reach of a fifth of the fixed image.
+ *    the images, by default with a reach of half the fixed image.
  * -# Symmetric demons refine that field on four levels, and any folds are smoothed away.
  *
  * The field, its inverse and Jacobian, the least Jacobian and the transform are those of the whole registration, and a
