@@ -1,6 +1,11 @@
 if(itk-module)
   itk_module_test()
 endif()
+if(ITK_SOURCE_DIR)
+  # ITK's tree adds this folder from its own scope, where the module's variables are not set.
+  include(../Module/MongeAmpereCore.cmake)
+  mongeampere_find_dependencies()
+endif()
 if(NOT TARGET GTest::Main)
   find_package(GTest MODULE REQUIRED)
 endif()
