@@ -179,7 +179,7 @@ TEST(BoxAverage, MatchesADirectSumAndItsSlopesAtEveryWidth)
   {
     g(i % 21, i / 21 % 8, i / 168) = uniform(random);
   }
-  for (int trial = 0; trial < 100; ++trial)
+  for (int trial = 0; trial < 300; ++trial)
   {
     // Each lane has its own kind of box: one voxel, up to two, or up to most of the grid.
     std::array<Vector, Lanes>               lower{};
