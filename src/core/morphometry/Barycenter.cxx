@@ -78,7 +78,7 @@ FirstGuess(const Workers & workers, const ImageSeries & images, const Barycenter
   const std::vector<double> weights = NormalisedWeights(all, images.count);
   Census                    census = TakeCensus(workers, images, weights, options);
   const Geometry &          grid = census.first.geometry;
-  // The guess and its shares, the landing, and two fields.
+  // The guess and its shares, the accumulator, and two fields.
   constexpr double BytesPerVoxel = 3 * sizeof(double) + 6 * sizeof(float);
   RequireMemory(BytesPerVoxel * static_cast<double>(Product(grid.size)), "A barycentre on " + census.first.name);
 
@@ -105,11 +105,11 @@ FirstGuess(const Workers & workers, const ImageSeries & images, const Barycenter
   const bool centred = ChooseCentring(options, escaped, census.first.name, workers.GetSpeller(), census.warnings);
   guess.centre = centred ? std::optional(census.firstCentroid) : std::nullopt;
   guess.warnings = std::move(census.warnings);
-  Landing landing(grid);
+  MassAccumulator accumulator(grid);
   sumOverImages(centred, [&](const Body & body, const Vector & shift, double weight) {
-    return Push(workers, body.shares, { nullptr, 0, shift }, weight, landing);
+    return Push(workers, body.shares, { nullptr, 0, shift }, weight, accumulator);
   });
-  landing.Write(workers, census.mass, 0, guess.density.Buffer());
+  accumulator.Write(workers, census.mass, 0, guess.density.Buffer());
   guess.escaped = escaped(centred);
   return guess;
 }
@@ -324,9 +324,9 @@ AdvanceBarycenter(const ImageView & guess, const ImageView & meanField, OutputBu
   {
     edge = std::max(edge, grid.size[axis] > 1 ? grid.spacing[axis] : 0);
   }
-  Landing      landing(grid);
-  const double escaped = Push(workers, body.shares, { &meanField, 1, -1 * drift }, 1, landing);
-  landing.Write(workers, body.mass, 0, next);
+  MassAccumulator accumulator(grid);
+  const double    escaped = Push(workers, body.shares, { &meanField, 1, -1 * drift }, 1, accumulator);
+  accumulator.Write(workers, body.mass, 0, next);
   return { edge > 0 ? std::sqrt(std::max(moments[3] - Dot(drift, drift), 0.0)) / edge : 0, escaped };
 }
 

@@ -76,9 +76,9 @@ PushForward(const ImageView & image,
   Validate(result);
   RequireSameDimension(image, result);
   RequireFieldOn(image, field);
-  Landing      landing(grid);
-  const double escaped = Push(workers, body.shares, { &field }, 1, landing);
-  landing.Write(workers, body.mass, 0, output);
+  MassAccumulator accumulator(grid);
+  const double    escaped = Push(workers, body.shares, { &field }, 1, accumulator);
+  accumulator.Write(workers, body.mass, 0, output);
   return escaped;
 }
 

@@ -3,7 +3,7 @@
 #define MongeAmpere_Body_h
 
 #include "MongeAmpereMorphometry.h"
-#include "field/Push.h"
+#include "field/PushForward.h"
 
 namespace mongeampere
 {
@@ -16,7 +16,7 @@ struct Body
        const std::optional<ImageView> & mask = {},
        const std::optional<Window> &    window = {});
 
-  Shares                   shares;
+  DiscreteMeasure          shares;
   double                   mass{ 0 };
   Vector                   centroid{};
   std::vector<std::string> warnings;

@@ -80,11 +80,11 @@ Geodesic::WriteFrame(double time, OutputBuffer output, const Execution & executi
   const auto & [source, target, offset, diagnostics] = *m_State;
   const double mass = (1 - time) * source.body.mass + time * target.body.mass;
   // A solve that blew up has no field, and its best effort is a cross-fade.
-  const auto fieldOf = [](const State::End & end) { return end.field.pixels ? &end.field.view : nullptr; };
-  Landing    landing(source.body.shares.grid);
-  Push(workers, source.body.shares, { fieldOf(source), time }, (1 - time) * source.body.mass / mass, landing);
-  Push(workers, target.body.shares, { fieldOf(target), 1 - time }, time * target.body.mass / mass, landing);
-  landing.Write(workers, mass, offset, output);
+  const auto      fieldOf = [](const State::End & end) { return end.field.pixels ? &end.field.view : nullptr; };
+  MassAccumulator accumulator(source.body.shares.grid);
+  Push(workers, source.body.shares, { fieldOf(source), time }, (1 - time) * source.body.mass / mass, accumulator);
+  Push(workers, target.body.shares, { fieldOf(target), 1 - time }, time * target.body.mass / mass, accumulator);
+  accumulator.Write(workers, mass, offset, output);
 }
 
 void

@@ -9,7 +9,8 @@ from ._pairs import Pair, read_pairs
 from ._points import transform_points
 from ._registration import register
 from ._results import ConvergenceError, DirichletResult, RegistrationResult, TransportResult
-from ._solvers import dirichlet, transport, warp
+from ._solvers import dirichlet, transport
+from ._warp import warp
 
 __all__ = [
     "ConvergenceError",

@@ -1,4 +1,4 @@
-"""The core's three jobs, with the command line's options as keywords."""
+"""The core's two solvers, with the command line's options as keywords."""
 
 from __future__ import annotations
 
@@ -13,14 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._fields import load_field, read_field_or_transform
+from ._fields import read_field_or_transform
 from ._images import Image, Spacing, is_path, kind_of, load, real_type
 from ._results import ConvergenceError, DirichletResult, TransportResult
 
 Align: TypeAlias = Literal["auto", "none", "centroids"]
 Method: TypeAlias = Literal["default", "paper", "paper-red-black", "gauss-seidel"]
 TransportMethod: TypeAlias = Literal["auto", "multigrid", "dual"]
-Mode: TypeAlias = Literal["mass", "intensity", "label"]
 Progress: TypeAlias = bool | Callable[[float], None]
 
 
@@ -216,32 +215,3 @@ def dirichlet(
     potential = f.grid.make(real_type(f, values), False, solve)
     relevant = {key: found[key] for key in ("outcome", "message", "warnings", "cycles", "residual")}
     return DirichletResult(_judge(relevant, started, best_effort), f.grid, potential)
-
-
-def warp(
-    image: Image,
-    field: Image,
-    mode: Mode = "mass",
-    *,
-    spacing: Spacing = None,
-    threads: int | None = None,
-    outside: float = 0.0,
-    reference: Image | None = None,
-) -> Image:
-    """Resample an image onto a field's grid, as image(x + d(x)), and return it as the field's kind.
-
-    "mass" multiplies by the Jacobian, "intensity" interpolates linearly, and "label" takes the nearest voxel and keeps
-    the pixel type. Points that land outside the image find `outside` there.
-
-    `field` may be the path of an ITK transform file. Unless that holds a field, the result lies on the grid of
-    `reference`, by default the image's own.
-    """
-    if (kind_of(image) == "numpy") != (kind_of(field) == "numpy"):
-        raise TypeError("Only one of the image and the field has a place in space. Give both as images or as arrays.")
-    moving = load(image, "the image", spacing)
-    vectors = load_field(field, spacing, moving, reference)
-    return vectors.grid.make(
-        moving.pixels.dtype if mode == "label" else real_type(moving),
-        False,
-        lambda output: _core.warp(moving.view(), vectors.view(), str(mode), output, _threads(threads), outside),
-    )

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_Landing_h
-#define MongeAmpere_Landing_h
+#ifndef MongeAmpere_MassAccumulator_h
+#define MongeAmpere_MassAccumulator_h
 
 #include "base/Workers.h"
 
@@ -8,14 +8,15 @@
 
 namespace mongeampere
 {
-/** A grid on which threads drop mass, up to a total of 1. It counts in whole quanta, so the order does not matter. */
-class Landing
+/** A grid onto which threads splat mass, up to a total of 1. It counts in whole quanta, so the order does not matter.
+ */
+class MassAccumulator
 {
 public:
   /** Less mass than this is lost to round-off. */
   static constexpr double Quantum = 0x1p-62;
 
-  explicit Landing(const Geometry & grid);
+  explicit MassAccumulator(const Geometry & grid);
 
   [[nodiscard]] const Geometry &
   GetGrid() const
@@ -25,7 +26,7 @@ public:
 
   /** Spreads mass evenly over a box, given in continuous indices. What lies beyond a face stays in the voxels on it. */
   void
-  Drop(const Vector & centre, const Vector & widths, double mass);
+  Splat(const Vector & centre, const Vector & widths, double mass);
 
   /** Writes offset + density, where the mass of 1 stands for `total`. */
   void

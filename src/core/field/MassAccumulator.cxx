@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "field/Landing.h"
+#include "field/MassAccumulator.h"
 
 #include "base/Affine.h"
 #include "image/Pixels.h"
@@ -44,13 +44,13 @@ private:
 };
 } // namespace
 
-Landing::Landing(const Geometry & grid)
+MassAccumulator::MassAccumulator(const Geometry & grid)
   : m_Grid(grid)
   , m_Quanta(static_cast<std::size_t>(Product(grid.size)))
 {}
 
 void
-Landing::Drop(const Vector & centre, const Vector & widths, double mass)
+MassAccumulator::Splat(const Vector & centre, const Vector & widths, double mass)
 {
   const Extent &  size = m_Grid.size;
   const Footprint alongX(centre[0], widths[0], size[0]);
@@ -71,7 +71,7 @@ Landing::Drop(const Vector & centre, const Vector & widths, double mass)
 }
 
 void
-Landing::Write(const Workers & workers, double total, double offset, OutputBuffer output) const
+MassAccumulator::Write(const Workers & workers, double total, double offset, OutputBuffer output) const
 {
   const Extent & size = m_Grid.size;
   const double   unit = total / VoxelVolume(m_Grid);

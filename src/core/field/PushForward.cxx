@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "field/Push.h"
+#include "field/PushForward.h"
 
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
 
 /** \file
  * Each half of a voxel reaches halfway to where its neighbour lands, so the moved voxels tile space however far the map
- * stretches. They are cut into pieces small enough to pass for boxes along the landing's axes. The density has a slope
- * within each voxel, without which every push would blur as linear interpolation does. */
+ * stretches. They are cut into pieces small enough to pass for boxes along the accumulator's axes. The density has a
+ * slope within each voxel, without which every push would blur as linear interpolation does. */
 
 namespace mongeampere
 {
 namespace
 {
-/** A layer of a moved voxel, across one of its axes. Lengths are in the landing's indices. */
+/** A layer of a moved voxel, across one of its axes. Lengths are in the accumulator's indices. */
 struct Layer
 {
   Vector offset;
@@ -93,13 +93,13 @@ LimitedSlope(double before, double here, double after)
 class MovedVoxels
 {
 public:
-  MovedVoxels(const Shares & shares, const Motion & motion, const Geometry & landing)
+  MovedVoxels(const DiscreteMeasure & shares, const DisplacementInterpolant & motion, const Geometry & output)
     : m_Shares(shares)
     , m_Motion(motion)
     , m_Axes(Transpose(IndexToPoint(shares.grid).matrix))
-    , m_ToLanding(Inverse(IndexToPoint(landing)))
-    , m_AtRest(m_ToLanding * AffineMap{ IdentityMatrix, motion.shift } * IndexToPoint(shares.grid))
-    , m_LandingIsFlat(*std::min_element(landing.size.begin(), landing.size.end()) == 1)
+    , m_ToOutput(Inverse(IndexToPoint(output)))
+    , m_AtRest(m_ToOutput * AffineMap{ IdentityMatrix, motion.shift } * IndexToPoint(shares.grid))
+    , m_OutputIsFlat(*std::min_element(output.size.begin(), output.size.end()) == 1)
   {}
 
   [[nodiscard]] double
@@ -109,7 +109,7 @@ public:
   }
 
   [[nodiscard]] Vector
-  Arrival(const Extent & voxel) const
+  MappedIndex(const Extent & voxel) const
   {
     const Vector move = MoveAt(voxel);
     if (!std::isfinite(Dot(move, move)))
@@ -119,7 +119,7 @@ public:
              VoxelText(m_Shares.grid, voxel),
              ", which holds mass. Give a finite field.");
     }
-    return m_AtRest * ToVector(voxel) + m_Motion.time * (m_ToLanding.matrix * move);
+    return m_AtRest * ToVector(voxel) + m_Motion.time * (m_ToOutput.matrix * move);
   }
 
   void
@@ -127,7 +127,7 @@ public:
   {
     layers.Clear();
     const Index size = m_Shares.grid.size[axis];
-    if (size == 1 && m_LandingIsFlat)
+    if (size == 1 && m_OutputIsFlat)
     {
       layers.AddWhole();
       return;
@@ -137,8 +137,8 @@ public:
     const double slope =
       inner ? LimitedSlope(ShareAt(Along(voxel, axis, -1)), here, ShareAt(Along(voxel, axis, 1))) / here : 0;
     const auto [back, forth] = Changes(voxel, axis);
-    layers.AddHalf(-0.5 * (m_ToLanding.matrix * (m_Axes[axis] + m_Motion.time * back)), -1, slope);
-    layers.AddHalf(0.5 * (m_ToLanding.matrix * (m_Axes[axis] + m_Motion.time * forth)), 1, slope);
+    layers.AddHalf(-0.5 * (m_ToOutput.matrix * (m_Axes[axis] + m_Motion.time * back)), -1, slope);
+    layers.AddHalf(0.5 * (m_ToOutput.matrix * (m_Axes[axis] + m_Motion.time * forth)), 1, slope);
   }
 
 private:
@@ -203,17 +203,17 @@ private:
     return { back.value_or(forth.value_or(Vector{})), forth.value_or(back.value_or(Vector{})) };
   }
 
-  const Shares & m_Shares;
-  const Motion & m_Motion;
+  const DiscreteMeasure &         m_Shares;
+  const DisplacementInterpolant & m_Motion;
   /** A row for each edge of a voxel. */
   Matrix    m_Axes;
-  AffineMap m_ToLanding;
+  AffineMap m_ToOutput;
   AffineMap m_AtRest;
-  bool      m_LandingIsFlat;
+  bool      m_OutputIsFlat;
 };
 
 void
-DropPieces(const Vector & arrival, const std::array<Layers, 3> & layers, double mass, Landing & landing)
+SplatPieces(const Vector & mapped, const std::array<Layers, 3> & layers, double mass, MassAccumulator & accumulator)
 {
   for (const Layer & c : layers[2])
   {
@@ -222,9 +222,9 @@ DropPieces(const Vector & arrival, const std::array<Layers, 3> & layers, double 
       for (const Layer & a : layers[0])
       {
         const Vector squares = a.squares + b.squares + c.squares;
-        landing.Drop(arrival + a.offset + b.offset + c.offset,
-                     { std::sqrt(squares[0]), std::sqrt(squares[1]), std::sqrt(squares[2]) },
-                     mass * a.share * b.share * c.share);
+        accumulator.Splat(mapped + a.offset + b.offset + c.offset,
+                          { std::sqrt(squares[0]), std::sqrt(squares[1]), std::sqrt(squares[2]) },
+                          mass * a.share * b.share * c.share);
       }
     }
   }
@@ -232,9 +232,13 @@ DropPieces(const Vector & arrival, const std::array<Layers, 3> & layers, double 
 } // namespace
 
 double
-Push(const Workers & workers, const Shares & shares, const Motion & motion, double weight, Landing & landing)
+Push(const Workers &                 workers,
+     const DiscreteMeasure &         shares,
+     const DisplacementInterpolant & motion,
+     double                          weight,
+     MassAccumulator &               accumulator)
 {
-  const MovedVoxels voxels(shares, motion, landing.GetGrid());
+  const MovedVoxels voxels(shares, motion, accumulator.GetGrid());
   const Extent &    size = shares.grid.size;
   return workers.SumRows(size, [&](Index y, Index z) {
     std::array<Layers, 3> layers;
@@ -243,33 +247,33 @@ Push(const Workers & workers, const Shares & shares, const Motion & motion, doub
     {
       const Extent voxel{ x, y, z };
       const double share = voxels.ShareAt(voxel);
-      if (weight * share < Landing::Quantum)
+      if (weight * share < MassAccumulator::Quantum)
       {
         continue;
       }
-      const Vector arrival = voxels.Arrival(voxel);
-      escaped += IsInside(landing.GetGrid().size, arrival) ? 0 : share;
+      const Vector mapped = voxels.MappedIndex(voxel);
+      escaped += IsInside(accumulator.GetGrid().size, mapped) ? 0 : share;
       for (int axis = 0; axis < 3; ++axis)
       {
         voxels.Cut(voxel, axis, layers[axis]);
       }
-      DropPieces(arrival, layers, weight * share, landing);
+      SplatPieces(mapped, layers, weight * share, accumulator);
     }
     return escaped;
   });
 }
 
 double
-ShareBeyond(const Workers & workers, const Shares & shares, const Vector & shift, const Geometry & grid)
+ShareBeyond(const Workers & workers, const DiscreteMeasure & shares, const Vector & shift, const Geometry & grid)
 {
-  const Motion      motion{ nullptr, 0, shift };
-  const MovedVoxels voxels(shares, motion, grid);
+  const DisplacementInterpolant motion{ nullptr, 0, shift };
+  const MovedVoxels             voxels(shares, motion, grid);
   return workers.SumRows(shares.grid.size, [&](Index y, Index z) {
     double escaped = 0;
     for (Index x = 0; x < shares.grid.size[0]; ++x)
     {
       const double share = voxels.ShareAt({ x, y, z });
-      escaped += share > 0 && !IsInside(grid.size, voxels.Arrival({ x, y, z })) ? share : 0;
+      escaped += share > 0 && !IsInside(grid.size, voxels.MappedIndex({ x, y, z })) ? share : 0;
     }
     return escaped;
   });
