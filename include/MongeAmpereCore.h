@@ -152,7 +152,10 @@ enum class Option : std::uint8_t
   Times,
   Weights,
   StepTolerance,
-  MaximumRounds
+  MaximumRounds,
+  Linear,
+  Contrast,
+  UseTransport
 };
 
 /** How a front end writes an option, set to `values` if there are any. When empty, messages name the core's fields. */
@@ -209,6 +212,9 @@ enum class RegistrationModel : std::uint8_t
   Deformable
 };
 
+/** MongeAmpereWarnings.h lists them. */
+enum class WarningKind : std::uint8_t;
+
 struct Diagnostics
 {
   Outcome outcome{ Outcome::NotRun };
@@ -231,6 +237,8 @@ struct Diagnostics
   std::string start{};
   double      similarityBefore{ 0 };
   double      similarityAfter{ 0 };
+  /** The kind of each warning, in their order. */
+  std::vector<WarningKind> warningKinds{};
 };
 
 /** Intensities are clamped to [lower, upper], and then measured from `lower`. */

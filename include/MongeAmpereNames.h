@@ -41,7 +41,10 @@ NamesOf(Option)
            { "times", Option::Times },
            { "weights", Option::Weights },
            { "step_tolerance", Option::StepTolerance },
-           { "max_rounds", Option::MaximumRounds } };
+           { "max_rounds", Option::MaximumRounds },
+           { "linear", Option::Linear },
+           { "contrast", Option::Contrast },
+           { "use_transport", Option::UseTransport } };
 }
 
 inline Names<Alignment>

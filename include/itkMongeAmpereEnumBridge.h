@@ -128,6 +128,12 @@ SetterOf(mongeampere::Option option)
       return "SetStepTolerance";
     case Option::MaximumRounds:
       return "SetMaximumNumberOfRounds";
+    case Option::Linear:
+      return "SetLinear";
+    case Option::Contrast:
+      return "SetContrast";
+    case Option::UseTransport:
+      return "SetUseTransport";
   }
   throw std::out_of_range("No such option");
 }

@@ -2,6 +2,7 @@
 #ifndef itkMongeAmpereSolverImageFilter_h
 #define itkMongeAmpereSolverImageFilter_h
 
+#include "MongeAmpereWarnings.h"
 #include "itkImageToImageFilter.h"
 #include "itkMongeAmpereBridge.h"
 #include "itkMongeAmpereEnums.h"
@@ -141,9 +142,9 @@ protected:
 
   /** For outputs that are made on request, perhaps after the solve's own warnings have been shown. */
   void
-  AddWarning(const std::string & warning)
+  AddWarning(const std::string & warning, mongeampere::WarningKind kind = mongeampere::WarningKind::Other)
   {
-    m_Diagnostics.warnings.push_back(warning);
+    mongeampere::Warn(m_Diagnostics, { kind, warning });
     if (!this->m_Updating)
     {
       itkWarningMacro(<< warning);

@@ -159,7 +159,8 @@ MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::WriteOutput(co
           this->WriteInverseField(*m_Map, MongeAmpereBridge::GeometryOf(inverse), Allocate(inverse)))
     {
       this->AddWarning("The inverse field is inexact at " + std::to_string(failures) +
-                       " voxels, where the field all but folds.");
+                         " voxels, where the field all but folds.",
+                       mongeampere::WarningKind::InexactInverse);
     }
   }
 }

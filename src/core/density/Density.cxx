@@ -186,7 +186,8 @@ Density::Check(const Survey & survey, const Speller & spell)
   }
   if (survey.notANumber > 0)
   {
-    m_Warnings.push_back(Text(name, " has ", survey.notANumber, " NaN voxels, which count as no mass."));
+    m_Warnings.push_back(
+      { WarningKind::NotANumber, Text(name, " has ", survey.notANumber, " NaN voxels, which count as no mass.") });
   }
 }
 
@@ -219,6 +220,6 @@ WriteDensity(const ImageView &                image,
     density.Read({ 0, y, z }, 0, 1, size[0], values);
     WritePixels(output, OffsetOf(size, { 0, y, z }), size[0], values);
   });
-  return density.Warnings();
+  return TextsOf(density.Warnings());
 }
 } // namespace mongeampere

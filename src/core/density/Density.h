@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_Density_h
 #define MongeAmpere_Density_h
 
+#include "MongeAmpereWarnings.h"
 #include "base/Affine.h"
 #include "base/Workers.h"
 
@@ -48,7 +49,7 @@ public:
     return m_Centroid;
   }
 
-  [[nodiscard]] const std::vector<std::string> &
+  [[nodiscard]] const std::vector<Warning> &
   Warnings() const
   {
     return m_Warnings;
@@ -74,7 +75,7 @@ private:
   double                   m_Peak{ 0 };
   double                   m_Total{ 0 };
   Vector                   m_Centroid{};
-  std::vector<std::string> m_Warnings;
+  std::vector<Warning>     m_Warnings;
 };
 
 /** Throws InputError unless the window is a finite interval. */

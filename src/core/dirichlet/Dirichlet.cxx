@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "MongeAmpereWarnings.h"
 #include "dirichlet/DirichletInput.h"
 #include "dirichlet/PaperProblem.h"
 #include "image/Pixels.h"
@@ -141,8 +142,9 @@ SolveDirichlet(const DirichletImages &  images,
   if (lost && images.initialGuess && options.method == DirichletMethod::Default)
   {
     diagnostics = Attempt({ images.rightHandSide, images.boundary }, solution, options, workers);
-    diagnostics.warnings.push_back("The cycles did not converge from " + images.initialGuess->name +
-                                   ", so full multigrid was used instead.");
+    Warn(diagnostics,
+         { WarningKind::GuessDiscarded,
+           "The cycles did not converge from " + images.initialGuess->name + ", so full multigrid was used instead." });
   }
   diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   return diagnostics;

@@ -28,11 +28,11 @@ NormalisedWeights(const BarycenterOptions & options, std::size_t count)
 struct Census
 {
   /** It has no pixels. */
-  ImageView                first;
-  Vector                   firstCentroid{};
-  Vector                   meanCentroid{};
-  double                   mass{ 0 };
-  std::vector<std::string> warnings;
+  ImageView            first;
+  Vector               firstCentroid{};
+  Vector               meanCentroid{};
+  double               mass{ 0 };
+  std::vector<Warning> warnings;
 };
 
 Census
@@ -67,8 +67,8 @@ struct Guess
   /** Where every image's centroid is moved to, if position is factored out. */
   std::optional<Vector> centre{};
   /** An estimate of the share of the barycentre that lies beyond the grid. */
-  double                   escaped{ 0 };
-  std::vector<std::string> warnings{};
+  double               escaped{ 0 };
+  std::vector<Warning> warnings{};
 };
 
 Guess
@@ -192,12 +192,9 @@ private:
     all.minimumJacobian = std::min(all.minimumJacobian, solved.minimumJacobian);
     all.massDefect = std::abs(solved.massDefect) > std::abs(all.massDefect) ? solved.massDefect : all.massDefect;
     all.method = all.method == TransportMethod::Dual ? all.method : solved.method;
-    for (const std::string & warning : solved.warnings)
+    for (const Warning & warning : WarningsOf(solved))
     {
-      if (std::find(all.warnings.begin(), all.warnings.end(), warning) == all.warnings.end())
-      {
-        all.warnings.push_back(warning);
-      }
+      Warn(all, warning);
     }
   }
 
@@ -294,7 +291,7 @@ StartBarycenter(const ImageSeries &       images,
   WriteGuess(workers, first.density.view, 0, guess);
   Diagnostics diagnostics;
   diagnostics.outcome = Outcome::Converged;
-  diagnostics.warnings = first.warnings;
+  WarnFirst(diagnostics, first.warnings);
   JudgeEscape(first.escaped, options.transport, first.first.name, workers.GetSpeller(), diagnostics);
   return diagnostics;
 }
@@ -368,7 +365,7 @@ SolveBarycenter(const ImageSeries &       images,
                                  ".");
     }
   }
-  diagnostics.warnings.insert(diagnostics.warnings.begin(), guess.warnings.begin(), guess.warnings.end());
+  WarnFirst(diagnostics, guess.warnings);
   JudgeEscape(guess.escaped, options.transport, guess.first.name, workers.GetSpeller(), diagnostics);
   WriteGuess(workers, guess.density.view, OffsetOfUnits(options.transport), output);
   diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();

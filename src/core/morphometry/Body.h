@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_Body_h
 #define MongeAmpere_Body_h
 
+#include "MongeAmpereWarnings.h"
 #include "MongeAmpereMorphometry.h"
 #include "field/PushForward.h"
 
@@ -16,10 +17,10 @@ struct Body
        const std::optional<ImageView> & mask = {},
        const std::optional<Window> &    window = {});
 
-  DiscreteMeasure          shares;
-  double                   mass{ 0 };
-  Vector                   centroid{};
-  std::vector<std::string> warnings;
+  DiscreteMeasure      shares;
+  double               mass{ 0 };
+  Vector               centroid{};
+  std::vector<Warning> warnings;
 };
 
 /** Throws InputError unless the field has a vector for each voxel of the image. */

@@ -10,7 +10,7 @@ ChooseCentring(const TransportOptions &            options,
                const std::function<double(bool)> & escaped,
                const std::string &                 first,
                const Speller &                     spell,
-               std::vector<std::string> &          warnings)
+               std::vector<Warning> &              warnings)
 {
   if (options.alignment != Alignment::Auto || options.initialTransform)
   {
@@ -21,13 +21,14 @@ ChooseCentring(const TransportOptions &            options,
   {
     return false;
   }
-  warnings.push_back(Text("Where the images lie, ",
-                          100 * inPlace,
-                          "% of the mass would leave the grid of ",
-                          first,
-                          ", so their centroids were moved onto its own. ",
-                          spell(Option::Alignment, "centroids"),
-                          " asks for that."));
+  warnings.push_back({ WarningKind::Centred,
+                       Text("Where the images lie, ",
+                            100 * inPlace,
+                            "% of the mass would leave the grid of ",
+                            first,
+                            ", so their centroids were moved onto its own. ",
+                            spell(Option::Alignment, "centroids"),
+                            " asks for that.") });
   return true;
 }
 
@@ -59,7 +60,9 @@ JudgeEscape(double                   escaped,
   }
   else if (escaped > Noticeable)
   {
-    diagnostics.warnings.push_back(fact + ", and is held at its faces. Pad that image or put a larger one first.");
+    Warn(
+      diagnostics,
+      { WarningKind::MassBeyondGrid, fact + ", and is held at its faces. Pad that image or put a larger one first." });
   }
 }
 } // namespace mongeampere

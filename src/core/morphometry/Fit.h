@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_Fit_h
 #define MongeAmpere_Fit_h
 
+#include "MongeAmpereWarnings.h"
 #include "base/Text.h"
 
 /** \file Whether a result fits on the first image's grid, and what to do and say if it does not. */
@@ -14,7 +15,7 @@ ChooseCentring(const TransportOptions &            options,
                const std::function<double(bool)> & escaped,
                const std::string &                 first,
                const Speller &                     spell,
-               std::vector<std::string> &          warnings);
+               std::vector<Warning> &              warnings);
 
 /** Fails a result that left the grid by more than the mass defect allows, and warns of less. */
 void

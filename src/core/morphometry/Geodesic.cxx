@@ -123,8 +123,8 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
   const auto escaped = [&](bool centred) {
     return ShareBeyond(workers, target.shares, centred ? source.centroid - target.centroid : Vector{}, grid);
   };
-  std::vector<std::string> warnings;
-  const bool centred = ChooseCentring(options, escaped, images.source.name, workers.GetSpeller(), warnings);
+  std::vector<Warning> warnings;
+  const bool           centred = ChooseCentring(options, escaped, images.source.name, workers.GetSpeller(), warnings);
   if (centred)
   {
     CarryTarget({ IdentityMatrix, source.centroid - target.centroid }, placed, target);
@@ -135,7 +135,10 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
 
   const TransportMap map = SolveTransport(placed, inPlace, execution);
   Diagnostics        diagnostics = map.GetDiagnostics();
-  diagnostics.warnings.insert(diagnostics.warnings.end(), warnings.begin(), warnings.end());
+  for (const Warning & warning : warnings)
+  {
+    Warn(diagnostics, warning);
+  }
   // The grid is convex, so a path that starts and ends on it stays on it.
   JudgeEscape(escaped(false), options, images.source.name, workers.GetSpeller(), diagnostics);
 

@@ -83,11 +83,13 @@ WarnOfFloor(const TransportTask & task, Diagnostics & diagnostics)
   if (!task.options.reach && Norm(Inverse(box.indexToPoint.matrix) * lost) > 1)
   {
     const Speller & spell = task.workers.GetSpeller();
-    diagnostics.warnings.push_back(Text("The floor shortens the mean motion by ",
-                                        Norm(box.toTarget.matrix * lost),
-                                        " mm, which is more than a voxel. ",
-                                        spell(Option::Floor, 0),
-                                        " gives the transport between the images themselves."));
+    Warn(diagnostics,
+         { WarningKind::FloorShortensMotion,
+           Text("The floor shortens the mean motion by ",
+                Norm(box.toTarget.matrix * lost),
+                " mm, which is more than a voxel. ",
+                spell(Option::Floor, 0),
+                " gives the transport between the images themselves.") });
   }
 }
 } // namespace mongeampere

@@ -57,7 +57,7 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
 
   for (const Density * density : { &target, &source })
   {
-    diagnostics.warnings.insert(diagnostics.warnings.begin(), density->Warnings().begin(), density->Warnings().end());
+    WarnFirst(diagnostics, density->Warnings());
   }
   diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   return TransportMap(std::make_shared<TransportMap::State>(TransportMap::State{

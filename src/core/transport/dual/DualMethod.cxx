@@ -24,11 +24,13 @@ DescribeFolds(const DualField & made, const Speller & spell, Diagnostics & diagn
   }
   else if (made.foldedVoxels > made.foldedWithMass)
   {
-    diagnostics.warnings.push_back(Text("The field folds at ",
-                                        made.foldedVoxels - made.foldedWithMass,
-                                        " voxels where the source is empty. Raise ",
-                                        spell(Option::Floor),
-                                        " if the field is needed there."));
+    Warn(diagnostics,
+         { WarningKind::FoldsWithoutMass,
+           Text("The field folds at ",
+                made.foldedVoxels - made.foldedWithMass,
+                " voxels where the source is empty. Raise ",
+                spell(Option::Floor),
+                " if the field is needed there.") });
   }
 }
 
@@ -46,13 +48,15 @@ DescribeDistance(const TransportTask & task,
   constexpr double Noticeable = 10;
   if (diagnostics.outcome == Outcome::Converged && splitting > Noticeable * epsilon)
   {
-    diagnostics.warnings.push_back(Text("The mass of single voxels of ",
-                                        task.source.Image().name,
-                                        " is spread over about ",
-                                        std::sqrt(splitting),
-                                        " mm, and the field gives only its mean destination. Raise ",
-                                        task.workers.GetSpeller()(Option::Smooth),
-                                        ", or swap the images."));
+    Warn(diagnostics,
+         { WarningKind::SplitMass,
+           Text("The mass of single voxels of ",
+                task.source.Image().name,
+                " is spread over about ",
+                std::sqrt(splitting),
+                " mm, and the field gives only its mean destination. Raise ",
+                task.workers.GetSpeller()(Option::Smooth),
+                ", or swap the images.") });
   }
 }
 } // namespace

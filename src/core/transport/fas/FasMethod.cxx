@@ -81,7 +81,8 @@ MarkRough(const std::string & reason, const Speller & spell, Attempt & attempt)
 {
   if (!std::exchange(attempt.rough, true) && attempt.diagnostics.outcome == Outcome::Converged)
   {
-    attempt.diagnostics.warnings.push_back(Text(reason, " ", spell(Option::Method, "dual"), " is more exact."));
+    Warn(attempt.diagnostics,
+         { WarningKind::RoughMap, Text(reason, " ", spell(Option::Method, "dual"), " is more exact.") });
   }
 }
 
