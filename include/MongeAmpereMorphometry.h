@@ -135,6 +135,22 @@ AdvanceBarycenter(const ImageView & guess,
                   const ImageView & meanField,
                   OutputBuffer      next,
                   const Execution & execution = {});
+
+/** How a caller does the rounds of a barycentre, wherever it keeps the guess. */
+struct BarycenterRounds
+{
+  /** Solves a round's transports, and returns the step that they ask for; nothing if one of them failed. */
+  std::function<std::optional<BarycenterStep>(unsigned int round)> solve;
+  /** If set, it is called when another round is to follow this one. */
+  std::function<void(unsigned int round)> accept{};
+  /** Above 1, to resume. */
+  unsigned int first{ 1 };
+};
+
+/** Runs rounds until a step is short enough. The cycles are the last round's number, and the residual is its step. The
+ * outcome is Converged, CycleLimit, MassDefect if too much mass left the grid, or NotRun if a transport failed. */
+Diagnostics
+IterateBarycenter(const BarycenterRounds & rounds, const BarycenterOptions & options, const Spelling & spelling = {});
 } // namespace mongeampere
 
 #endif

@@ -6,7 +6,7 @@
 #include "headers/RawHeaders.h"
 #include "headers/Rules.h"
 #include "headers/TextHeader.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <algorithm>
 
@@ -94,7 +94,7 @@ DicomFilesFrom(std::string_view bytes)
   };
   std::vector<DicomFile>       files{ { "f", {}, 0x7FE00010, {} } };
   std::vector<DicomElements *> open{ &files.back().elements };
-  for (const std::string_view line : Pieces(bytes, "\n"))
+  for (const std::string_view line : Split(bytes, "\n"))
   {
     if (line[0] == '#' && files.size() < 16)
     {

@@ -38,6 +38,27 @@ SolveOnSeries(std::size_t               count,
   }));
 }
 
+/** `solve` returns a round's step, and the share of the mass that escaped. */
+nb::dict
+IterateInPython(const nb::callable &      solve,
+                const nb::callable &      accept,
+                unsigned int              first,
+                const BarycenterOptions & options)
+{
+  const auto solveRound = [&](unsigned int round) {
+    const nb::gil_scoped_acquire gil;
+    const auto [length, escaped] = nb::cast<std::pair<double, double>>(solve(round));
+    return BarycenterStep{ length, escaped };
+  };
+  const auto acceptRound = [&](unsigned int round) {
+    const nb::gil_scoped_acquire gil;
+    accept(round);
+  };
+  return ToDictionary(Released(1, nb::none(), [&](const Execution & execution) {
+    return IterateBarycenter({ solveRound, acceptRound, first }, options, execution.spelling);
+  }));
+}
+
 void
 DefineBarycenter(nb::module_ & module)
 {
@@ -50,6 +71,7 @@ DefineBarycenter(nb::module_ & module)
     });
   module.def("barycenter", &SolveOnSeries<&SolveBarycenter>, any, any, exact, any, any, nb::arg().none());
   module.def("start_barycenter", &SolveOnSeries<&StartBarycenter>, any, any, exact, any, any, nb::arg().none());
+  module.def("iterate_barycenter", &IterateInPython);
   module.def(
     "advance_barycenter",
     [](const ImageView & guess, const ImageView & meanField, const OutputArray & next, unsigned int threads) {

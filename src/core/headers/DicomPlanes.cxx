@@ -3,7 +3,7 @@
 #include "base/Affine.h"
 #include "base/Text.h"
 #include "headers/Rules.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -116,7 +116,7 @@ public:
   [[nodiscard]] std::vector<double>
   Numbers(const DicomElements & holder, DicomTag tag, std::size_t count) const
   {
-    const auto numbers = NumbersIn(DicomText(holder, tag), "\\");
+    const auto numbers = ParseNumbers(DicomText(holder, tag), "\\");
     if (!numbers || (!numbers->empty() && numbers->size() < count))
     {
       RefuseDamaged(m_File.path,
@@ -168,7 +168,7 @@ public:
     for (const DicomTag tag : { SpacingBetweenSlices, SliceThickness })
     {
       // Most files do not need these, and so may have anything in them.
-      const auto numbers = NumbersIn(DicomText(Holder(PixelMeasures, tag), tag), "\\");
+      const auto numbers = ParseNumbers(DicomText(Holder(PixelMeasures, tag), tag), "\\");
       if (numbers && !numbers->empty() && numbers->front() != 0)
       {
         return numbers->front();
@@ -271,7 +271,7 @@ IsColour(const DicomElements & elements)
 bool
 HasImageType(const DicomElements & elements, std::string_view word)
 {
-  const auto words = Pieces(DicomText(elements, ImageType), "\\");
+  const auto words = Split(DicomText(elements, ImageType), "\\");
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 

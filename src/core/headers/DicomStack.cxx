@@ -3,7 +3,7 @@
 #include "base/Text.h"
 #include "headers/DicomPlanes.h"
 #include "headers/Rules.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include "base/Affine.h"
 #include "base/Text.h"
 #include "headers/Rules.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <algorithm>
 
@@ -33,7 +33,7 @@ NumberedFiles(std::string_view value, const std::vector<double> & sizes)
     return {};
   }
   const std::size_t   end = std::min(value.find_first_of(" \t", letter), value.size());
-  std::vector<double> range = NumbersIn(value.substr(end), " \t").value_or(std::vector<double>());
+  std::vector<double> range = ParseNumbers(value.substr(end), " \t").value_or(std::vector<double>());
   // MetaImage lets the range default to one file for each slice, from 1.
   const double slices = sizes.empty() ? 1 : std::max(sizes.back(), 1.0);
   const double first = range.empty() ? 1 : range[0];
@@ -60,13 +60,13 @@ NumberedFiles(std::string_view value, const std::vector<double> & sizes)
 std::vector<std::string>
 NamedDataFiles(std::string_view value, std::string_view rest, const std::vector<double> & sizes)
 {
-  if (Lowered(value) == "local")
+  if (ToLower(value) == "local")
   {
     return {};
   }
   if (value == "LIST" || StartsWith(value, "LIST "))
   {
-    const auto lines = Pieces(rest, "\n");
+    const auto lines = Split(rest, "\n");
     return { lines.begin(), lines.end() };
   }
   const std::vector<std::string> numbered = NumberedFiles(value, sizes);
@@ -92,7 +92,7 @@ void
 TakeUnits(std::string_view value, Vector & millimetresPerUnit)
 {
   std::size_t axis = 0;
-  for (const std::string_view word : Pieces(value, "\""))
+  for (const std::string_view word : Split(value, "\""))
   {
     const auto unit = MillimetresPer(word);
     if (unit && axis < 3)
@@ -123,7 +123,7 @@ ParseTextHeader(std::string_view start)
     {
       continue;
     }
-    std::string key = Lowered(Trimmed(line.substr(0, mark)));
+    std::string key = ToLower(Trimmed(line.substr(0, mark)));
     key.erase(std::remove(key.begin(), key.end(), ' '), key.end());
     const std::string_view value = Trimmed(line.substr(mark + 1));
     if (key == (nrrd ? "datafile" : "elementdatafile"))
@@ -139,7 +139,7 @@ ParseTextHeader(std::string_view start)
     }
     else if (key == (nrrd ? "sizes" : "dimsize"))
     {
-      header.sizes = NumbersIn(value, " \t").value_or(std::vector<double>());
+      header.sizes = ParseNumbers(value, " \t").value_or(std::vector<double>());
     }
     else if (!nrrd && key == "distanceunits")
     {
@@ -151,11 +151,11 @@ ParseTextHeader(std::string_view start)
     }
     else if (nrrd && key == "space")
     {
-      space = NrrdSpaceToLps(Lowered(value));
+      space = NrrdSpaceToLps(ToLower(value));
     }
     else if (nrrd && key == "measurementframe")
     {
-      const std::vector<double> columns = NumbersIn(value, "(), \t").value_or(std::vector<double>());
+      const std::vector<double> columns = ParseNumbers(value, "(), \t").value_or(std::vector<double>());
       const std::size_t         count = columns.size() == 9 ? 3 : columns.size() == 4 ? 2 : 0;
       for (std::size_t i = 0; i < count * count; ++i)
       {

@@ -2,7 +2,7 @@
 #include "base/Affine.h"
 #include "base/Text.h"
 #include "headers/Rules.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <algorithm>
 #include <tuple>
@@ -39,7 +39,7 @@ Between(std::string_view text, const std::string & opening, char closing)
 double
 NumberOr(std::string_view text, double fallback)
 {
-  const auto numbers = NumbersIn(text, "");
+  const auto numbers = ParseNumbers(text, "");
   return numbers && numbers->size() == 1 ? numbers->front() : fallback;
 }
 
@@ -99,7 +99,8 @@ TakeOmeNotes(std::string_view description, TiffNotes & notes)
 void
 TakeShapeNotes(std::string_view description, TiffNotes & notes)
 {
-  std::vector<double> shape = NumbersIn(Between(description, "\"shape\": [", ']'), ",").value_or(std::vector<double>());
+  std::vector<double> shape =
+    ParseNumbers(Between(description, "\"shape\": [", ']'), ",").value_or(std::vector<double>());
   shape.erase(std::remove(shape.begin(), shape.end(), 1.0), shape.end());
   notes.timePoints = shape.size() > 3 ? shape[0] : 1;
   const std::string_view axes = Between(description, "\"axes\": \"", '"');

@@ -2,14 +2,14 @@
 #include "base/Affine.h"
 #include "base/Sums.h"
 #include "image/StoredImage.h"
-#include "morphometry/Body.h"
-#include "morphometry/Fit.h"
+#include "morphometry/ImageMeasure.h"
+#include "morphometry/GridOverflow.h"
 
 #include <limits>
 
 /** \file
- * The fixed point of Alvarez-Esteban, del Barrio, Cuesta-Albertos and Matran: push the guess forward by the mean of its
- * fields to the images. The first guess is the plain mean of the centred images, which favours none of them. */
+ * The fixed point of Alvarez-Esteban, del Barrio, Cuesta-Albertos and Matran: push the iterate forward by the mean of
+ * its fields to the images. The first iterate is the plain mean of the centred images, which favours none of them. */
 
 namespace mongeampere
 {
@@ -25,7 +25,7 @@ NormalisedWeights(const BarycenterOptions & options, std::size_t count)
 }
 
 /** What a first look at every image finds, so that a bad one is refused before anything is solved. */
-struct Census
+struct SeriesMoments
 {
   /** It has no pixels. */
   ImageView            first;
@@ -35,32 +35,32 @@ struct Census
   std::vector<Warning> warnings;
 };
 
-Census
-TakeCensus(const Workers &             workers,
-           const ImageSeries &         images,
-           const std::vector<double> & weights,
-           const TransportOptions &    options)
+SeriesMoments
+ComputeMoments(const Workers &             workers,
+               const ImageSeries &         images,
+               const std::vector<double> & weights,
+               const TransportOptions &    options)
 {
-  Census census;
+  SeriesMoments moments;
   for (std::size_t i = 0; i < images.count; ++i)
   {
-    const ImageView image = images.load(i);
-    const Body      body(workers, image, {}, options.window);
+    const ImageView    image = images.load(i);
+    const ImageMeasure measure(workers, image, {}, options.window);
     if (i == 0)
     {
       RequireOrthogonalAxes(image);
-      census.first = { nullptr, image.type, image.geometry, image.name };
-      census.firstCentroid = body.centroid;
+      moments.first = { nullptr, image.type, image.geometry, image.name };
+      moments.firstCentroid = measure.centroid;
     }
-    RequireSameDimension(census.first, image);
-    census.meanCentroid = census.meanCentroid + weights[i] * body.centroid;
-    census.mass += options.reach ? weights[i] * body.mass : (i == 0 ? body.mass : 0);
-    census.warnings.insert(census.warnings.end(), body.warnings.begin(), body.warnings.end());
+    RequireSameDimension(moments.first, image);
+    moments.meanCentroid = moments.meanCentroid + weights[i] * measure.centroid;
+    moments.mass += options.reach ? weights[i] * measure.mass : (i == 0 ? measure.mass : 0);
+    moments.warnings.insert(moments.warnings.end(), measure.warnings.begin(), measure.warnings.end());
   }
-  return census;
+  return moments;
 }
 
-struct Guess
+struct Iterate
 {
   ImageView   first;
   StoredImage density;
@@ -71,16 +71,16 @@ struct Guess
   std::vector<Warning> warnings{};
 };
 
-Guess
-FirstGuess(const Workers & workers, const ImageSeries & images, const BarycenterOptions & all)
+Iterate
+InitialIterate(const Workers & workers, const ImageSeries & images, const BarycenterOptions & all)
 {
   const TransportOptions &  options = all.transport;
   const std::vector<double> weights = NormalisedWeights(all, images.count);
-  Census                    census = TakeCensus(workers, images, weights, options);
-  const Geometry &          grid = census.first.geometry;
-  // The guess and its shares, the accumulator, and two fields.
+  SeriesMoments             moments = ComputeMoments(workers, images, weights, options);
+  const Geometry &          grid = moments.first.geometry;
+  // The iterate and its shares, the accumulator, and two fields.
   constexpr double BytesPerVoxel = 3 * sizeof(double) + 6 * sizeof(float);
-  RequireMemory(BytesPerVoxel * static_cast<double>(Product(grid.size)), "A barycentre on " + census.first.name);
+  RequireMemory(BytesPerVoxel * static_cast<double>(Product(grid.size)), "A barycentre on " + moments.first.name);
 
   const auto sumOverImages = [&](bool centred, const auto & term) {
     double sum = 0;
@@ -88,40 +88,41 @@ FirstGuess(const Workers & workers, const ImageSeries & images, const Barycenter
     {
       if (weights[i] > 0)
       {
-        const Body   body(workers, images.load(i), {}, options.window);
-        const double weight = options.reach ? weights[i] * body.mass / census.mass : weights[i];
-        sum += weight * term(body, (centred ? census.firstCentroid : census.meanCentroid) - body.centroid, weight);
+        const ImageMeasure measure(workers, images.load(i), {}, options.window);
+        const double       weight = options.reach ? weights[i] * measure.mass / moments.mass : weights[i];
+        sum +=
+          weight * term(measure, (centred ? moments.firstCentroid : moments.meanCentroid) - measure.centroid, weight);
       }
     }
     return sum;
   };
   const auto escaped = [&](bool centred) {
-    return sumOverImages(centred, [&](const Body & body, const Vector & shift, double) {
-      return ShareBeyond(workers, body.shares, shift, grid);
+    return sumOverImages(centred, [&](const ImageMeasure & measure, const Vector & shift, double) {
+      return ShareBeyond(workers, measure.shares, shift, grid);
     });
   };
-  Guess guess{ census.first, { grid, PixelType::Double } };
-  guess.density.view.name = "the barycentre";
-  const bool centred = ChooseCentring(options, escaped, census.first.name, workers.GetSpeller(), census.warnings);
-  guess.centre = centred ? std::optional(census.firstCentroid) : std::nullopt;
-  guess.warnings = std::move(census.warnings);
+  Iterate iterate{ moments.first, { grid, PixelType::Double } };
+  iterate.density.view.name = "the barycentre";
+  const bool centred = ChooseCentring(options, escaped, moments.first.name, workers.GetSpeller(), moments.warnings);
+  iterate.centre = centred ? std::optional(moments.firstCentroid) : std::nullopt;
+  iterate.warnings = std::move(moments.warnings);
   MassAccumulator accumulator(grid);
-  sumOverImages(centred, [&](const Body & body, const Vector & shift, double weight) {
-    return Push(workers, body.shares, { nullptr, 0, shift }, weight, accumulator);
+  sumOverImages(centred, [&](const ImageMeasure & measure, const Vector & shift, double weight) {
+    return Push(workers, measure.shares, { nullptr, 0, shift }, weight, accumulator);
   });
-  accumulator.Write(workers, census.mass, 0, guess.density.Buffer());
-  guess.escaped = escaped(centred);
-  return guess;
+  accumulator.Write(workers, moments.mass, 0, iterate.density.Buffer());
+  iterate.escaped = escaped(centred);
+  return iterate;
 }
 
 void
-WriteGuess(const Workers & workers, const ImageView & guess, double offset, OutputBuffer output)
+WriteIterate(const Workers & workers, const ImageView & iterate, double offset, OutputBuffer output)
 {
-  const Extent & size = guess.geometry.size;
+  const Extent & size = iterate.geometry.size;
   workers.ForRows(size, [&](Index y, Index z) {
     const Index first = OffsetOf(size, { 0, y, z });
     double *    row = ScratchRow(size[0]);
-    ReadPixels(guess, first, 1, size[0], row);
+    ReadPixels(iterate, first, 1, size[0], row);
     std::transform(row, row + size[0], row, [offset](double value) { return offset + value; });
     WritePixels(output, first, size[0], row);
   });
@@ -131,14 +132,14 @@ WriteGuess(const Workers & workers, const ImageView & guess, double offset, Outp
 class Round
 {
 public:
-  Round(const Guess & guess, const TransportOptions & options)
-    : m_Guess(guess.density.view)
-    , m_Centre(guess.centre)
+  Round(const Iterate & iterate, const TransportOptions & options)
+    : m_Iterate(iterate.density.view)
+    , m_Centre(iterate.centre)
     , m_Options(options)
     , m_Window(options.window)
-    , m_MeanField(m_Guess.geometry, PixelType::Float, m_Guess.geometry.dimension)
+    , m_MeanField(m_Iterate.geometry, PixelType::Float, m_Iterate.geometry.dimension)
   {
-    // The guess is a density already, which the window must not clamp again.
+    // The iterate is a density already, which the window must not clamp again.
     m_Options.window.reset();
     m_Diagnostics.minimumJacobian = std::numeric_limits<double>::infinity();
   }
@@ -151,7 +152,7 @@ public:
     density.view.name = image.name;
     const Vector centroid = WriteUnscaledDensity(image, m_Window, density.Buffer(), execution).centroid;
     density.view.geometry.origin = image.geometry.origin + (m_Centre.value_or(centroid) - centroid);
-    const TransportMap  map = SolveTransport({ m_Guess, density.view }, m_Options, execution);
+    const TransportMap  map = SolveTransport({ m_Iterate, density.view }, m_Options, execution);
     const Diagnostics & solved = map.GetDiagnostics();
     if (solved.outcome != Outcome::Converged)
     {
@@ -159,14 +160,14 @@ public:
       m_Diagnostics.message = "The transport from the barycentre to " + image.name + " failed. " + solved.message;
       return false;
     }
-    const StoredImage field(m_Guess.geometry, PixelType::Float, m_Guess.geometry.dimension);
+    const StoredImage field(m_Iterate.geometry, PixelType::Float, m_Iterate.geometry.dimension);
     map.WriteField(field.Buffer(), execution);
-    const auto * moves = static_cast<const float *>(field.view.data);
+    const auto * displacements = static_cast<const float *>(field.view.data);
     auto *       mean = static_cast<float *>(m_MeanField.pixels.get());
-    std::transform(moves, moves + field.Values(), mean, mean, [weight](float move, float sum) {
-      return static_cast<float>(sum + weight * move);
+    std::transform(displacements, displacements + field.Values(), mean, mean, [weight](float displacement, float sum) {
+      return static_cast<float>(sum + weight * displacement);
     });
-    Note(solved, weight);
+    Accumulate(solved, weight);
     return true;
   }
 
@@ -185,7 +186,7 @@ public:
 
 private:
   void
-  Note(const Diagnostics & solved, double weight)
+  Accumulate(const Diagnostics & solved, double weight)
   {
     Diagnostics & all = m_Diagnostics;
     all.wassersteinDistance = std::hypot(all.wassersteinDistance, std::sqrt(weight) * solved.wassersteinDistance);
@@ -198,7 +199,7 @@ private:
     }
   }
 
-  ImageView             m_Guess;
+  ImageView             m_Iterate;
   std::optional<Vector> m_Centre;
   TransportOptions      m_Options;
   std::optional<Window> m_Window;
@@ -206,40 +207,39 @@ private:
   Diagnostics           m_Diagnostics;
 };
 
-/** Runs the round after `standing`, and moves the guess unless a transport fails. */
+/** Runs the round after `soFar`, and moves the iterate unless a transport fails. */
 Diagnostics
 RunRound(const Workers &           workers,
          const ImageSeries &       images,
          const BarycenterOptions & options,
          const Execution &         execution,
-         const Progress &          standing,
-         Guess &                   guess)
+         const Progress &          soFar,
+         Iterate &                 iterate)
 {
   // Nobody knows how many rounds remain, so each takes this share of the progress that is left.
-  constexpr double          ShareOfRest = 0.4;
+  constexpr double          ShareOfRemainder = 0.4;
   const std::vector<double> weights = NormalisedWeights(options, images.count);
   const auto                fractionAt = [&](std::size_t image) {
-    return 1 -
-           std::pow(1 - ShareOfRest, standing.cycles + static_cast<double>(image) / static_cast<double>(images.count));
+    return 1 - std::pow(1 - ShareOfRemainder,
+                        soFar.cycles + static_cast<double>(image) / static_cast<double>(images.count));
   };
-  Round round(guess, options.transport);
+  Round round(iterate, options.transport);
   bool  solved = true;
   for (std::size_t i = 0; solved && i < images.count; ++i)
   {
-    solved =
-      weights[i] == 0 ||
-      round.Add(images.load(i), weights[i], PartOf(workers, execution, fractionAt(i), fractionAt(i + 1), standing));
+    solved = weights[i] == 0 ||
+             round.Add(images.load(i), weights[i], PartOf(workers, execution, fractionAt(i), fractionAt(i + 1), soFar));
   }
   Diagnostics diagnostics = round.GetDiagnostics();
-  diagnostics.cycles = standing.cycles + 1;
+  diagnostics.cycles = soFar.cycles + 1;
   diagnostics.residual = std::numeric_limits<double>::quiet_NaN();
   if (solved)
   {
     const double         done = fractionAt(images.count);
     const BarycenterStep step = AdvanceBarycenter(
-      guess.density.view, round.MeanField(), guess.density.Buffer(), PartOf(workers, execution, done, done, standing));
+      iterate.density.view, round.MeanField(), iterate.density.Buffer(), PartOf(workers, execution, done, done, soFar));
     diagnostics.residual = step.length;
-    guess.escaped = step.escaped;
+    iterate.escaped = step.escaped;
     workers.Report({ done, true, diagnostics.cycles, step.length });
   }
   return diagnostics;
@@ -287,30 +287,33 @@ StartBarycenter(const ImageSeries &       images,
 {
   Validate(options, images.count, execution.spelling);
   const Workers workers(execution);
-  const Guess   first = FirstGuess(workers, images, options);
-  WriteGuess(workers, first.density.view, 0, guess);
+  const Iterate first = InitialIterate(workers, images, options);
+  WriteIterate(workers, first.density.view, 0, guess);
   Diagnostics diagnostics;
   diagnostics.outcome = Outcome::Converged;
   WarnFirst(diagnostics, first.warnings);
-  JudgeEscape(first.escaped, options.transport, first.first.name, workers.GetSpeller(), diagnostics);
+  CheckOverflow(first.escaped, options.transport, first.first.name, workers.GetSpeller(), diagnostics);
   return diagnostics;
 }
 
 BarycenterStep
 AdvanceBarycenter(const ImageView & guess, const ImageView & meanField, OutputBuffer next, const Execution & execution)
 {
-  const Workers workers(execution);
-  const Body    body(workers, guess);
+  const Workers      workers(execution);
+  const ImageMeasure measure(workers, guess);
   RequireFieldOn(guess, meanField);
   const Geometry & grid = guess.geometry;
   const auto       moments = workers.SumRows(grid.size, [&](Index y, Index z) {
     Sums<4> row{};
     for (Index x = 0; x < grid.size[0]; ++x)
     {
-      if (const double share = body.shares.values[OffsetOf(grid.size, { x, y, z })]; share > 0)
+      if (const double share = measure.shares.values[OffsetOf(grid.size, { x, y, z })]; share > 0)
       {
-        const Vector move = ReadVector(meanField, { x, y, z });
-        row += { { share * move[0], share * move[1], share * move[2], share * Dot(move, move) } };
+        const Vector displacement = ReadVector(meanField, { x, y, z });
+        row += { { share * displacement[0],
+                   share * displacement[1],
+                   share * displacement[2],
+                   share * Dot(displacement, displacement) } };
       }
     }
     return row;
@@ -322,9 +325,52 @@ AdvanceBarycenter(const ImageView & guess, const ImageView & meanField, OutputBu
     edge = std::max(edge, grid.size[axis] > 1 ? grid.spacing[axis] : 0);
   }
   MassAccumulator accumulator(grid);
-  const double    escaped = Push(workers, body.shares, { &meanField, 1, -1 * drift }, 1, accumulator);
-  accumulator.Write(workers, body.mass, 0, next);
+  const double    escaped = Push(workers, measure.shares, { &meanField, 1, -1 * drift }, 1, accumulator);
+  accumulator.Write(workers, measure.mass, 0, next);
   return { edge > 0 ? std::sqrt(std::max(moments[3] - Dot(drift, drift), 0.0)) / edge : 0, escaped };
+}
+
+Diagnostics
+IterateBarycenter(const BarycenterRounds & rounds, const BarycenterOptions & options, const Spelling & spelling)
+{
+  Diagnostics ending;
+  for (ending.cycles = rounds.first;; ++ending.cycles)
+  {
+    const std::optional<BarycenterStep> step = rounds.solve(ending.cycles);
+    if (!step)
+    {
+      ending.residual = std::numeric_limits<double>::quiet_NaN();
+      return ending;
+    }
+    ending.residual = step->length;
+    ending.massDefect = -step->escaped;
+    // Mass that is held at a face asks for the same step in every round.
+    const bool overflows = step->escaped > options.transport.maximumMassDefect;
+    if (overflows || step->length <= options.stepTolerance)
+    {
+      ending.outcome = overflows ? Outcome::MassDefect : Outcome::Converged;
+      return ending;
+    }
+    if (ending.cycles >= options.maximumRounds)
+    {
+      const Speller spell(spelling);
+      ending.outcome = Outcome::CycleLimit;
+      ending.message = Text("The barycentre did not converge: round ",
+                            ending.cycles,
+                            " still moved it by ",
+                            step->length,
+                            " voxels. Raise ",
+                            spell(Option::MaximumRounds),
+                            " or ",
+                            spell(Option::StepTolerance),
+                            ".");
+      return ending;
+    }
+    if (rounds.accept)
+    {
+      rounds.accept(ending.cycles);
+    }
+  }
 }
 
 Diagnostics
@@ -336,38 +382,24 @@ SolveBarycenter(const ImageSeries &       images,
   const auto started = std::chrono::steady_clock::now();
   Validate(options, images.count, execution.spelling);
   const Workers workers(execution);
-  Guess         guess = FirstGuess(workers, images, options);
+  Iterate       iterate = InitialIterate(workers, images, options);
   Diagnostics   diagnostics;
-  while (diagnostics.outcome == Outcome::NotRun)
+  const auto    solveRound = [&](unsigned int round) {
+    diagnostics = RunRound(workers, images, options, execution, { 0, false, round - 1, diagnostics.residual }, iterate);
+    return diagnostics.outcome == Outcome::NotRun
+                ? std::optional(BarycenterStep{ diagnostics.residual, iterate.escaped })
+                : std::nullopt;
+  };
+  if (const Diagnostics ending = IterateBarycenter({ solveRound }, options, execution.spelling);
+      ending.outcome != Outcome::NotRun)
   {
-    diagnostics =
-      RunRound(workers, images, options, execution, { 0, false, diagnostics.cycles, diagnostics.residual }, guess);
-    if (diagnostics.outcome != Outcome::NotRun)
-    {
-      break;
-    }
-    // Mass that is held at a face asks for the same step in every round. JudgeEscape fails such a result.
-    if (diagnostics.residual <= options.stepTolerance || guess.escaped > options.transport.maximumMassDefect)
-    {
-      diagnostics.outcome = Outcome::Converged;
-    }
-    else if (diagnostics.cycles == options.maximumRounds)
-    {
-      diagnostics.outcome = Outcome::CycleLimit;
-      diagnostics.message = Text("The barycentre did not converge: round ",
-                                 diagnostics.cycles,
-                                 " still moved it by ",
-                                 diagnostics.residual,
-                                 " voxels. Raise ",
-                                 workers.GetSpeller()(Option::MaximumRounds),
-                                 " or ",
-                                 workers.GetSpeller()(Option::StepTolerance),
-                                 ".");
-    }
+    // CheckOverflow fails a result that left the grid, and says why.
+    diagnostics.outcome = ending.outcome == Outcome::MassDefect ? Outcome::Converged : ending.outcome;
+    diagnostics.message = ending.message;
   }
-  WarnFirst(diagnostics, guess.warnings);
-  JudgeEscape(guess.escaped, options.transport, guess.first.name, workers.GetSpeller(), diagnostics);
-  WriteGuess(workers, guess.density.view, OffsetOfUnits(options.transport), output);
+  WarnFirst(diagnostics, iterate.warnings);
+  CheckOverflow(iterate.escaped, options.transport, iterate.first.name, workers.GetSpeller(), diagnostics);
+  WriteIterate(workers, iterate.density.view, OffsetOfUnits(options.transport), output);
   diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
   return diagnostics;
 }

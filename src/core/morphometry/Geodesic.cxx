@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "base/Affine.h"
 #include "image/StoredImage.h"
-#include "morphometry/Body.h"
-#include "morphometry/Fit.h"
+#include "morphometry/ImageMeasure.h"
+#include "morphometry/GridOverflow.h"
 
 namespace mongeampere
 {
-/** Either end, pushed along its own field, gives the whole path. A field cannot hold detail finer than a voxel or mass
- * that a reach creates, so each frame blends the two, and both ends are exact. */
+/** McCann's displacement interpolation. Either end, pushed along its own field, gives the whole path. A field cannot
+ * hold detail finer than a voxel or mass that a reach creates, so each frame blends the two, and both ends are exact.
+ */
 struct Geodesic::State
 {
   struct End
   {
-    Body        body;
-    StoredImage field{};
+    ImageMeasure measure;
+    StoredImage  field{};
   };
 
   End         source;
@@ -25,7 +26,7 @@ struct Geodesic::State
 namespace
 {
 ImageView
-Carried(ImageView image, const AffineMap & map)
+Transformed(ImageView image, const AffineMap & map)
 {
   Geometry &      grid = image.geometry;
   const AffineMap toPoint = map * IndexToPoint(grid);
@@ -42,15 +43,15 @@ Carried(ImageView image, const AffineMap & map)
 }
 
 void
-CarryTarget(const AffineMap & map, TransportImages & images, Body & body)
+TransformTarget(const AffineMap & map, TransportImages & images, ImageMeasure & measure)
 {
-  images.target = Carried(images.target, map);
+  images.target = Transformed(images.target, map);
   if (images.targetMask)
   {
-    images.targetMask = Carried(*images.targetMask, map);
+    images.targetMask = Transformed(*images.targetMask, map);
   }
-  body.shares.grid = images.target.geometry;
-  body.centroid = map * body.centroid;
+  measure.shares.grid = images.target.geometry;
+  measure.centroid = map * measure.centroid;
 }
 
 StoredImage
@@ -78,12 +79,12 @@ Geodesic::WriteFrame(double time, OutputBuffer output, const Execution & executi
   ValidateTimes({ time }, execution.spelling);
   const Workers workers(execution);
   const auto & [source, target, offset, diagnostics] = *m_State;
-  const double mass = (1 - time) * source.body.mass + time * target.body.mass;
+  const double mass = (1 - time) * source.measure.mass + time * target.measure.mass;
   // A solve that blew up has no field, and its best effort is a cross-fade.
   const auto      fieldOf = [](const State::End & end) { return end.field.pixels ? &end.field.view : nullptr; };
-  MassAccumulator accumulator(source.body.shares.grid);
-  Push(workers, source.body.shares, { fieldOf(source), time }, (1 - time) * source.body.mass / mass, accumulator);
-  Push(workers, target.body.shares, { fieldOf(target), 1 - time }, time * target.body.mass / mass, accumulator);
+  MassAccumulator accumulator(source.measure.shares.grid);
+  Push(workers, source.measure.shares, { fieldOf(source), time }, (1 - time) * source.measure.mass / mass, accumulator);
+  Push(workers, target.measure.shares, { fieldOf(target), 1 - time }, time * target.measure.mass / mass, accumulator);
   accumulator.Write(workers, mass, offset, output);
 }
 
@@ -111,14 +112,14 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
   RequireSameDimension(images.source, images.target);
   const Workers    workers(execution);
   const Geometry & grid = images.source.geometry;
-  Body             source(workers, images.source, images.sourceMask, options.window);
-  Body             target(workers, images.target, images.targetMask, options.window);
+  ImageMeasure     source(workers, images.source, images.sourceMask, options.window);
+  ImageMeasure     target(workers, images.target, images.targetMask, options.window);
   target.mass = options.reach ? target.mass : source.mass;
 
   TransportImages placed = images;
   if (options.initialTransform)
   {
-    CarryTarget(Inverse(*options.initialTransform), placed, target);
+    TransformTarget(Inverse(*options.initialTransform), placed, target);
   }
   const auto escaped = [&](bool centred) {
     return ShareBeyond(workers, target.shares, centred ? source.centroid - target.centroid : Vector{}, grid);
@@ -127,7 +128,7 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
   const bool           centred = ChooseCentring(options, escaped, images.source.name, workers.GetSpeller(), warnings);
   if (centred)
   {
-    CarryTarget({ IdentityMatrix, source.centroid - target.centroid }, placed, target);
+    TransformTarget({ IdentityMatrix, source.centroid - target.centroid }, placed, target);
   }
   TransportOptions inPlace = options;
   inPlace.initialTransform.reset();
@@ -140,7 +141,7 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
     Warn(diagnostics, warning);
   }
   // The grid is convex, so a path that starts and ends on it stays on it.
-  JudgeEscape(escaped(false), options, images.source.name, workers.GetSpeller(), diagnostics);
+  CheckOverflow(escaped(false), options, images.source.name, workers.GetSpeller(), diagnostics);
 
   Geodesic::State state{ { std::move(source) }, { std::move(target) }, OffsetOfUnits(options) };
   if (diagnostics.outcome != Outcome::Diverged)

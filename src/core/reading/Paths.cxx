@@ -4,7 +4,7 @@
 #include "headers/Bytes.h"
 #include "headers/Rules.h"
 #include "headers/TextHeader.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <filesystem>
 #include <fstream>
@@ -19,7 +19,7 @@ namespace
 bool
 IsNamed(const std::string & path, std::initializer_list<std::string_view> endings)
 {
-  const std::string name = Lowered(path);
+  const std::string name = ToLower(path);
   return std::any_of(endings.begin(), endings.end(), [&](std::string_view end) { return EndsWith(name, end); });
 }
 

@@ -2,7 +2,7 @@
 #include "base/Text.h"
 #include "headers/Bytes.h"
 #include "headers/RawHeaders.h"
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 #include "image/Pixels.h"
 #include "reading/Paths.h"
 
@@ -129,7 +129,7 @@ DescribeRawImage(const std::string & path, Content content, const Gunzip & gunzi
                                               : ParseNifti(path, start, detached, content);
   image.dataFile = dataFile;
   // Bare pixels may start with any bytes, gzip's among them.
-  image.gzipped = StartsAsGzip(dataFile) && (!detached || EndsWith(Lowered(dataFile), ".gz"));
+  image.gzipped = StartsAsGzip(dataFile) && (!detached || EndsWith(ToLower(dataFile), ".gz"));
   RequireLongEnough(image);
   return image;
 }

@@ -76,6 +76,22 @@ TEST_F(Barycenter, SaysWhyItFails)
   EXPECT_EQ(Solve().outcome, Outcome::MassDefect);
 }
 
+TEST_F(Barycenter, RoundsResumeAndAcceptEveryStepButTheLast)
+{
+  std::vector<unsigned int> accepted;
+  const BarycenterRounds    halving{ [](unsigned int round) { return BarycenterStep{ std::pow(0.5, round) }; },
+                                  [&](unsigned int round) { accepted.push_back(round); },
+                                  3 };
+  const Diagnostics         ending = IterateBarycenter(halving, options);
+  EXPECT_EQ(ending.outcome, Outcome::Converged);
+  EXPECT_EQ(ending.residual, 1.0 / 32);
+  EXPECT_EQ(accepted, (std::vector{ 3U, 4U }));
+  options.maximumRounds = 2;
+  EXPECT_EQ(IterateBarycenter(halving, options).outcome, Outcome::CycleLimit);
+  const auto overflowing = [](unsigned int) { return BarycenterStep{ 0, 0.5 }; };
+  EXPECT_EQ(IterateBarycenter({ overflowing }, options).outcome, Outcome::MassDefect);
+}
+
 TEST_F(Barycenter, RefusesBadWeightsAndImages)
 {
   const double nan = std::numeric_limits<double>::quiet_NaN();

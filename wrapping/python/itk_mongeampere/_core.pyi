@@ -88,6 +88,13 @@ def start_barycenter(
     progress: Callable[[float], None] | None,
     /,
 ) -> dict[str, Any]: ...
+def iterate_barycenter(
+    solve: Callable[[int], tuple[float, float]],
+    accept: Callable[[int], None],
+    first: int,
+    options: BarycenterOptions,
+    /,
+) -> dict[str, Any]: ...
 def advance_barycenter(
     guess: ImageView, mean_field: ImageView, output: NDArray[Any], threads: int, /
 ) -> tuple[float, float]: ...

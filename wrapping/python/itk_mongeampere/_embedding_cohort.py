@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
-from ._cohort_cluster import LazyCluster, Task
+from ._cohort_cluster import LazyCluster, Result, Task
 from ._cohort_jobs import Row, complete_options, solve_jobs
 from ._cohort_records import write_record, write_table
 from ._embedding import Embedding
@@ -37,11 +37,12 @@ class _Study:
         voxels = sorted(map(count_voxels, self.subjects))
         return EMBED.bytes_per_voxel * voxels[len(voxels) // 2]
 
-    def _on_a_worker(self, work: Callable[[int], None]) -> None:
+    def _on_a_worker(self, work: Callable[[int], Result]) -> Result:
         cluster = self.cluster.open(len(self.subjects), self._typical_bytes)
         ((_, outcome),) = cluster.run([Task(work, self._typical_bytes)])
         if isinstance(outcome, Exception):
             raise outcome
+        return outcome
 
     def solve(self) -> dict[Path, Row]:
         table = self.template.folder / "diagnostics.csv"
@@ -60,14 +61,24 @@ class _Study:
         paths = list(self.subjects)
         if not self.template.is_barycenter_of_any(paths):
             self._on_a_worker(partial(self.template.start, paths, keep_position))
-        rows = None
-        while (state := self.template.state())["step"] is None or state["step"] > tolerance:
+        state = self.template.state()
+        if state["step"] is not None and state["step"] <= tolerance:
+            return self.solve()
+        rows: dict[Path, Row] = {}
+
+        def solve_round(_: int) -> tuple[float, float]:
             # The round may be nearly done, but the next needs every worker.
             self.cluster.open(len(paths), self._typical_bytes)
-            rows = self.solve()
+            rows.update(self.solve())
             fields = [self.subjects[path].field for path, row in rows.items() if row["converged"]]
-            self._on_a_worker(partial(self.template.end_round, state["round"], fields, tolerance, most_rounds))
-        return rows or self.solve()
+            return self._on_a_worker(partial(self.template.measure_step, fields))
+
+        def accept(number: int) -> None:
+            self._on_a_worker(partial(self.template.take_step, number))
+
+        options = self.template.barycenter_options("none", tolerance, most_rounds)
+        self.template.conclude(_core.iterate_barycenter(solve_round, accept, state["round"], options))
+        return rows
 
 
 def _files_of(paths: Iterable[FileName], template: Template) -> list[Path]:

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _spelling
+from . import _core
 from ._cohort_records import write_record
 from ._embedding_store import FORMAT, require_known_format, withdraw
 from ._embedding_subjects import mass_of, mass_of_template
-from ._files import write_image
+from ._files import replacing, write_image
 from ._headers import Content
 from ._images import Grid, Input, read_input
 from ._results import ConvergenceError
@@ -55,6 +55,10 @@ class Template:
     def _record(self) -> Path:
         return self.folder / "template.json"
 
+    @property
+    def _next_guess(self) -> Path:
+        return self.folder / ".next_template.npy"
+
     def claim_folder(self) -> None:
         """Refuse to overwrite what is not an embedding's, or is a later version's."""
         if self._record.exists():
@@ -83,6 +87,10 @@ class Template:
 
     def _defining_options(self) -> dict[str, Any]:
         return {name: self.options[name] for name in DEFINING_OPTIONS}
+
+    def barycenter_options(self, align: str, tolerance: float = 1, most_rounds: int = 1) -> _core.BarycenterOptions:
+        transport = _transport_options(**self.options, reach=None, align=align)
+        return _core.BarycenterOptions(transport, [], tolerance, most_rounds)
 
     def is_barycenter_of_any(self, paths: Sequence[Path]) -> bool:
         state = self.state()
@@ -134,12 +142,11 @@ class Template:
         guess = np.empty(grid.size[::-1])
 
         def attempt(align: str) -> dict[str, Any]:
-            transport = _transport_options(**self.options, reach=None, align=align)
             return _core.start_barycenter(
                 len(members),
                 lambda number: read_input(members[number], Content.IMAGE).view(),
                 guess,
-                _core.BarycenterOptions(transport, [], 1, 1),
+                self.barycenter_options(align),
                 threads,
                 None,
             )
@@ -155,34 +162,39 @@ class Template:
         self._write(Input(guess, grid, "the template"))
         self._note(images=list(map(str, members)), options=self._defining_options(), round=1, step=None)
 
-    def end_round(self, number: int, fields: Sequence[Path], tolerance: float, most_rounds: int, threads: int) -> None:
-        """Measure the step. Take it unless it is short enough, so that the last round's fields are the result."""
-        state = self.state()
-        if state["round"] != number:
-            return  # A worker died after doing this.
+    def measure_step(self, fields: Sequence[Path], threads: int) -> tuple[float, float]:
+        """Return the step that a round's fields ask for, and the mass that escapes. The next guess is set aside."""
         guess = mass_of_template(self.image, self.options["window"], threads).density
         mean = np.zeros((*guess.pixels.shape, guess.grid.dimension))
         for path in fields:
             mean += read_input(path, Content.FIELD).pixels
         mean /= len(fields)
         mean_field = Input(mean, guess.grid, "the mean field")
-        step, escaped = _core.advance_barycenter(guess.view(), mean_field.view(), guess.pixels, threads)
-        if escaped > self.options["max_mass_defect"]:
+        step = _core.advance_barycenter(guess.view(), mean_field.view(), guess.pixels, threads)
+        with replacing(self._next_guess) as staged:
+            np.save(staged, guess.pixels)
+        return step
+
+    def take_step(self, number: int, threads: int) -> None:
+        state = self.state()
+        if state["round"] != number:
+            return  # A worker died after doing this.
+        guess = replace(read_input(self.image, Content.IMAGE), pixels=np.load(self._next_guess))
+        self._note(**state | {"round": number + 1, "step": None})
+        self._write(guess)
+
+    def conclude(self, ending: dict[str, Any]) -> None:
+        """The last step is not taken, so that the last round's fields are the result."""
+        self._next_guess.unlink(missing_ok=True)
+        state = self.state()
+        if ending["outcome"] == "mass_defect":
             raise ConvergenceError(
-                f"{escaped:.1%} of the template's mass leaves the grid of {state['images'][0]}. "
+                f"{-ending['mass_defect']:.1%} of the template's mass leaves the grid of {state['images'][0]}. "
                 f"Pad that image or put a larger one first, and delete {self.image}."
             )
-        if step <= tolerance:
-            self._note(**state | {"step": step})
-        elif number >= most_rounds:
-            spell = _spelling.current.get()
-            raise ConvergenceError(
-                f"The template did not converge: round {number} would still move it by {step:.3g} voxels. "
-                f"Raise {spell('max_rounds', [])} or {spell('step_tolerance', [])}, and run again to resume."
-            )
-        else:
-            self._note(**state | {"round": number + 1, "step": None})
-            self._write(guess)
+        if ending["outcome"] != "converged":
+            raise ConvergenceError(f"{ending['message']} Then run again to resume.")
+        self._note(**state | {"step": ending["residual"]})
 
     def density_of_given(self, image: Input) -> Input:
         mass = mass_of(image, self.options["window"])

@@ -2,9 +2,9 @@
 #ifndef MongeAmpere_DualAscent_h
 #define MongeAmpere_DualAscent_h
 
-#include "transport/dual/Diffusion.h"
+#include "transport/dual/DiffusionPreconditioner.h"
 #include "transport/dual/DualProblem.h"
-#include "transport/dual/QuasiNewton.h"
+#include "transport/dual/PreconditionedLbfgs.h"
 
 namespace mongeampere
 {
@@ -12,8 +12,8 @@ namespace mongeampere
 class DualAscent
 {
 public:
-  /** How good a potential is. */
-  struct Standing
+  /** The objective and the marginal errors at a potential. */
+  struct Evaluation
   {
     /** The dual's value, in units of epsilon. */
     double value{ 0 };
@@ -23,17 +23,17 @@ public:
     double excess{ 0 };
   };
 
-  /** Starts from the target's potential that answers a potential of the source. */
+  /** Starts from the c-transform of a potential of the source. */
   DualAscent(const Workers & workers, const DualProblem & problem, Grid<double> sourcePotential);
 
-  /** One step, which never descends. */
+  /** One step of L-BFGS, with Armijo's line search. It never descends. */
   void
   Step();
 
-  [[nodiscard]] const Standing &
-  GetStanding() const
+  [[nodiscard]] const Evaluation &
+  GetEvaluation() const
   {
-    return m_Standing;
+    return m_Evaluation;
   }
 
   /** Gives up the two potentials, the source's first, and with them the use of this object. */
@@ -49,30 +49,30 @@ private:
   double
   ComputeValue();
 
-  /** Sets the standing and the slope, after ComputeValue. */
+  /** Sets the evaluation and the gradient, after ComputeValue. */
   void
-  ComputeSlope(double value, Slope & slope);
+  ComputeGradient(double value, PreconditionedGradient & current);
 
   void
   Advance(double length);
 
   /** Sinkhorn's step: slow, but sure to ascend. */
   void
-  AnswerSource();
+  SinkhornStep();
 
-  const Workers &     m_Workers;
-  const DualProblem & m_Problem;
-  SoftTransform       m_Transform;
-  Diffusion           m_Diffusion;
-  QuasiNewton         m_QuasiNewton;
-  Grid<double>        m_SourcePotential;
-  Grid<double>        m_TargetPotential;
+  const Workers &         m_Workers;
+  const DualProblem &     m_Problem;
+  SoftCTransform          m_Transform;
+  DiffusionPreconditioner m_Preconditioner;
+  PreconditionedLbfgs     m_Lbfgs;
+  Grid<double>            m_SourcePotential;
+  Grid<double>            m_TargetPotential;
   /** The undamped transform of the source's potential, at the last point that was accepted. */
-  Grid<double> m_Answer;
-  Standing     m_Standing;
-  Slope        m_Slope;
-  Slope        m_SpareSlope;
-  Grid<float>  m_Direction;
+  Grid<double>           m_SourceTransform;
+  Evaluation             m_Evaluation;
+  PreconditionedGradient m_Current;
+  PreconditionedGradient m_Trial;
+  Grid<float>            m_Direction;
 };
 } // namespace mongeampere
 

@@ -12,18 +12,18 @@ namespace mongeampere
 {
 namespace
 {
-/** Calls visit(slot in the cloud, slot in the box) for the points that hold mass. */
+/** Calls visit(slot in the measure, slot in the box) for the points that hold mass. */
 template <typename TVisit>
 void
-ForMass(const Workers & workers, const Cloud & cloud, const GridField & field, const TVisit & visit)
+ForSupport(const Workers & workers, const LatticeMeasure & measure, const GridField & field, const TVisit & visit)
 {
-  const Extent first = cloud.FirstVoxel();
-  workers.ForRows(cloud.lattice.size, [&](Index y, Index z) {
-    const Index row = cloud.mass.GetLayout().RowOffset(y, z);
+  const Extent first = measure.FirstVoxel();
+  workers.ForRows(measure.lattice.size, [&](Index y, Index z) {
+    const Index row = measure.mass.GetLayout().RowOffset(y, z);
     const Index boxRow = field.SlotOf({ first[0], first[1] + y, first[2] + z });
-    for (Index x = 0; x < cloud.lattice.size[0]; ++x)
+    for (Index x = 0; x < measure.lattice.size[0]; ++x)
     {
-      if (cloud.mass.Data()[row + x] > 0)
+      if (measure.mass.Data()[row + x] > 0)
       {
         visit(row + x, boxRow + x);
       }
@@ -34,28 +34,31 @@ ForMass(const Workers & workers, const Cloud & cloud, const GridField & field, c
 /** Sets the field where there is mass, and returns the weight of each voxel. Differences of the potential would smear a
  * tear over two voxels, so each mean is taken exactly, as the ratio of two transforms. */
 Grid<float>
-SetMeanMoves(const Workers & workers, const DualProblem & problem, const Passage & passage, GridField & field)
+SetBarycentricProjection(const Workers &      workers,
+                         const DualProblem &  problem,
+                         const DirectedPlan & plan,
+                         GridField &          field)
 {
-  const Cloud & from = passage.from;
-  SoftTransform transform(workers, problem.blur);
-  Grid<double>  moved;
-  Grid<double>  resting;
-  transform.Apply(passage.to, passage.potential, from, moved);
-  transform.Apply(from, passage.rest, from, resting);
-  Grid<double> movedRamp;
-  Grid<double> restingRamp;
+  const LatticeMeasure & from = plan.from;
+  SoftCTransform         transform(workers, problem.blur);
+  Grid<double>           cross;
+  Grid<double>           self;
+  transform.Apply(plan.to, plan.potential, from, cross);
+  transform.Apply(from, plan.selfPotential, from, self);
+  Grid<double> crossRamp;
+  Grid<double> selfRamp;
   for (int axis = 0; axis < 3; ++axis)
   {
     if (field.GetLayout().Size()[axis] == 1)
     {
       continue;
     }
-    transform.Apply({ passage.to, passage.potential, from.lattice, &from.mass, axis }, movedRamp);
-    transform.Apply({ from, passage.rest, from.lattice, &from.mass, axis }, restingRamp);
-    const double offset = passage.to.lattice.origin[axis] - from.lattice.origin[axis];
-    ForMass(workers, from, field, [&](Index slot, Index boxSlot) {
-      const double voxels = std::exp(moved.Data()[slot] - movedRamp.Data()[slot]) -
-                            std::exp(resting.Data()[slot] - restingRamp.Data()[slot]);
+    transform.Apply({ plan.to, plan.potential, from.lattice, &from.mass, axis }, crossRamp);
+    transform.Apply({ from, plan.selfPotential, from.lattice, &from.mass, axis }, selfRamp);
+    const double offset = plan.to.lattice.origin[axis] - from.lattice.origin[axis];
+    ForSupport(workers, from, field, [&](Index slot, Index boxSlot) {
+      const double voxels =
+        std::exp(cross.Data()[slot] - crossRamp.Data()[slot]) - std::exp(self.Data()[slot] - selfRamp.Data()[slot]);
       field.components[axis].Data()[boxSlot] = static_cast<float>(offset + voxels * field.spacing[axis]);
     });
   }
@@ -63,8 +66,8 @@ SetMeanMoves(const Workers & workers, const DualProblem & problem, const Passage
   // Mass that a reach all but destroys would point at the nearest of the other image's, however far that is.
   const double destroyed = -std::log(1e-3);
   Grid<float>  weight(field.GetLayout());
-  ForMass(workers, from, field, [&, rate = problem.leak * problem.Damping()](Index slot, Index boxSlot) {
-    if (const double loss = rate * (moved.Data()[slot] - resting.Data()[slot]); loss < destroyed)
+  ForSupport(workers, from, field, [&, rate = problem.relaxation * problem.Damping()](Index slot, Index boxSlot) {
+    if (const double loss = rate * (cross.Data()[slot] - self.Data()[slot]); loss < destroyed)
     {
       // Each end of the way scales the mass by the same factor.
       const double growth = std::exp(-2 * std::max(loss, -destroyed));
@@ -79,7 +82,7 @@ SetMeanMoves(const Workers & workers, const DualProblem & problem, const Passage
 }
 
 Vector
-MeanMove(const Workers & workers, const GridField & field, const Grid<float> & weight)
+MeanDisplacement(const Workers & workers, const GridField & field, const Grid<float> & weight)
 {
   const double total = std::max(MeanOf(workers, weight) * static_cast<double>(Product(weight.Size())), 1e-300);
   const auto   along = [&](int axis) { return InnerProduct(workers, weight, field.components[axis]) / total; };
@@ -87,11 +90,15 @@ MeanMove(const Workers & workers, const GridField & field, const Grid<float> & w
 }
 
 /** Takes a share of the way to a translation, which raises every small stretch by about that share. The translation is
- * the one that leaves the mean move at `mean`. */
+ * the one that leaves the mean displacement at `mean`. */
 void
-Relax(const Workers & workers, GridField & field, const Grid<float> & weight, double share, const Vector & mean)
+BlendWithTranslation(const Workers &     workers,
+                     GridField &         field,
+                     const Grid<float> & weight,
+                     double              share,
+                     const Vector &      mean)
 {
-  const Vector shift = mean - (1 - share) * MeanMove(workers, field, weight);
+  const Vector shift = mean - (1 - share) * MeanDisplacement(workers, field, weight);
   for (int axis = 0; axis < 3; ++axis)
   {
     workers.ForSlots(field.GetLayout(),
@@ -114,12 +121,12 @@ RemoveFolds(const Workers & workers, GridField & field, const Region & region, c
     return;
   }
   // Straightening drags mass along with the empty space beside it, and the centroid must still arrive.
-  const Vector mean = MeanMove(workers, field, weight);
+  const Vector mean = MeanDisplacement(workers, field, weight);
   if (!Straighten(workers, field, region, weight, { -Slight, -Slight }))
   {
     Straighten(workers, field, region, weight, { -Slight, -Any });
   }
-  Relax(workers, field, weight, Slight + LeastStretch, mean);
+  BlendWithTranslation(workers, field, weight, Slight + LeastStretch, mean);
 }
 
 struct FoldCount
@@ -139,9 +146,9 @@ struct FoldCount
 };
 
 void
-CountFolds(const Workers & workers, const Cloud & cloud, const Region & region, DualField & result)
+CountFolds(const Workers & workers, const LatticeMeasure & measure, const Region & region, DualField & result)
 {
-  const Extent    first = cloud.FirstVoxel();
+  const Extent    first = measure.FirstVoxel();
   const FoldCount count = workers.SumRows(region.upper, [&](Index y, Index z) {
     FoldCount row;
     for (Index x = region.lower[0]; region.HasRow(y, z) && x < region.upper[0]; ++x)
@@ -153,7 +160,7 @@ CountFolds(const Workers & workers, const Cloud & cloud, const Region & region, 
         const Extent point{ x - first[0], y - first[1], z - first[2] };
         ++row.all;
         row.withMass +=
-          IsInside(cloud.lattice.size, ToVector(point)) && cloud.mass(point[0], point[1], point[2]) > 0 ? 1 : 0;
+          IsInside(measure.lattice.size, ToVector(point)) && measure.mass(point[0], point[1], point[2]) > 0 ? 1 : 0;
       }
     }
     return row;
@@ -165,17 +172,17 @@ CountFolds(const Workers & workers, const Cloud & cloud, const Region & region, 
 } // namespace
 
 DualField
-MakeField(const Workers &     workers,
-          const DualProblem & problem,
-          const Passage &     passage,
-          const Extent &      size,
-          const Region &      region)
+MakeField(const Workers &      workers,
+          const DualProblem &  problem,
+          const DirectedPlan & plan,
+          const Extent &       size,
+          const Region &       region)
 {
-  DualField         result{ GridField(size, passage.from.lattice.spacing) };
-  const Grid<float> weight = SetMeanMoves(workers, problem, passage, result.field);
+  DualField         result{ GridField(size, plan.from.lattice.spacing) };
+  const Grid<float> weight = SetBarycentricProjection(workers, problem, plan, result.field);
   Extend(workers, result.field, weight);
   RemoveFolds(workers, result.field, region, weight);
-  CountFolds(workers, passage.from, region, result);
+  CountFolds(workers, plan.from, region, result);
   return result;
 }
 } // namespace mongeampere

@@ -8,13 +8,13 @@
 namespace mongeampere
 {
 /** One direction of a solved problem. */
-struct Passage
+struct DirectedPlan
 {
-  const Cloud & from;
-  const Cloud & to;
-  /** The solved potential on `to`, and that of `from` at rest. */
+  const LatticeMeasure & from;
+  const LatticeMeasure & to;
+  /** The solved potential on `to`, and that of the transport of `from` onto itself. */
   const Grid<double> & potential;
-  const Grid<double> & rest;
+  const Grid<double> & selfPotential;
 };
 
 struct DualField
@@ -26,14 +26,14 @@ struct DualField
   double leastJacobian{ 0 };
 };
 
-/** The field on a box of `size` voxels: where there is mass, its mean destination, less the blur's pull; elsewhere, a
- * smooth extension. It does not fold within `region`, unless the result says so. */
+/** The field on a box of `size` voxels: where there is mass, the debiased barycentric projection of the plan;
+ * elsewhere, a smooth extension. It does not fold within `region`, unless the result says so. */
 DualField
-MakeField(const Workers &     workers,
-          const DualProblem & problem,
-          const Passage &     passage,
-          const Extent &      size,
-          const Region &      region);
+MakeField(const Workers &      workers,
+          const DualProblem &  problem,
+          const DirectedPlan & plan,
+          const Extent &       size,
+          const Region &       region);
 } // namespace mongeampere
 
 #endif

@@ -69,24 +69,24 @@ SolveByDual(const TransportTask & task)
   constexpr double BytesOfBox = 30;
   RequireRoom(task, BytesOfBox);
   PreparedPair<float> pair = Prepare<float>(task, Layout::Natural(box.size));
-  Cloud               sourceCloud = Crop(workers, pair.source, box.spacing);
-  Cloud               targetCloud = Crop(workers, std::exchange(pair.target, {}), box.spacing);
-  RequireRoom(task, BytesToClimb(sourceCloud, targetCloud) / static_cast<double>(Product(box.size)));
+  LatticeMeasure      sourceMeasure = CropToSupport(workers, pair.source, box.spacing);
+  LatticeMeasure      targetMeasure = CropToSupport(workers, std::exchange(pair.target, {}), box.spacing);
+  RequireRoom(task, MultiscaleBytes(sourceMeasure, targetMeasure) / static_cast<double>(Product(box.size)));
 
   const StopRule      rule{ options.tolerance, options.maximumCycles };
   DualSolution::Parts parts;
-  parts.optimum = ClimbLevels(workers,
-                              std::move(sourceCloud),
-                              std::move(targetCloud),
-                              options.reach.value_or(std::numeric_limits<double>::infinity()),
-                              rule);
+  parts.optimum = SolveMultiscale(workers,
+                                  std::move(sourceMeasure),
+                                  std::move(targetMeasure),
+                                  options.reach.value_or(std::numeric_limits<double>::infinity()),
+                                  rule);
   const DualOptimum & optimum = parts.optimum;
   const Geometry &    geometry = source.Image().geometry;
   std::tie(parts.region.lower, parts.region.upper) = CoveredVoxels(box, geometry.size, box.FromSource(geometry));
   DualField made =
     MakeField(workers,
               optimum.problem,
-              { optimum.problem.source, optimum.problem.target, optimum.targetPotential, optimum.sourceRest },
+              { optimum.problem.source, optimum.problem.target, optimum.targetPotential, optimum.sourceSelfPotential },
               box.size,
               parts.region);
 

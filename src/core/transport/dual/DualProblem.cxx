@@ -10,7 +10,7 @@ namespace mongeampere
 namespace
 {
 DualProblem
-Pose(Cloud source, Cloud target, double reach, bool precise)
+MakeProblem(LatticeMeasure source, LatticeMeasure target, double reach, bool precise)
 {
   // In voxels of the coarsest axis. Any less, and the map shows the lattice.
   constexpr double Sigma = 0.6;
@@ -30,7 +30,7 @@ Pose(Cloud source, Cloud target, double reach, bool precise)
   return { std::move(source), std::move(target), blur, blur.epsilon / (reach * reach) };
 }
 
-/** Halves the most finely spaced of the axes that still have several points; nothing once both clouds are small. */
+/** Halves the most finely spaced of the axes that still have several points; nothing once both measures are small. */
 std::optional<Extent>
 NextBlock(const DualProblem & problem)
 {
@@ -51,13 +51,13 @@ NextBlock(const DualProblem & problem)
 } // namespace
 
 std::vector<DualProblem>
-DualLevels(const Workers & workers, Cloud source, Cloud target, double reach, bool precise)
+DualLevels(const Workers & workers, LatticeMeasure source, LatticeMeasure target, double reach, bool precise)
 {
   std::vector<DualProblem> levels;
-  levels.push_back(Pose(std::move(source), std::move(target), reach, precise));
+  levels.push_back(MakeProblem(std::move(source), std::move(target), reach, precise));
   while (const std::optional<Extent> block = NextBlock(levels.back()))
   {
-    levels.push_back(Pose(
+    levels.push_back(MakeProblem(
       Coarsen(workers, levels.back().source, *block), Coarsen(workers, levels.back().target, *block), reach, precise));
   }
   return levels;
@@ -73,37 +73,40 @@ Scale(const Workers & workers, Grid<double> & potential, double factor)
   }
 }
 
-Rest
-SolveRest(const Workers & workers, const DualProblem & problem, const Cloud & cloud, double tolerance)
+SelfTransport
+SolveSelfTransport(const Workers &        workers,
+                   const DualProblem &    problem,
+                   const LatticeMeasure & measure,
+                   double                 tolerance)
 {
-  constexpr int MostSteps = 40;
-  SoftTransform transform(workers, problem.blur);
-  Rest          rest{ Grid<double>(cloud.mass.GetLayout()) };
-  Grid<double>  image;
-  const float * mass = cloud.mass.Data();
-  double *      potential = rest.potential.Data();
+  constexpr int  MostSteps = 40;
+  SoftCTransform transform(workers, problem.blur);
+  SelfTransport  self{ Grid<double>(measure.mass.GetLayout()) };
+  Grid<double>   image;
+  const float *  mass = measure.mass.Data();
+  double *       potential = self.potential.Data();
   // Right wherever the density is smooth.
-  workers.ForSlots(cloud.mass.GetLayout(), [&, typical = static_cast<float>(cloud.typical)](Index slot) {
-    potential[slot] = mass[slot] > 0 ? -std::log(mass[slot] / typical) / (2 + problem.leak) : 0;
+  workers.ForSlots(measure.mass.GetLayout(), [&, typical = static_cast<float>(measure.typical)](Index slot) {
+    potential[slot] = mass[slot] > 0 ? -std::log(mass[slot] / typical) / (2 + problem.relaxation) : 0;
   });
   for (int step = 0; step < MostSteps; ++step)
   {
     // The transform's derivative has eigenvalues from -1 to 0, for which these are Chebyshev's two steps.
     const double share = step % 2 == 0 ? 0.54 : 0.87;
-    transform.Apply(cloud, rest.potential, cloud, image);
-    const auto sums = SumOverMass(workers, cloud, [&, damping = problem.Damping()](Index slot) {
+    transform.Apply(measure, self.potential, measure, image);
+    const auto sums = SumOverSupport(workers, measure, [&, damping = problem.Damping()](Index slot) {
       const double  change = damping * image.Data()[slot] - potential[slot];
       const Sums<2> terms{ { mass[slot] * std::abs(change), mass[slot] * (2 * potential[slot] + change) } };
       potential[slot] += share * change;
       return terms;
     });
-    rest.residual = sums[0] / cloud.total;
-    rest.value = sums[1];
-    if (rest.residual <= tolerance)
+    self.residual = sums[0] / measure.total;
+    self.value = sums[1];
+    if (self.residual <= tolerance)
     {
       break;
     }
   }
-  return rest;
+  return self;
 }
 } // namespace mongeampere

@@ -23,30 +23,36 @@ ReaderOf(Grid<double> values, const Extent & first)
 
 /** The mass of `to` that comes from each point of `from`, over that point's own. */
 Grid<double>
-Growth(const Workers & workers, const Blur & blur, const Cloud & from, const Grid<double> & potential, const Cloud & to)
+MarginalRatio(const Workers &        workers,
+              const Blur &           blur,
+              const LatticeMeasure & from,
+              const Grid<double> &   potential,
+              const LatticeMeasure & to)
 {
   constexpr double LargestExponent = 100;
-  SoftTransform    transform(workers, blur);
-  Grid<double>     answer;
-  Grid<double>     growth;
-  transform.Apply(from, potential, to, answer);
-  transform.Apply(to, answer, from, growth);
-  workers.ForSlots(growth.GetLayout(), [&](Index slot) {
-    growth.Data()[slot] = std::exp(std::min(potential.Data()[slot] - growth.Data()[slot], LargestExponent));
+  SoftCTransform   transform(workers, blur);
+  Grid<double>     transformed;
+  Grid<double>     ratio;
+  transform.Apply(from, potential, to, transformed);
+  transform.Apply(to, transformed, from, ratio);
+  workers.ForSlots(ratio.GetLayout(), [&](Index slot) {
+    ratio.Data()[slot] = std::exp(std::min(potential.Data()[slot] - ratio.Data()[slot], LargestExponent));
   });
-  return growth;
+  return ratio;
 }
 } // namespace
 
 void
-DualSolution::Displacements(const Line & line, Vector * moves) const
+DualSolution::Displacements(const Line & line, Vector * displacements) const
 {
   const GridField & field = m_Parts.field;
   const Vector      perLength{ 1 / field.spacing[0], 1 / field.spacing[1], 1 / field.spacing[2] };
   for (Index i = 0; i < line.count; ++i)
   {
-    const Vector move = field[field.SlotOf(line[i])];
-    moves[i] = { move[0] * perLength[0], move[1] * perLength[1], move[2] * perLength[2] };
+    const Vector displacement = field[field.SlotOf(line[i])];
+    displacements[i] = { displacement[0] * perLength[0],
+                         displacement[1] * perLength[1],
+                         displacement[2] * perLength[2] };
   }
 }
 
@@ -55,15 +61,15 @@ DualSolution::Potentials(const Workers & workers) const
 {
   const DualProblem & problem = m_Parts.optimum.problem;
   const Lattice       box{ m_Box.size, {}, m_Box.spacing };
-  SoftTransform       transform(workers, problem.blur);
-  Grid<double>        moved;
-  Grid<double>        resting;
-  transform.Apply({ problem.target, m_Parts.optimum.targetPotential, box }, moved);
-  transform.Apply({ problem.source, m_Parts.optimum.sourceRest, box }, resting);
-  workers.ForSlots(moved.GetLayout(), [&](Index slot) {
-    moved.Data()[slot] = problem.blur.epsilon * (resting.Data()[slot] - moved.Data()[slot]);
+  SoftCTransform      transform(workers, problem.blur);
+  Grid<double>        cross;
+  Grid<double>        self;
+  transform.Apply({ problem.target, m_Parts.optimum.targetPotential, box }, cross);
+  transform.Apply({ problem.source, m_Parts.optimum.sourceSelfPotential, box }, self);
+  workers.ForSlots(cross.GetLayout(), [&](Index slot) {
+    cross.Data()[slot] = problem.blur.epsilon * (self.Data()[slot] - cross.Data()[slot]);
   });
-  return ReaderOf(std::move(moved), {});
+  return ReaderOf(std::move(cross), {});
 }
 
 void
@@ -79,15 +85,17 @@ LineReader
 DualSolution::MassChanges(const Workers & workers) const
 {
   const DualProblem & problem = m_Parts.optimum.problem;
-  if (problem.leak == 0)
+  if (problem.relaxation == 0)
   {
     return [](const Line & line, double * values) { std::fill_n(values, line.count, 0.0); };
   }
-  Grid<double> change = Growth(workers, problem.blur, problem.source, m_Parts.optimum.sourcePotential, problem.target);
-  const Grid<double> atRest = Growth(workers, problem.blur, problem.source, m_Parts.optimum.sourceRest, problem.source);
+  Grid<double> change =
+    MarginalRatio(workers, problem.blur, problem.source, m_Parts.optimum.sourcePotential, problem.target);
+  const Grid<double> selfRatio =
+    MarginalRatio(workers, problem.blur, problem.source, m_Parts.optimum.sourceSelfPotential, problem.source);
   workers.ForSlots(change.GetLayout(), [&](Index slot) {
     change.Data()[slot] =
-      m_Parts.densityUnit * problem.source.mass.Data()[slot] * (change.Data()[slot] - atRest.Data()[slot]);
+      m_Parts.densityUnit * problem.source.mass.Data()[slot] * (change.Data()[slot] - selfRatio.Data()[slot]);
   });
   return ReaderOf(std::move(change), problem.source.FirstVoxel());
 }
@@ -101,7 +109,7 @@ DualSolution::WriteInverse(const Workers & workers, const Geometry & target, Out
   const DualField back =
     MakeField(workers,
               problem,
-              { problem.target, problem.source, m_Parts.optimum.sourcePotential, m_Parts.optimum.targetRest },
+              { problem.target, problem.source, m_Parts.optimum.sourcePotential, m_Parts.optimum.targetSelfPotential },
               m_Box.size,
               { lower, upper });
   const AffineMap toPoint = IndexToPoint(target);
@@ -114,9 +122,9 @@ DualSolution::WriteInverse(const Workers & workers, const Geometry & target, Out
       const auto   along = [&](int axis) {
         return InterpolateLinearly(m_Box.size, start, back.field.components[axis]) / m_Box.spacing[axis];
       };
-      const Vector move =
+      const Vector displacement =
         m_Box.indexToPoint * (start + Vector{ along(0), along(1), along(2) }) - toPoint * ToVector({ x, y, z });
-      std::copy_n(move.begin(), components, values + x * components);
+      std::copy_n(displacement.begin(), components, values + x * components);
     }
     WritePixels(output, OffsetOf(target.size, { 0, y, z }) * components, target.size[0] * components, values);
   });

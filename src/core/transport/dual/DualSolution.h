@@ -4,7 +4,7 @@
 
 #include "transport/Solution.h"
 #include "transport/dual/DualField.h"
-#include "transport/dual/DualLadder.h"
+#include "transport/dual/Multiscale.h"
 
 namespace mongeampere
 {
@@ -28,7 +28,7 @@ public:
   {}
 
   void
-  Displacements(const Line & line, Vector * moves) const override;
+  Displacements(const Line & line, Vector * displacements) const override;
 
   [[nodiscard]] LineReader
   Potentials(const Workers & workers) const override;

@@ -18,7 +18,7 @@ namespace mongeampere::HWY_NAMESPACE
 /** Numbers that are not negative, as mantissa * 2^exponent with an exponent of their own. The exponentials of a
  * potential overflow even a double. In this form they multiply and add without a logarithm or an exponential. */
 template <typename T>
-struct alignas(hn::MaxLanes(hn::CappedTag<T, 8>()) * sizeof(T)) Wide
+struct alignas(hn::MaxLanes(hn::CappedTag<T, 8>()) * sizeof(T)) ExtendedFloat
 {
   /** The lanes are neighbouring lines, which share one window. More would widen it for little gain. */
   using Reals = hn::CappedTag<T, 8>;
@@ -72,7 +72,7 @@ struct alignas(hn::MaxLanes(hn::CappedTag<T, 8>()) * sizeof(T)) Wide
   }
 };
 
-/** Convolves lines of wide numbers with a Gaussian, summing only the terms that count.
+/** Convolves lines of extended-range numbers with a Gaussian, summing only the terms that count.
  *
  * The first and the last input that count for an output never move back as the output moves on. So the window of an
  * output lies between those of any two around it, and bisection finds them all. */
@@ -80,7 +80,7 @@ template <typename T>
 class GaussianLine
 {
 public:
-  using Number = Wide<T>;
+  using Number = ExtendedFloat<T>;
 
   /** Outputs are summed in blocks of this many, so there must be room for that many more. */
   static constexpr Index Block = 4;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "transport/dual/Cloud.h"
+#include "transport/dual/LatticeMeasure.h"
 
 #include "base/Sums.h"
 
@@ -32,20 +32,20 @@ struct Support
 };
 
 void
-Weigh(const Workers & workers, Cloud & cloud)
+SumMasses(const Workers & workers, LatticeMeasure & measure)
 {
-  const auto sums = SumOverMass(workers, cloud, [mass = cloud.mass.Data()](Index slot) {
+  const auto sums = SumOverSupport(workers, measure, [mass = measure.mass.Data()](Index slot) {
     return Sums<2>{ { mass[slot], static_cast<double>(mass[slot]) * mass[slot] } };
   });
-  cloud.total = sums[0];
-  cloud.typical = sums[1] / sums[0];
+  measure.total = sums[0];
+  measure.typical = sums[1] / sums[0];
 }
 } // namespace
 
-Cloud
-Crop(const Workers & workers, const Grid<float> & density, const Vector & spacing)
+LatticeMeasure
+CropToSupport(const Workers & workers, const Grid<float> & density, const Vector & spacing)
 {
-  const Support support = workers.SumRows(density.Size(), [&](Index y, Index z) {
+  const Support  support = workers.SumRows(density.Size(), [&](Index y, Index z) {
     const float * row = density.Row(y, z);
     Index         first = 0;
     Index         end = density.Size()[0];
@@ -59,28 +59,29 @@ Crop(const Workers & workers, const Grid<float> & density, const Vector & spacin
     }
     return first < end ? Support{ { first, y, z }, { end, y + 1, z + 1 } } : Support{};
   });
-  Cloud         cloud;
-  cloud.lattice.spacing = spacing;
+  LatticeMeasure measure;
+  measure.lattice.spacing = spacing;
   for (int axis = 0; axis < 3; ++axis)
   {
-    cloud.lattice.size[axis] = support.upper[axis] - support.lower[axis];
-    cloud.lattice.origin[axis] = static_cast<double>(support.lower[axis]) * spacing[axis];
+    measure.lattice.size[axis] = support.upper[axis] - support.lower[axis];
+    measure.lattice.origin[axis] = static_cast<double>(support.lower[axis]) * spacing[axis];
   }
-  cloud.mass = Grid<float>(Layout::Natural(cloud.lattice.size));
-  workers.ForRows(cloud.lattice.size, [&](Index y, Index z) {
+  measure.mass = Grid<float>(Layout::Natural(measure.lattice.size));
+  workers.ForRows(measure.lattice.size, [&](Index y, Index z) {
     const float * row = density.Row(y + support.lower[1], z + support.lower[2]) + support.lower[0];
-    std::transform(
-      row, row + cloud.lattice.size[0], cloud.mass.Row(y, z), [](float mass) { return mass < LeastMass ? 0 : mass; });
+    std::transform(row, row + measure.lattice.size[0], measure.mass.Row(y, z), [](float mass) {
+      return mass < LeastMass ? 0 : mass;
+    });
   });
-  Weigh(workers, cloud);
-  return cloud;
+  SumMasses(workers, measure);
+  return measure;
 }
 
-Cloud
-Coarsen(const Workers & workers, const Cloud & fine, const Extent & block)
+LatticeMeasure
+Coarsen(const Workers & workers, const LatticeMeasure & fine, const Extent & block)
 {
   const Extent & size = fine.lattice.size;
-  Cloud          coarse;
+  LatticeMeasure coarse;
   for (int axis = 0; axis < 3; ++axis)
   {
     const auto factor = static_cast<double>(block[axis]);
@@ -105,12 +106,12 @@ Coarsen(const Workers & workers, const Cloud & fine, const Extent & block)
       }
     }
   });
-  Weigh(workers, coarse);
+  SumMasses(workers, coarse);
   return coarse;
 }
 
 bool
-HoldSameMasses(const Cloud & a, const Cloud & b)
+HoldSameMasses(const LatticeMeasure & a, const LatticeMeasure & b)
 {
   return a.lattice.size == b.lattice.size && a.lattice.origin == b.lattice.origin &&
          std::equal(a.mass.Data(), a.mass.Data() + a.mass.GetLayout().Slots(), b.mass.Data());

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "morphometry/Body.h"
+#include "morphometry/ImageMeasure.h"
 
 #include "density/Density.h"
 #include "image/Pixels.h"
@@ -15,10 +15,10 @@ MassOf(const Density & density)
 }
 } // namespace
 
-Body::Body(const Workers &                  workers,
-           const ImageView &                image,
-           const std::optional<ImageView> & mask,
-           const std::optional<Window> &    window)
+ImageMeasure::ImageMeasure(const Workers &                  workers,
+                           const ImageView &                image,
+                           const std::optional<ImageView> & mask,
+                           const std::optional<Window> &    window)
 {
   const Density  density(workers, image, mask, window);
   const Extent & size = image.geometry.size;
@@ -55,10 +55,10 @@ RequireFieldOn(const ImageView & image, const ImageView & field)
 }
 
 Execution
-PartOf(const Workers & whole, Execution execution, double from, double to, const Progress & standing)
+PartOf(const Workers & whole, Execution execution, double from, double to, const Progress & soFar)
 {
-  execution.onProgress = [&whole, from, to, standing](const Progress & part) {
-    whole.Report({ from + (to - from) * part.fraction, false, standing.cycles, standing.residual });
+  execution.onProgress = [&whole, from, to, soFar](const Progress & part) {
+    whole.Report({ from + (to - from) * part.fraction, false, soFar.cycles, soFar.residual });
   };
   return execution;
 }
@@ -70,15 +70,15 @@ PushForward(const ImageView & image,
             OutputBuffer      output,
             const Execution & execution)
 {
-  const Workers   workers(execution);
-  const Body      body(workers, image);
-  const ImageView result{ output.data, output.type, grid, "the output" };
+  const Workers      workers(execution);
+  const ImageMeasure measure(workers, image);
+  const ImageView    result{ output.data, output.type, grid, "the output" };
   Validate(result);
   RequireSameDimension(image, result);
   RequireFieldOn(image, field);
   MassAccumulator accumulator(grid);
-  const double    escaped = Push(workers, body.shares, { &field }, 1, accumulator);
-  accumulator.Write(workers, body.mass, 0, output);
+  const double    escaped = Push(workers, measure.shares, { &field }, 1, accumulator);
+  accumulator.Write(workers, measure.mass, 0, output);
   return escaped;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_Fit_h
-#define MongeAmpere_Fit_h
+#ifndef MongeAmpere_GridOverflow_h
+#define MongeAmpere_GridOverflow_h
 
 #include "MongeAmpereWarnings.h"
 #include "base/Text.h"
@@ -19,11 +19,11 @@ ChooseCentring(const TransportOptions &            options,
 
 /** Fails a result that left the grid by more than the mass defect allows, and warns of less. */
 void
-JudgeEscape(double                   escaped,
-            const TransportOptions & options,
-            const std::string &      first,
-            const Speller &          spell,
-            Diagnostics &            diagnostics);
+CheckOverflow(double                   escaped,
+              const TransportOptions & options,
+              const std::string &      first,
+              const Speller &          spell,
+              Diagnostics &            diagnostics);
 } // namespace mongeampere
 
 #endif

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "transport/dual/SoftTransform.h"
+#include "transport/dual/SoftCTransform.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "transport/dual/SoftTransformKernels.cxx"
+#define HWY_TARGET_INCLUDE "transport/dual/SoftCTransformKernels.cxx"
 #include <hwy/foreach_target.h>
 
 #include "base/GatherRuns-inl.h"
@@ -18,10 +18,10 @@ template <typename T>
 class SoftPasses
 {
 public:
-  SoftPasses(const SoftTransform::Request & request,
-             const Blur &                   blur,
-             SoftTransform::Scratch &       scratch,
-             Grid<double> &                 result)
+  SoftPasses(const SoftCTransform::Request & request,
+             const Blur &                    blur,
+             SoftCTransform::Scratch &       scratch,
+             Grid<double> &                  result)
     : m_Request(request)
     , m_In(request.from.lattice.size)
     , m_Out(request.to.size)
@@ -50,7 +50,7 @@ public:
   }
 
 private:
-  using Number = Wide<T>;
+  using Number = ExtendedFloat<T>;
   using Line = GaussianLine<T>;
   using Whole = typename Number::Whole;
   static constexpr Index  Count = Number::Count;
@@ -69,7 +69,7 @@ private:
   };
 
   static Line
-  LineAlong(int axis, const SoftTransform::Request & request, const Blur & blur)
+  LineAlong(int axis, const SoftCTransform::Request & request, const Blur & blur)
   {
     const Lattice & from = request.from.lattice;
     const double    spacing = request.to.spacing[axis];
@@ -107,16 +107,16 @@ private:
       const auto lowest = hn::Set(doubles, -Largest);
       const auto power = hn::IfThenElse(raw > lowest, hn::Min(raw, hn::Neg(lowest)), lowest);
       const auto whole = hn::Trunc(power);
-      const auto rest = (power - whole) * hn::Set(doubles, Ln2);
+      const auto self = (power - whole) * hn::Set(doubles, Ln2);
       if constexpr (std::is_same_v<T, double>)
       {
         hn::StoreU(hn::ConvertTo(wholes, whole), wholes, &number.exponents[lane]);
-        hn::StoreU(rest, parts, &number.mantissas[lane]);
+        hn::StoreU(self, parts, &number.mantissas[lane]);
       }
       else
       {
         hn::StoreU(hn::DemoteTo(wholes, whole), wholes, &number.exponents[lane]);
-        hn::StoreU(hn::DemoteTo(parts, rest), parts, &number.mantissas[lane]);
+        hn::StoreU(hn::DemoteTo(parts, self), parts, &number.mantissas[lane]);
       }
     }
     if (const auto & axis = m_Request.ramp)
@@ -251,23 +251,23 @@ private:
     }
   }
 
-  const SoftTransform::Request & m_Request;
-  Extent                         m_In;
-  Extent                         m_Out;
-  std::array<Line, 3>            m_Lines;
-  Index                          m_Groups;
-  Index                          m_PlaneStride;
-  Number *                       m_Sums;
-  double                         m_LogTypical;
-  Grid<double> &                 m_Result;
+  const SoftCTransform::Request & m_Request;
+  Extent                          m_In;
+  Extent                          m_Out;
+  std::array<Line, 3>             m_Lines;
+  Index                           m_Groups;
+  Index                           m_PlaneStride;
+  Number *                        m_Sums;
+  double                          m_LogTypical;
+  Grid<double> &                  m_Result;
 };
 
 void
-RunSoftPasses(const Workers &                workers,
-              const SoftTransform::Request & request,
-              const Blur &                   blur,
-              SoftTransform::Scratch &       scratch,
-              Grid<double> &                 result)
+RunSoftPasses(const Workers &                 workers,
+              const SoftCTransform::Request & request,
+              const Blur &                    blur,
+              SoftCTransform::Scratch &       scratch,
+              Grid<double> &                  result)
 {
   if (blur.precise)
   {
@@ -287,7 +287,7 @@ namespace mongeampere
 HWY_EXPORT(RunSoftPasses);
 
 void
-SoftTransform::Apply(const Request & request, Grid<double> & result)
+SoftCTransform::Apply(const Request & request, Grid<double> & result)
 {
   // Float's exponents have 32 bits, which very long lattices outgrow.
   constexpr double LargestCostInFloat = 5e7;

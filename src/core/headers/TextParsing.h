@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_Words_h
-#define MongeAmpere_Words_h
+#ifndef MongeAmpere_TextParsing_h
+#define MongeAmpere_TextParsing_h
 
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-/** \file The pieces of headers that are text. */
+/** \file Parsing the parts of headers that are text. */
 
 namespace mongeampere
 {
@@ -17,7 +17,7 @@ Trimmed(std::string_view text);
 
 /** ASCII only, whatever the locale. */
 std::string
-Lowered(std::string_view text);
+ToLower(std::string_view text);
 
 bool
 StartsWith(std::string_view text, std::string_view start);
@@ -27,11 +27,11 @@ EndsWith(std::string_view text, std::string_view end);
 
 /** The trimmed pieces between any of the separators, but for empty ones. */
 std::vector<std::string_view>
-Pieces(std::string_view text, std::string_view separators);
+Split(std::string_view text, std::string_view separators);
 
 /** Nothing unless every piece is a finite number. */
 std::optional<std::vector<double>>
-NumbersIn(std::string_view text, std::string_view separators);
+ParseNumbers(std::string_view text, std::string_view separators);
 
 /** Nothing for a word that is no unit of length, such as "pixel". */
 std::optional<double>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "headers/Words.h"
+#include "headers/TextParsing.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +17,7 @@ Trimmed(std::string_view text)
 }
 
 std::string
-Lowered(std::string_view text)
+ToLower(std::string_view text)
 {
   std::string lowered(text);
   std::use_facet<std::ctype<char>>(std::locale::classic()).tolower(lowered.data(), lowered.data() + lowered.size());
@@ -37,7 +37,7 @@ EndsWith(std::string_view text, std::string_view end)
 }
 
 std::vector<std::string_view>
-Pieces(std::string_view text, std::string_view separators)
+Split(std::string_view text, std::string_view separators)
 {
   std::vector<std::string_view> pieces;
   for (std::size_t first = 0; first < text.size();)
@@ -54,12 +54,12 @@ Pieces(std::string_view text, std::string_view separators)
 }
 
 std::optional<std::vector<double>>
-NumbersIn(std::string_view text, std::string_view separators)
+ParseNumbers(std::string_view text, std::string_view separators)
 {
   std::vector<double> numbers;
   std::istringstream  stream;
   stream.imbue(std::locale::classic());
-  for (const std::string_view piece : Pieces(text, separators))
+  for (const std::string_view piece : Split(text, separators))
   {
     stream.clear();
     stream.str(std::string(piece));
@@ -95,7 +95,7 @@ MillimetresPer(std::string_view unit)
     { 1e-7, { "angstrom", "\xC3\x85", "\xE2\x84\xAB", "\xC5", "\\u00c5", "&#197;" } },
     { 1e-9, { "pm" } }
   };
-  const std::string word = Lowered(Trimmed(unit));
+  const std::string word = ToLower(Trimmed(unit));
   for (const auto & [millimetres, names] : units)
   {
     for (const std::string_view name : names)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "transport/dual/QuasiNewton.h"
+#include "transport/dual/PreconditionedLbfgs.h"
 
 #include "base/Sums.h"
 
@@ -33,41 +33,44 @@ Combine(const Workers & workers, const std::vector<Term> & terms, Grid<float> & 
 } // namespace
 
 void
-QuasiNewton::Direct(const Slope & slope, Grid<float> & direction) const
+PreconditionedLbfgs::ComputeDirection(const PreconditionedGradient & current, Grid<float> & direction) const
 {
-  // The usual two loops, with the inner products among the lessons known beforehand.
+  // The two-loop recursion, with the inner products among the pairs known beforehand.
   const std::size_t   count = m_History.size();
-  std::vector<double> shares(count);
-  std::vector<Term>   terms{ { 1, &slope.step } };
+  std::vector<double> alphas(count);
+  std::vector<Term>   terms{ { 1, &current.step } };
   for (std::size_t i = count; i-- > 0;)
   {
-    const Lesson & lesson = m_History[i];
-    double         rise = InnerProduct(m_Workers, lesson.direction, slope.gradient);
+    const CurvaturePair & pair = m_History[i];
+    double                numerator = InnerProduct(m_Workers, pair.direction, current.gradient);
     for (std::size_t later = i + 1; later < count; ++later)
     {
-      rise -= shares[later] * lesson.curvatures[later - i];
+      numerator -= alphas[later] * pair.curvatures[later - i];
     }
-    shares[i] = rise / lesson.curvatures[0];
-    terms.emplace_back(-shares[i], &lesson.fall.step);
+    alphas[i] = numerator / pair.curvatures[0];
+    terms.emplace_back(-alphas[i], &pair.decrease.step);
   }
   Combine(m_Workers, terms, direction);
 
   terms = { { 1, &direction } };
   for (std::size_t i = 0; i < count; ++i)
   {
-    const Lesson & lesson = m_History[i];
-    double         fall = InnerProduct(m_Workers, lesson.fall.gradient, direction);
+    const CurvaturePair & pair = m_History[i];
+    double                beta = InnerProduct(m_Workers, pair.decrease.gradient, direction);
     for (std::size_t earlier = 0; earlier < i; ++earlier)
     {
-      fall += terms[earlier + 1].first * m_History[earlier].curvatures[i - earlier];
+      beta += terms[earlier + 1].first * m_History[earlier].curvatures[i - earlier];
     }
-    terms.emplace_back(shares[i] * lesson.length - fall / lesson.curvatures[0], &lesson.direction);
+    terms.emplace_back(alphas[i] * pair.length - beta / pair.curvatures[0], &pair.direction);
   }
   Combine(m_Workers, terms, direction);
 }
 
 void
-QuasiNewton::Learn(Grid<float> & direction, double length, Slope & before, const Slope & after)
+PreconditionedLbfgs::Update(Grid<float> &                  direction,
+                            double                         length,
+                            PreconditionedGradient &       before,
+                            const PreconditionedGradient & after)
 {
   constexpr std::size_t Memory = 3;
   Combine(m_Workers, { { 1, &before.gradient }, { -1, &after.gradient } }, before.gradient);
@@ -77,25 +80,25 @@ QuasiNewton::Learn(Grid<float> & direction, double length, Slope & before, const
     return;
   }
   Combine(m_Workers, { { 1, &before.step }, { -1, &after.step } }, before.step);
-  Lesson lesson;
+  CurvaturePair pair;
   if (m_History.size() == Memory)
   {
-    lesson = std::move(m_History.front());
+    pair = std::move(m_History.front());
     m_History.pop_front();
   }
   else
   {
     const Layout & layout = direction.GetLayout();
-    lesson = { Grid<float>(layout), 0, { Grid<float>(layout), Grid<float>(layout) }, {} };
+    pair = { Grid<float>(layout), 0, { Grid<float>(layout), Grid<float>(layout) }, {} };
   }
-  std::swap(lesson.direction, direction);
-  std::swap(lesson.fall, before);
-  lesson.length = length;
-  lesson.curvatures = { curvature };
-  for (Lesson & earlier : m_History)
+  std::swap(pair.direction, direction);
+  std::swap(pair.decrease, before);
+  pair.length = length;
+  pair.curvatures = { curvature };
+  for (CurvaturePair & earlier : m_History)
   {
-    earlier.curvatures.push_back(InnerProduct(m_Workers, earlier.direction, lesson.fall.gradient));
+    earlier.curvatures.push_back(InnerProduct(m_Workers, earlier.direction, pair.decrease.gradient));
   }
-  m_History.push_back(std::move(lesson));
+  m_History.push_back(std::move(pair));
 }
 } // namespace mongeampere

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "morphometry/Fit.h"
+#include "morphometry/GridOverflow.h"
 
 #include <cmath>
 
@@ -33,11 +33,11 @@ ChooseCentring(const TransportOptions &            options,
 }
 
 void
-JudgeEscape(double                   escaped,
-            const TransportOptions & options,
-            const std::string &      first,
-            const Speller &          spell,
-            Diagnostics &            diagnostics)
+CheckOverflow(double                   escaped,
+              const TransportOptions & options,
+              const std::string &      first,
+              const Speller &          spell,
+              Diagnostics &            diagnostics)
 {
   constexpr double Noticeable = 1e-3;
   if (escaped > std::abs(diagnostics.massDefect))

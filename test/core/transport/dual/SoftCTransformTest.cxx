@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "Phantom.h"
-#include "transport/dual/SoftTransform.h"
+#include "transport/dual/SoftCTransform.h"
 
 #include <random>
 
@@ -10,18 +10,20 @@ namespace
 {
 /** The definition, term by term. */
 double
-DirectTransform(const Cloud & cloud, const Grid<double> & potential, const Vector & point, const Blur & blur)
+DirectTransform(const LatticeMeasure & measure, const Grid<double> & potential, const Vector & point, const Blur & blur)
 {
   std::vector<double> logs;
-  ForPoints({ 3, cloud.lattice.size, cloud.lattice.origin, cloud.lattice.spacing }, [&](Index i, const Vector & p) {
-    const Extent & size = cloud.lattice.size;
-    const Index slot = cloud.mass.GetLayout().RowOffset(i / size[0] % size[1], i / (size[0] * size[1])) + i % size[0];
-    if (cloud.mass.Data()[slot] > 0)
-    {
-      logs.push_back(std::log(static_cast<double>(cloud.mass.Data()[slot])) + potential.Data()[slot] -
-                     Dot(p - point, p - point) / (2 * blur.epsilon));
-    }
-  });
+  ForPoints({ 3, measure.lattice.size, measure.lattice.origin, measure.lattice.spacing },
+            [&](Index i, const Vector & p) {
+              const Extent & size = measure.lattice.size;
+              const Index    slot =
+                measure.mass.GetLayout().RowOffset(i / size[0] % size[1], i / (size[0] * size[1])) + i % size[0];
+              if (measure.mass.Data()[slot] > 0)
+              {
+                logs.push_back(std::log(static_cast<double>(measure.mass.Data()[slot])) + potential.Data()[slot] -
+                               Dot(p - point, p - point) / (2 * blur.epsilon));
+              }
+            });
   const double largest = *std::max_element(logs.begin(), logs.end());
   double       sum = 0;
   for (const double term : logs)
@@ -31,7 +33,7 @@ DirectTransform(const Cloud & cloud, const Grid<double> & potential, const Vecto
   return -largest - std::log(sum / blur.typicalSum);
 }
 
-TEST(SoftTransform, MatchesItsDefinitionOnEveryInstructionSet)
+TEST(SoftCTransform, MatchesItsDefinitionOnEveryInstructionSet)
 {
   const Workers                          workers;
   std::mt19937                           random(11);
@@ -39,27 +41,27 @@ TEST(SoftTransform, MatchesItsDefinitionOnEveryInstructionSet)
   const auto                             upTo = [&](Index most) { return 1 + static_cast<Index>(random() % most); };
   for (int trial = 0; trial < 24; ++trial)
   {
-    const Lattice to{ { upTo(19), upTo(5), upTo(11) }, { 3, -2, 0 }, { 1, 1.5, 0.4 } };
-    Cloud         cloud;
-    cloud.lattice = { { upTo(19), upTo(5), upTo(11) },
-                      { 40.0 * (trial % 2), -2, 0.2 },
-                      static_cast<double>(upTo(2)) * to.spacing };
-    cloud.mass = Grid<float>(Layout::Natural(cloud.lattice.size));
-    Grid<double> potential(cloud.mass.GetLayout());
+    const Lattice  to{ { upTo(19), upTo(5), upTo(11) }, { 3, -2, 0 }, { 1, 1.5, 0.4 } };
+    LatticeMeasure measure;
+    measure.lattice = { { upTo(19), upTo(5), upTo(11) },
+                        { 40.0 * (trial % 2), -2, 0.2 },
+                        static_cast<double>(upTo(2)) * to.spacing };
+    measure.mass = Grid<float>(Layout::Natural(measure.lattice.size));
+    Grid<double> potential(measure.mass.GetLayout());
     // From full to nearly empty, and from flat to far beyond what an exponential holds.
     const double filled = std::array{ 1.0, 0.3, 0.02 }[trial % 3];
     const double roughness = std::array{ 0.0, 3.0, 50.0, 5000.0 }[trial % 4];
-    Workers({ 1, {}, {} }).ForRows(cloud.lattice.size, [&](Index y, Index z) {
-      for (Index x = 0; x < cloud.lattice.size[0]; ++x)
+    Workers({ 1, {}, {} }).ForRows(measure.lattice.size, [&](Index y, Index z) {
+      for (Index x = 0; x < measure.lattice.size[0]; ++x)
       {
-        cloud.mass(x, y, z) =
+        measure.mass(x, y, z) =
           uniform(random) < filled || x + y + z == 0 ? std::pow(1e-6F, static_cast<float>(uniform(random))) : 0;
         potential(x, y, z) = roughness * (uniform(random) - 0.5);
       }
     });
     std::vector<double> expected;
     ForPoints({ 3, to.size, to.origin, to.spacing }, [&](Index, const Vector & p) {
-      expected.push_back(DirectTransform(cloud, potential, p, { 0.8, 3 }));
+      expected.push_back(DirectTransform(measure, potential, p, { 0.8, 3 }));
     });
     for (const std::string & set : SupportedInstructionSets())
     {
@@ -67,7 +69,7 @@ TEST(SoftTransform, MatchesItsDefinitionOnEveryInstructionSet)
       for (const bool precise : { false, true })
       {
         Grid<double> result;
-        SoftTransform(workers, { 0.8, 3, precise }).Apply({ cloud, potential, to }, result);
+        SoftCTransform(workers, { 0.8, 3, precise }).Apply({ measure, potential, to }, result);
         double error = 0;
         for (Index i = 0; i < Product(to.size); ++i)
         {

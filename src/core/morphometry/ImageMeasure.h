@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_Body_h
-#define MongeAmpere_Body_h
+#ifndef MongeAmpere_ImageMeasure_h
+#define MongeAmpere_ImageMeasure_h
 
 #include "MongeAmpereWarnings.h"
 #include "MongeAmpereMorphometry.h"
@@ -8,14 +8,14 @@
 
 namespace mongeampere
 {
-/** An image's mass, ready to be moved. It does not borrow the pixels. */
-struct Body
+/** An image as a probability measure, with its mass and centroid. It does not borrow the pixels. */
+struct ImageMeasure
 {
   /** Throws InputError if the image is no density. */
-  Body(const Workers &                  workers,
-       const ImageView &                image,
-       const std::optional<ImageView> & mask = {},
-       const std::optional<Window> &    window = {});
+  ImageMeasure(const Workers &                  workers,
+               const ImageView &                image,
+               const std::optional<ImageView> & mask = {},
+               const std::optional<Window> &    window = {});
 
   DiscreteMeasure      shares;
   double               mass{ 0 };
@@ -36,7 +36,7 @@ OffsetOfUnits(const TransportOptions & options)
 
 /** The execution of the part of a job that runs from one fraction of it to another. */
 Execution
-PartOf(const Workers & whole, Execution execution, double from, double to, const Progress & standing);
+PartOf(const Workers & whole, Execution execution, double from, double to, const Progress & soFar);
 } // namespace mongeampere
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "transport/dual/DualLadder.h"
+#include "transport/dual/Multiscale.h"
 
 #include "transport/dual/DualAscent.h"
 
@@ -9,15 +9,15 @@ namespace mongeampere
 {
 namespace
 {
-struct Ascended
+struct LevelOptimum
 {
-  Convergence          convergence;
-  DualAscent::Standing standing;
+  Convergence            convergence;
+  DualAscent::Evaluation evaluation;
   /** The source's, and the target's. */
   std::pair<Grid<double>, Grid<double>> potentials;
 };
 
-Ascended
+LevelOptimum
 Ascend(const Workers & workers, const DualProblem & problem, int level, Grid<double> start, const StopRule & rule)
 {
   // So that one limit on cycles suits both methods.
@@ -27,19 +27,19 @@ Ascend(const Workers & workers, const DualProblem & problem, int level, Grid<dou
   Convergence   state;
   while (state.outcome == Outcome::NotRun)
   {
-    for (int step = 0; step < StepsPerCycle && ascent.GetStanding().residual > rule.tolerance; ++step)
+    for (int step = 0; step < StepsPerCycle && ascent.GetEvaluation().residual > rule.tolerance; ++step)
     {
       ascent.Step();
     }
-    state.residual.norm = ascent.GetStanding().residual;
+    state.residual.norm = ascent.GetEvaluation().residual;
     state.outcome = stopTest(++state.cycles, state.residual);
     workers.Report(ProgressOf(level, state, rule.tolerance));
   }
-  return { state, ascent.GetStanding(), ascent.Release() };
+  return { state, ascent.GetEvaluation(), ascent.Release() };
 }
 
 /** Each level starts from the transform of the one below, which needs no interpolation across empty space. */
-Ascended
+LevelOptimum
 AscendLevels(const Workers & workers, const std::vector<DualProblem> & levels, const StopRule & rule)
 {
   StopRule startRule;
@@ -50,8 +50,8 @@ AscendLevels(const Workers & workers, const std::vector<DualProblem> & levels, c
   {
     const DualProblem & coarse = levels[level];
     const DualProblem & fine = levels[level - 1];
-    const Ascended      ascended = Ascend(workers, coarse, level, std::exchange(start, {}), startRule);
-    SoftTransform(workers, coarse.blur).Apply(coarse.target, ascended.potentials.second, fine.source, start);
+    const LevelOptimum  optimum = Ascend(workers, coarse, level, std::exchange(start, {}), startRule);
+    SoftCTransform(workers, coarse.blur).Apply(coarse.target, optimum.potentials.second, fine.source, start);
     Scale(workers, start, coarse.Damping() * coarse.blur.epsilon / fine.blur.epsilon);
   }
   return Ascend(workers, levels.front(), 0, std::move(start), rule);
@@ -65,40 +65,44 @@ CopyOf(const Grid<double> & grid)
   return copy;
 }
 
-/** The preconditioner overshoots on a cloud that the map shrinks, so the unknown is the potential on the smaller one.
+/** The preconditioner overshoots on a measure that the map shrinks, so the unknown is the potential on the smaller one.
  * That also makes the result the same both ways. */
 bool
-IsSmaller(const Cloud & a, const Cloud & b)
+IsSmaller(const LatticeMeasure & a, const LatticeMeasure & b)
 {
   return std::pair(a.total / a.typical, a.lattice.origin) < std::pair(b.total / b.typical, b.lattice.origin);
 }
 
-/** Equal clouds stay exactly at rest, which an ascent would only approach. */
+/** The map between equal measures is exactly the identity, which an ascent would only approach. */
 DualOptimum
-StayAtRest(const Workers & workers, DualProblem problem, const StopRule & rule)
+IdentityOptimum(const Workers & workers, DualProblem problem, const StopRule & rule)
 {
-  Rest              rest = SolveRest(workers, problem, problem.source, rule.tolerance);
-  const Convergence convergence{ rest.residual <= rule.tolerance ? Outcome::Converged : Outcome::Stalled,
+  SelfTransport     self = SolveSelfTransport(workers, problem, problem.source, rule.tolerance);
+  const Convergence convergence{ self.residual <= rule.tolerance ? Outcome::Converged : Outcome::Stalled,
                                  1,
-                                 { rest.residual } };
+                                 { self.residual } };
   workers.Report(ProgressOf(0, convergence, rule.tolerance));
   return {
-    std::move(problem),       convergence, 0, 0, CopyOf(rest.potential), CopyOf(rest.potential), CopyOf(rest.potential),
-    std::move(rest.potential)
+    std::move(problem),       convergence, 0, 0, CopyOf(self.potential), CopyOf(self.potential), CopyOf(self.potential),
+    std::move(self.potential)
   };
 }
 } // namespace
 
 DualOptimum
-ClimbLevels(const Workers & workers, Cloud source, Cloud target, double reach, const StopRule & rule)
+SolveMultiscale(const Workers &  workers,
+                LatticeMeasure   source,
+                LatticeMeasure   target,
+                double           reach,
+                const StopRule & rule)
 {
   if (IsSmaller(source, target))
   {
-    DualOptimum turned = ClimbLevels(workers, std::move(target), std::move(source), reach, rule);
-    std::swap(turned.problem.source, turned.problem.target);
-    std::swap(turned.sourcePotential, turned.targetPotential);
-    std::swap(turned.sourceRest, turned.targetRest);
-    return turned;
+    DualOptimum swapped = SolveMultiscale(workers, std::move(target), std::move(source), reach, rule);
+    std::swap(swapped.problem.source, swapped.problem.target);
+    std::swap(swapped.sourcePotential, swapped.targetPotential);
+    std::swap(swapped.sourceSelfPotential, swapped.targetSelfPotential);
+    return swapped;
   }
   // Float sums leave a residual of about 1e-6.
   constexpr double         FinestFloatTolerance = 1e-4;
@@ -107,30 +111,32 @@ ClimbLevels(const Workers & workers, Cloud source, Cloud target, double reach, c
   DualProblem & finest = levels.front();
   if (HoldSameMasses(finest.source, finest.target))
   {
-    return StayAtRest(workers, std::move(finest), rule);
+    return IdentityOptimum(workers, std::move(finest), rule);
   }
-  Ascended     ascended = AscendLevels(workers, levels, rule);
-  Rest         sourceRest = SolveRest(workers, finest, finest.source, rule.tolerance);
-  Rest         targetRest = SolveRest(workers, finest, finest.target, rule.tolerance);
-  const double squaredDistance =
-    finest.blur.epsilon * (2 * ascended.standing.value - sourceRest.value - targetRest.value) / finest.source.total;
+  LevelOptimum  optimum = AscendLevels(workers, levels, rule);
+  SelfTransport sourceSelf = SolveSelfTransport(workers, finest, finest.source, rule.tolerance);
+  SelfTransport targetSelf = SolveSelfTransport(workers, finest, finest.target, rule.tolerance);
+  const double  squaredDistance =
+    finest.blur.epsilon * (2 * optimum.evaluation.value - sourceSelf.value - targetSelf.value) / finest.source.total;
   return { std::move(finest),
-           ascended.convergence,
-           ascended.standing.excess,
+           optimum.convergence,
+           optimum.evaluation.excess,
            squaredDistance,
-           std::move(ascended.potentials.first),
-           std::move(ascended.potentials.second),
-           std::move(sourceRest.potential),
-           std::move(targetRest.potential) };
+           std::move(optimum.potentials.first),
+           std::move(optimum.potentials.second),
+           std::move(sourceSelf.potential),
+           std::move(targetSelf.potential) };
 }
 
 double
-BytesToClimb(const Cloud & source, const Cloud & target)
+MultiscaleBytes(const LatticeMeasure & source, const LatticeMeasure & target)
 {
   // Two potentials, a transform's sums and fourteen vectors of the ascent on the one; a potential on the other.
   constexpr double OnSmaller = 3 * sizeof(double) + 14 * sizeof(float);
   constexpr double OnLarger = 2 * sizeof(double);
-  const auto       slots = [](const Cloud & cloud) { return static_cast<double>(cloud.mass.GetLayout().Slots()); };
+  const auto       slots = [](const LatticeMeasure & measure) {
+    return static_cast<double>(measure.mass.GetLayout().Slots());
+  };
   return IsSmaller(source, target) ? OnSmaller * slots(source) + OnLarger * slots(target)
                                    : OnSmaller * slots(target) + OnLarger * slots(source);
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_SoftTransform_h
-#define MongeAmpere_SoftTransform_h
+#ifndef MongeAmpere_SoftCTransform_h
+#define MongeAmpere_SoftCTransform_h
 
-#include "transport/dual/Cloud.h"
+#include "transport/dual/LatticeMeasure.h"
 
 namespace mongeampere
 {
@@ -11,32 +11,33 @@ struct Blur
 {
   /** The Gaussian's variance. */
   double epsilon{ 1 };
-  /** The mass that a typical point sees under the Gaussian. Dividing by it keeps potentials near 0 at rest. */
+  /** The mass that a typical point sees under the Gaussian. Dividing by it keeps a self-transport's potential near 0.
+   */
   double typicalSum{ 1 };
   /** Whether sums need double, and not float, precision. */
   bool precise{ false };
 };
 
-/** The soft Legendre transform of a potential on a cloud, with masses m, at the points x of a lattice:
+/** The soft c-transform, or softmin, of a potential on a measure, with masses m, at the points x of a lattice:
  *
  *     result(x) = -log( sum over y of m(y) exp(potential(y) - |x - y|^2 / (2 epsilon)) / typicalSum )
  *
- * It takes time in proportion to the lattices' sizes. The cloud's spacings are the lattice's, or twice those. */
-class SoftTransform
+ * It takes time in proportion to the lattices' sizes. The measure's spacings are the lattice's, or twice those. */
+class SoftCTransform
 {
 public:
   struct Request
   {
-    const Cloud &        from;
-    const Grid<double> & potential;
-    const Lattice &      to;
+    const LatticeMeasure & from;
+    const Grid<double> &   potential;
+    const Lattice &        to;
     /** If set, the result is needed only where this is above 0. It is finite everywhere. */
     const Grid<float> * needed{ nullptr };
     /** If set, each mass is multiplied by 1 + its index along this axis. */
     std::optional<int> ramp{};
   };
 
-  SoftTransform(const Workers & workers, const Blur & blur)
+  SoftCTransform(const Workers & workers, const Blur & blur)
     : m_Workers(workers)
     , m_Blur(blur)
   {}
@@ -46,7 +47,7 @@ public:
 
   /** At the points of `to` that hold mass. */
   void
-  Apply(const Cloud & from, const Grid<double> & potential, const Cloud & to, Grid<double> & result)
+  Apply(const LatticeMeasure & from, const Grid<double> & potential, const LatticeMeasure & to, Grid<double> & result)
   {
     Apply({ from, potential, to.lattice, &to.mass }, result);
   }

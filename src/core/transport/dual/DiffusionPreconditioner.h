@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_Diffusion_h
-#define MongeAmpere_Diffusion_h
+#ifndef MongeAmpere_DiffusionPreconditioner_h
+#define MongeAmpere_DiffusionPreconditioner_h
 
 #include "image/Transfer.h"
-#include "transport/dual/Cloud.h"
+#include "transport/dual/LatticeMeasure.h"
 
 namespace mongeampere
 {
@@ -11,20 +11,24 @@ namespace mongeampere
  *
  *     -div(k grad p) + screening * k * p = surplus
  *
- * with no flow through the faces, where k follows a cloud's masses. It is one V-cycle, and leaves out what is finer
+ * with no flow through the faces, where k follows a measure's masses. It is one V-cycle, and leaves out what is finer
  * than `resolution`. */
-class Diffusion
+class DiffusionPreconditioner
 {
 public:
   /** Lengths are in any one unit. */
-  Diffusion(const Workers & workers, const Cloud & cloud, const Vector & spacing, double resolution, double screening);
+  DiffusionPreconditioner(const Workers &        workers,
+                          const LatticeMeasure & measure,
+                          const Vector &         spacing,
+                          double                 resolution,
+                          double                 screening);
 
   /** Sets every point of `potential`. */
   void
   Solve(const Grid<float> & surplus, Grid<float> & potential);
 
 private:
-  struct Stage
+  struct Level
   {
     /** Between each cell and the next along an axis. */
     std::array<Grid<float>, 3> conductance;
@@ -34,19 +38,19 @@ private:
   };
 
   void
-  Connect(Stage & stage, const Grid<float> & conductivity, const Vector & spacing, double screening) const;
+  Connect(Level & grids, const Grid<float> & conductivity, const Vector & spacing, double screening) const;
 
   void
-  ComputeResidual(Stage & stage) const;
+  ComputeResidual(Level & grids) const;
 
   void
-  Relax(Stage & stage) const;
+  Relax(Level & grids) const;
 
   void
   Cycle(std::size_t level);
 
   const Workers &    m_Workers;
-  std::vector<Stage> m_Stages;
+  std::vector<Level> m_Levels;
 };
 } // namespace mongeampere
 

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_LatticeMeasure_h
+#define MongeAmpere_LatticeMeasure_h
+
+#include "base/Affine.h"
+#include "base/Workers.h"
+
+namespace mongeampere
+{
+/** Evenly spaced points along the working box's axes, in physical units from its first voxel. */
+struct Lattice
+{
+  Extent size{};
+  Vector origin{};
+  Vector spacing{};
+};
+
+/** A discrete measure: point masses on a lattice, in natural layout. Any of them may be 0. */
+struct LatticeMeasure
+{
+  Lattice     lattice;
+  Grid<float> mass;
+  double      total{ 0 };
+  /** The mean mass of a point, weighted by mass, which no amount of empty space changes. */
+  double typical{ 0 };
+
+  /** The voxel of the working box at which a measure of the finest level starts. */
+  [[nodiscard]] Extent
+  FirstVoxel() const
+  {
+    const auto along = [this](int axis) { return std::lround(lattice.origin[axis] / lattice.spacing[axis]); };
+    return { along(0), along(1), along(2) };
+  }
+};
+
+/** The smallest measure that holds all the mass of a density on the working box. */
+LatticeMeasure
+CropToSupport(const Workers & workers, const Grid<float> & density, const Vector & spacing);
+
+/** Sums the points in blocks of 1 or 2 along each axis. */
+LatticeMeasure
+Coarsen(const Workers & workers, const LatticeMeasure & fine, const Extent & block);
+
+bool
+HoldSameMasses(const LatticeMeasure & a, const LatticeMeasure & b);
+
+/** Adds up term(slot) over the points of a measure that hold mass. */
+template <typename TTerm>
+auto
+SumOverSupport(const Workers & workers, const LatticeMeasure & measure, const TTerm & term)
+{
+  return workers.SumRows(measure.lattice.size, [&](Index y, Index z) {
+    const float *     mass = measure.mass.Data();
+    const Index       first = measure.mass.GetLayout().RowOffset(y, z);
+    decltype(term(0)) sum{};
+    for (Index slot = first; slot < first + measure.lattice.size[0]; ++slot)
+    {
+      if (mass[slot] > 0)
+      {
+        sum += term(slot);
+      }
+    }
+    return sum;
+  });
+}
+} // namespace mongeampere
+
+#endif

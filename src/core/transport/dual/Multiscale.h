@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Multiscale_h
+#define MongeAmpere_Multiscale_h
+
+#include "multigrid/Convergence.h"
+#include "transport/dual/DualProblem.h"
+
+namespace mongeampere
+{
+struct DualOptimum
+{
+  /** The finest level. */
+  DualProblem problem;
+  Convergence convergence;
+  /** The mass that arrives beyond what should, over the target's. */
+  double excess{ 0 };
+  /** If mass is conserved, the squared distance, free of the blur's bias: twice the Sinkhorn divergence. */
+  double squaredDistance{ 0 };
+  /** The solved potentials, and those of the self-transports. */
+  Grid<double> sourcePotential, targetPotential, sourceSelfPotential, targetSelfPotential;
+};
+
+/** Maximises the dual from coarse to fine, with epsilon-scaling. A reach of infinity conserves mass. */
+DualOptimum
+SolveMultiscale(const Workers &  workers,
+                LatticeMeasure   source,
+                LatticeMeasure   target,
+                double           reach,
+                const StopRule & rule);
+
+/** The most memory that this takes, beyond the measures'. */
+double
+MultiscaleBytes(const LatticeMeasure & source, const LatticeMeasure & target);
+} // namespace mongeampere
+
+#endif

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_PreconditionedLbfgs_h
+#define MongeAmpere_PreconditionedLbfgs_h
+
+#include "base/Workers.h"
+
+#include <deque>
+
+namespace mongeampere
+{
+/** The gradient of a concave function, and the step that a preconditioner makes of it. */
+struct PreconditionedGradient
+{
+  Grid<float> gradient;
+  Grid<float> step;
+};
+
+/** Limited-memory BFGS. The preconditioner need not be linear: it is applied to gradients alone, and the differences
+ * of its steps stand in for its action on any other vector. */
+class PreconditionedLbfgs
+{
+public:
+  explicit PreconditionedLbfgs(const Workers & workers)
+    : m_Workers(workers)
+  {}
+
+  /** Sets the search direction: the inverse Hessian times the gradient. */
+  void
+  ComputeDirection(const PreconditionedGradient & current, Grid<float> & direction) const;
+
+  /** Adds the curvature pair of a step of `length` times the direction. It takes the storage of `direction` and
+   * `before`, and leaves them with storage to use again. */
+  void
+  Update(Grid<float> & direction, double length, PreconditionedGradient & before, const PreconditionedGradient & after);
+
+  void
+  Reset()
+  {
+    m_History.clear();
+  }
+
+private:
+  struct CurvaturePair
+  {
+    /** Of the step, whose length is apart. */
+    Grid<float> direction;
+    double      length{ 0 };
+    /** Of the gradient, and of the preconditioned step. */
+    PreconditionedGradient decrease;
+    /** The inner products of the direction with the gradient's decrease in this pair, then in each later one. */
+    std::vector<double> curvatures;
+  };
+
+  const Workers &           m_Workers;
+  std::deque<CurvaturePair> m_History;
+};
+} // namespace mongeampere
+
+#endif
