@@ -18,7 +18,29 @@ enum class Content : std::uint8_t
 {
   Image,
   Field,
-  Either
+  Either,
+  /** An image that may have several frames, and several components that are plain numbers. */
+  Series
+};
+
+/** The axes of a file beyond those of space. Its scalar volumes are numbered with the frame fastest, as in NIfTI. */
+struct SeriesAxes
+{
+  Index frames{ 1 };
+  Index components{ 1 };
+  /** In seconds, where the file has a unit. */
+  double timeStep{ 1 };
+  double firstTime{ 0 };
+  /** The components are colours. */
+  bool colour{ false };
+  /** What a NIfTI file says that its components are; 0 if nothing. */
+  int niftiIntent{ 0 };
+
+  [[nodiscard]] Index
+  Volumes() const
+  {
+    return frames * components;
+  }
 };
 
 /** An image as it will be once read. */
@@ -30,6 +52,8 @@ struct ImageHeader
   unsigned int components{ 1 };
   /** From a stored vector to LPS millimetres. */
   Matrix vectorFrame{ IdentityMatrix };
+  /** For Content::Series, where the rest describes one scalar volume. */
+  SeriesAxes series{};
 };
 
 /** value = slope * stored + intercept */
@@ -92,6 +116,10 @@ DescribeRawImage(const std::string & path, Content content, const Gunzip & gunzi
 /** `pixels` has the size and the type that the image's header gives. */
 void
 ReadRawPixels(const RawImage & image, const Gunzip & gunzip, void * pixels);
+
+/** Reads each volume of a series into `pixels` in turn, and calls take(its number). */
+void
+ReadRawVolumes(const RawImage & image, const Gunzip & gunzip, void * pixels, const std::function<void(Index)> & take);
 
 /** What ITK says of a file, with an entry for each axis. */
 struct ImageFacts

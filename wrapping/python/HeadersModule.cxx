@@ -61,7 +61,8 @@ DefineHeaders(nb::module_ & module)
   nb::enum_<Content>(module, "Content")
     .value("IMAGE", Content::Image)
     .value("FIELD", Content::Field)
-    .value("EITHER", Content::Either);
+    .value("EITHER", Content::Either)
+    .value("SERIES", Content::Series);
   nb::enum_<FileFormat>(module, "FileFormat")
     .value("RAW", FileFormat::Raw)
     .value("TIFF", FileFormat::Tiff)
@@ -73,7 +74,13 @@ DefineHeaders(nb::module_ & module)
     .def_ro("origin", &Geometry::origin)
     .def_ro("spacing", &Geometry::spacing)
     .def_ro("direction", &Geometry::direction);
+  nb::class_<SeriesAxes>(module, "SeriesAxes")
+    .def_ro("frames", &SeriesAxes::frames)
+    .def_ro("components", &SeriesAxes::components)
+    .def_ro("time_step", &SeriesAxes::timeStep)
+    .def_ro("first_time", &SeriesAxes::firstTime);
   nb::class_<ImageHeader>(module, "ImageHeader")
+    .def_ro("series", &ImageHeader::series)
     .def_ro("geometry", &ImageHeader::geometry)
     .def_ro("components", &ImageHeader::components)
     .def_prop_ro("dtype", [](const ImageHeader & header) { return NumpyName(header.type); });
@@ -98,6 +105,15 @@ DefineRawAndItk(nb::module_ & module)
     nb::arg(),
     nb::arg(),
     nb::arg().noconvert());
+  module.def(
+    "read_raw_volumes",
+    [](const RawImage & image, const nb::callable & open, const OutputArray & output, const nb::callable & take) {
+      ReadRawVolumes(image, GunzipThrough(open), PixelsFor(image.header, output), [&](Index volume) { take(volume); });
+    },
+    nb::arg(),
+    nb::arg(),
+    nb::arg().noconvert(),
+    nb::arg());
   using Numbers = std::vector<double>;
   module.def("describe_image",
              [](const std::string &          path,

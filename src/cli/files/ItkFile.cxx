@@ -98,7 +98,7 @@ ReadEveryPixel(itk::ImageIOBase & io, const std::string & path, StoredImage & im
 } // namespace
 
 StoredImage
-ReadItkFile(const std::string & path, Content content)
+ReadItkFile(const std::string & path, Content content, SeriesAxes * series)
 {
   const itk::ImageIOBase::Pointer io = itk::ImageIOFactory::CreateImageIO(path.c_str(), itk::IOFileModeEnum::ReadMode);
   // DICOM has rules to meet, which a file that only GDCM recognises would bypass.
@@ -110,7 +110,12 @@ ReadItkFile(const std::string & path, Content content)
   io->ReadImageInformation();
   const ImageFacts  facts = FactsIn(*io, path);
   const ImageHeader header = DescribeImage(path, facts, content);
-  StoredImage       stored = AllocateFor({ header.geometry, facts.type, header.components }, path);
+  const auto        values = static_cast<unsigned int>(header.components * header.series.Volumes());
+  StoredImage       stored = AllocateFor({ header.geometry, facts.type, values }, path);
+  if (series != nullptr)
+  {
+    *series = header.series;
+  }
   SelectWholeImage(*io);
   ReadEveryPixel(*io, path, stored);
   if (header.components == 1)

@@ -47,6 +47,36 @@ NiftiHeaderOf(const StoredImage & image, const std::string & scratchPath)
   return header;
 }
 
+void
+SetSeriesAxes(const SeriesAxes & series, FileBytes & header)
+{
+  enum Offset : std::uint8_t
+  {
+    Dimensions = 40,
+    Frames = 48,
+    Components = 50,
+    Intent = 68,
+    TimeStep = 92,
+    Units = 123,
+    FirstTime = 136
+  };
+  constexpr std::uint8_t MillimetresAndSeconds = 2 + 8;
+  constexpr int          VectorIntent = 1007;
+  if (std::max(series.frames, series.components) > std::numeric_limits<std::int16_t>::max())
+  {
+    throw std::runtime_error("NIfTI holds at most 32767 frames");
+  }
+  const auto set = [&](Offset at, auto value) { std::memcpy(&header[at], &value, sizeof(value)); };
+  set(Dimensions, static_cast<std::int16_t>(series.components > 1 ? 5 : 4));
+  set(Frames, static_cast<std::int16_t>(series.frames));
+  set(Components, static_cast<std::int16_t>(series.components));
+  set(Intent,
+      static_cast<std::int16_t>(series.niftiIntent == 0 && series.components > 1 ? VectorIntent : series.niftiIntent));
+  set(TimeStep, static_cast<float>(series.timeStep));
+  set(Units, MillimetresAndSeconds);
+  set(FirstTime, static_cast<float>(series.firstTime));
+}
+
 /** NIfTI stores each component whole before the next. */
 void
 CopyComponent(const StoredImage & image, Index component, Index first, Index count, FileBytes & bytes)
@@ -200,11 +230,22 @@ SuitsNiftiWriter(const StoredImage & image, const std::string & path)
 void
 WriteNifti(const StoredImage & image, const std::string & path, unsigned int threads)
 {
+  WriteNiftiSeries(
+    image, {}, [&](const VolumeSink & sink) { sink(image); }, path, threads);
+}
+
+void
+WriteNiftiSeries(const StoredImage &                             volume,
+                 const SeriesAxes &                              series,
+                 const std::function<void(const VolumeSink &)> & produce,
+                 const std::string &                             path,
+                 unsigned int                                    threads)
+{
   constexpr Index VoxelsPerStretch = 1 << 15;
   constexpr Index StretchesAtOnce = 64;
   const bool      zipped = IsZippedNifti(path);
   // Computed values hardly repeat but in runs, and the search for other repeats is most of zlib's time.
-  const bool computed = image.view.type == PixelType::Float || image.view.type == PixelType::Double;
+  const bool computed = volume.view.type == PixelType::Float || volume.view.type == PixelType::Double;
   const auto pack = [&](Stretch & stretch) {
     if (zipped)
     {
@@ -212,29 +253,35 @@ WriteNifti(const StoredImage & image, const std::string & path, unsigned int thr
       stretch.Deflate(level, computed ? Z_RLE : Z_DEFAULT_STRATEGY, Z_SYNC_FLUSH);
     }
   };
-  Stretch header{ NiftiHeaderOf(image, std::filesystem::path(path).replace_filename("header.nii").string()), {} };
+  Stretch header{ NiftiHeaderOf(volume, std::filesystem::path(path).replace_filename("header.nii").string()), {} };
+  if (series.Volumes() > 1)
+  {
+    SetSeriesAxes(series, header.plain);
+  }
   pack(header);
   StretchFile file(path, zipped);
   file.Append(header);
 
   const Workers        workers({ threads, {}, {} });
-  const Index          voxels = Product(image.view.geometry.size);
+  const Index          voxels = Product(volume.view.geometry.size);
   const Index          perComponent = (voxels + VoxelsPerStretch - 1) / VoxelsPerStretch;
   std::vector<Stretch> stretches(StretchesAtOnce);
-  for (Index done = 0; done < perComponent * image.components; done += StretchesAtOnce)
-  {
-    const Index count = std::min(StretchesAtOnce, perComponent * image.components - done);
-    workers.ForRanges(count, VoxelsPerStretch, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i)
-      {
-        const Index first = (done + i) % perComponent * VoxelsPerStretch;
-        CopyComponent(
-          image, (done + i) / perComponent, first, std::min(VoxelsPerStretch, voxels - first), stretches[i].plain);
-        pack(stretches[i]);
-      }
-    });
-    std::for_each_n(stretches.begin(), count, [&](const Stretch & stretch) { file.Append(stretch); });
-  }
+  produce([&](const StoredImage & image) {
+    for (Index done = 0; done < perComponent * image.components; done += StretchesAtOnce)
+    {
+      const Index count = std::min(StretchesAtOnce, perComponent * image.components - done);
+      workers.ForRanges(count, VoxelsPerStretch, [&](Index begin, Index end) {
+        for (Index i = begin; i < end; ++i)
+        {
+          const Index first = (done + i) % perComponent * VoxelsPerStretch;
+          CopyComponent(
+            image, (done + i) / perComponent, first, std::min(VoxelsPerStretch, voxels - first), stretches[i].plain);
+          pack(stretches[i]);
+        }
+      });
+      std::for_each_n(stretches.begin(), count, [&](const Stretch & stretch) { file.Append(stretch); });
+    }
+  });
   file.Close();
 }
 } // namespace mongeampere::cli

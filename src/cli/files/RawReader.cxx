@@ -5,8 +5,6 @@
 
 namespace mongeampere::cli
 {
-namespace
-{
 ByteStream
 OpenGzip(const std::string & path)
 {
@@ -23,7 +21,6 @@ OpenGzip(const std::string & path)
     return static_cast<std::size_t>(got);
   };
 }
-} // namespace
 
 StoredImage
 ReadRawFile(const std::string & path, Content content)

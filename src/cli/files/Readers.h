@@ -12,14 +12,19 @@ namespace mongeampere::cli
 StoredImage
 ReadRawFile(const std::string & path, Content content);
 
+/** A stream of a gzip file's contents. */
+ByteStream
+OpenGzip(const std::string & path);
+
 StoredImage
 ReadTiffFile(const std::string & path, Content content);
 
 StoredImage
 ReadDicom(const std::string & path, Content content);
 
+/** A series comes whole, frame after frame with each voxel's components together, and `series` gets its axes. */
 StoredImage
-ReadItkFile(const std::string & path, Content content);
+ReadItkFile(const std::string & path, Content content, SeriesAxes * series = nullptr);
 
 inline StoredImage
 AllocateFor(const ImageHeader & header, const std::string & path)

@@ -72,6 +72,7 @@ ParseMgh(const std::string & path, std::string_view start, Content content)
   image.offset = MghPixels;
   image.bigEndian = true;
   image.header.type = image.storedType = types.at(code);
+  image.header.series = TakeSeriesAxes(path, sizes, content);
   image.header.geometry.size = SpatialSize(path, sizes, content);
   PlaceMghGrid(bytes, image.header.geometry);
   image.header = Conform(path, image.header, content);

@@ -22,6 +22,8 @@ struct NiftiFields
   double                voxOffset{ 0 };
   Scaling               scl;
   int                   units{ 0 };
+  int                   timeUnits{ 0 };
+  double                toffset{ 0 };
   int                   qformCode{ 0 };
   int                   sformCode{ 0 };
   Vector                quatern{};
@@ -31,7 +33,8 @@ struct NiftiFields
 
 struct NiftiOffsets
 {
-  std::size_t dim, pixdim, datatype, intent, intentP1, intentName, voxOffset, scl, units, qformCode, quatern, srow;
+  std::size_t dim, pixdim, datatype, intent, intentP1, intentName, voxOffset, scl, units, qformCode, quatern, srow,
+    toffset;
 };
 
 template <typename TSize, typename TReal, typename TCode, typename TOffset, typename TUnits>
@@ -53,6 +56,8 @@ NiftiFieldsAt(const HeaderBytes & bytes, const NiftiOffsets & at)
   fields.voxOffset = static_cast<double>(bytes.At<TOffset>(at.voxOffset));
   fields.scl = { bytes.At<TReal>(at.scl), bytes.At<TReal>(at.scl, 1) };
   fields.units = static_cast<int>(bytes.At<TUnits>(at.units) % 8);
+  fields.timeUnits = static_cast<int>(bytes.At<TUnits>(at.units) % 64) - fields.units;
+  fields.toffset = bytes.At<TReal>(at.toffset);
   fields.qformCode = bytes.At<TCode>(at.qformCode);
   fields.sformCode = bytes.At<TCode>(at.qformCode, 1);
   for (std::size_t row = 0; row < 3; ++row)
@@ -77,15 +82,17 @@ NiftiFieldsIn(const HeaderBytes & bytes)
   if (bytes.At<std::int32_t>(0) == Nifti2Bytes)
   {
     return NiftiFieldsAt<std::int64_t, double, std::int32_t, std::int64_t, std::uint32_t>(
-      bytes, { 16, 104, 12, 504, 80, 508, 168, 176, 500, 344, 352, 400 });
+      bytes, { 16, 104, 12, 504, 80, 508, 168, 176, 500, 344, 352, 400, 216 });
   }
   NiftiFields fields = NiftiFieldsAt<std::int16_t, float, std::int16_t, float, std::uint8_t>(
-    bytes, { 40, 76, 70, 68, 56, 328, 108, 112, 123, 252, 256, 280 });
+    bytes, { 40, 76, 70, 68, 56, 328, 108, 112, 123, 252, 256, 280, 136 });
   if (!bytes.Has(344, "n+1") && !bytes.Has(344, "ni1"))
   {
     // Analyze keeps other things in these places.
     fields.intent = fields.units = fields.qformCode = fields.sformCode = 0;
     fields.scl = {};
+    fields.timeUnits = 0;
+    fields.toffset = 0;
   }
   return fields;
 }
@@ -233,6 +240,35 @@ NiftiVectorFrame(const std::string & path, const NiftiFields & fields)
   return fields.intent == Displacements || fields.fromNiftyReg ? RasToLps : IdentityMatrix;
 }
 
+/** The channels of NIfTI's RGB24 and RGBA32, and 0 for any other type. */
+int
+ColourChannelsOf(const NiftiFields & fields)
+{
+  return fields.datatype == 128 ? 3 : fields.datatype == 2304 ? 4 : 0;
+}
+
+SeriesAxes
+NiftiSeriesAxes(const std::string & path, const NiftiFields & fields, std::vector<double> & sizes, Content content)
+{
+  constexpr int Milliseconds = 16;
+  constexpr int Microseconds = 24;
+  SeriesAxes    series = TakeSeriesAxes(path, sizes, content);
+  const double  seconds = fields.timeUnits == Milliseconds ? 1e-3 : fields.timeUnits == Microseconds ? 1e-6 : 1;
+  series.timeStep = seconds * std::abs(fields.pixdim[4]);
+  series.firstTime = std::isfinite(fields.toffset) ? seconds * fields.toffset : 0;
+  series.niftiIntent = series.components > 1 ? fields.intent : 0;
+  if (const int channels = ColourChannelsOf(fields); channels > 0)
+  {
+    if (series.Volumes() > 1)
+    {
+      RefuseColour(path, channels);
+    }
+    series.components = channels;
+    series.colour = true;
+  }
+  return series;
+}
+
 ImageHeader
 NiftiImageHeader(const std::string & path, const NiftiFields & fields, PixelType type, Content content)
 {
@@ -244,6 +280,7 @@ NiftiImageHeader(const std::string & path, const NiftiFields & fields, PixelType
   // Some writers leave 0 on the axes that they do not use.
   std::replace(sizes.begin() + std::min<Index>(3, static_cast<Index>(sizes.size())), sizes.end(), 0.0, 1.0);
   ImageHeader header{ {}, type };
+  header.series = NiftiSeriesAxes(path, fields, sizes, content);
   if ((fields.intent == 1006 || fields.intent == 1007) && sizes.size() >= 5 && sizes[4] > 1)
   {
     if (sizes[4] > 3)
@@ -286,8 +323,9 @@ ParseNifti(const std::string & path, std::string_view start, bool detached, Cont
   image.bigEndian = bytes.IsBigEndian();
   // Four bytes after the header say whether it has extensions.
   image.offset = std::max<Index>(static_cast<Index>(fields.voxOffset), detached ? 0 : length + 4);
-  image.storedType = NiftiType(path, fields.datatype);
-  if (fields.scl.slope != 0 && std::isfinite(fields.scl.slope))
+  const bool colour = content == Content::Series && ColourChannelsOf(fields) > 0;
+  image.storedType = colour ? PixelType::UInt8 : NiftiType(path, fields.datatype);
+  if (!colour && fields.scl.slope != 0 && std::isfinite(fields.scl.slope))
   {
     image.scaling = { fields.scl.slope, std::isfinite(fields.scl.intercept) ? fields.scl.intercept : 0 };
   }

@@ -4,6 +4,7 @@
 #include "base/Text.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace mongeampere
 {
@@ -119,6 +120,22 @@ RequireWithinSizeLimit(const std::string & path, double voxels)
   }
 }
 
+SeriesAxes
+TakeSeriesAxes(const std::string & path, std::vector<double> & sizes, Content content)
+{
+  constexpr double MostVolumes = 1 << 24;
+  const auto       take = [&](std::size_t axis) {
+    return content == Content::Series && axis < sizes.size() ? std::exchange(sizes[axis], 1) : 1;
+  };
+  const double frames = take(3);
+  const double components = take(4);
+  if (!(frames >= 1 && components >= 1 && frames * components <= MostVolumes))
+  {
+    RefuseDamaged(path, Text("its header gives it ", frames, " frames of ", components, " components"));
+  }
+  return { static_cast<Index>(frames), static_cast<Index>(components) };
+}
+
 Extent
 SpatialSize(const std::string & path, const std::vector<double> & sizes, Content content)
 {
@@ -210,13 +227,26 @@ ImageHeader
 HeaderFromFacts(const std::string & path, const ImageFacts & facts, Content content)
 {
   // Formats with no word for a pixel's kind store colours as bytes, which cannot point both ways.
-  if (facts.components > 1 && (facts.colour || facts.type == PixelType::UInt8))
+  if (content != Content::Series && facts.components > 1 && (facts.colour || facts.type == PixelType::UInt8))
   {
     RefuseColour(path, facts.components);
   }
-  ImageHeader header{ {}, facts.type, facts.components };
-  Geometry &  geometry = header.geometry;
-  geometry.size = SpatialSize(path, facts.size, content);
+  ImageHeader         header{ {}, facts.type, facts.components };
+  Geometry &          geometry = header.geometry;
+  std::vector<double> sizes = facts.size;
+  if (content == Content::Series && sizes.size() >= 2 && sizes.size() <= 4)
+  {
+    sizes.resize(4, 1);
+    sizes.push_back(std::exchange(header.components, 1));
+    header.series = TakeSeriesAxes(path, sizes, content);
+    header.series.colour = facts.colour;
+    if (facts.size.size() == 4)
+    {
+      header.series.timeStep = facts.spacing.at(3);
+      header.series.firstTime = facts.origin.at(3);
+    }
+  }
+  geometry.size = SpatialSize(path, sizes, content);
   geometry.dimension = facts.size.size() == 2 ? 2 : 3;
   for (unsigned int axis = 0; axis < geometry.dimension; ++axis)
   {

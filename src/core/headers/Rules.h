@@ -15,6 +15,10 @@ inline constexpr Matrix RasToLps{ { { -1, 0, 0 }, { 0, -1, 0 }, { 0, 0, 1 } } };
 void
 RequireWithinSizeLimit(const std::string & path, double voxels);
 
+/** For Content::Series, takes the frames and the components from the fourth and fifth sizes, and leaves 1 there. */
+SeriesAxes
+TakeSeriesAxes(const std::string & path, std::vector<double> & sizes, Content content);
+
 /** The first three sizes. Refuses an image that is empty, too large, 1D, or a series of volumes. */
 Extent
 SpatialSize(const std::string & path, const std::vector<double> & sizes, Content content);

@@ -60,7 +60,9 @@ RequireLongEnough(const RawImage & image)
   }
   const Index bytes =
     Product(image.header.geometry.size) * image.header.components * static_cast<Index>(BytesOf(image.storedType));
-  if (length * (image.gzipped ? MostDeflation : 1) < static_cast<double>(image.offset) + static_cast<double>(bytes))
+  if (length * (image.gzipped ? MostDeflation : 1) <
+      static_cast<double>(image.offset) +
+        static_cast<double>(bytes) * static_cast<double>(image.header.series.Volumes()))
   {
     RefuseShortFile(image);
   }
@@ -114,35 +116,10 @@ DecodeBlock(const RawImage & image, const void * stored, Index first, Index coun
   // Values that need decoding are always read as real.
   header.type == PixelType::Double ? write(static_cast<double *>(pixels)) : write(static_cast<float *>(pixels));
 }
-} // namespace
-
-RawImage
-DescribeRawImage(const std::string & path, Content content, const Gunzip & gunzip)
-{
-  const RawFormat format = RawFormatOf(path).value();
-  const bool      detached = format == RawFormat::NiftiPair;
-  const auto [headerFile, dataFile] = detached ? PairOf(path) : std::pair(path, path);
-  std::string start(RawHeaderBytes, '\0');
-  start.resize(OpenBytes(headerFile, StartsAsGzip(headerFile), gunzip)(start.data(), start.size()));
-  RawImage image = format == RawFormat::Mgh   ? ParseMgh(path, start, content)
-                   : format == RawFormat::Mrc ? ParseMrc(path, start, content)
-                                              : ParseNifti(path, start, detached, content);
-  image.dataFile = dataFile;
-  // Bare pixels may start with any bytes, gzip's among them.
-  image.gzipped = StartsAsGzip(dataFile) && (!detached || EndsWith(ToLower(dataFile), ".gz"));
-  RequireLongEnough(image);
-  return image;
-}
 
 void
-ReadRawPixels(const RawImage & image, const Gunzip & gunzip, void * pixels)
+ReadVolume(const RawImage & image, const ByteStream & stream, void * pixels)
 {
-  RequireLongEnough(image);
-  const ByteStream stream = OpenBytes(image.dataFile, image.gzipped, gunzip);
-  if (SkipBytes(stream, image.offset) != image.offset)
-  {
-    RefuseShortFile(image);
-  }
   const ImageHeader & header = image.header;
   const Index         voxels = Product(header.geometry.size);
   const auto          width = static_cast<Index>(BytesOf(image.storedType));
@@ -165,9 +142,84 @@ ReadRawPixels(const RawImage & image, const Gunzip & gunzip, void * pixels)
       DecodeBlock(image, bytes, first, count, pixels);
     }
   }
+}
+
+/** Colours are stored voxel by voxel, in a byte each. */
+void
+ReadColourChannels(const RawImage &                   image,
+                   const ByteStream &                 stream,
+                   char *                             pixels,
+                   const std::function<void(Index)> & take)
+{
+  const Extent &    size = image.header.geometry.size;
+  const Index       channels = image.header.series.components;
+  std::vector<char> stored(static_cast<std::size_t>(Product(size) * channels));
+  for (std::size_t first = 0; first < stored.size(); first += RawBlockValues)
+  {
+    const std::size_t count = std::min<std::size_t>(RawBlockValues, stored.size() - first);
+    if (stream(&stored[first], count) != count)
+    {
+      RefuseShortFile(image);
+    }
+  }
+  for (Index channel = 0; channel < channels; ++channel)
+  {
+    for (Index voxel = 0; voxel < Product(size); ++voxel)
+    {
+      pixels[voxel] = stored[voxel * channels + channel];
+    }
+    take(channel);
+  }
+}
+} // namespace
+
+RawImage
+DescribeRawImage(const std::string & path, Content content, const Gunzip & gunzip)
+{
+  const RawFormat format = RawFormatOf(path).value();
+  const bool      detached = format == RawFormat::NiftiPair;
+  const auto [headerFile, dataFile] = detached ? PairOf(path) : std::pair(path, path);
+  std::string start(RawHeaderBytes, '\0');
+  start.resize(OpenBytes(headerFile, StartsAsGzip(headerFile), gunzip)(start.data(), start.size()));
+  RawImage image = format == RawFormat::Mgh   ? ParseMgh(path, start, content)
+                   : format == RawFormat::Mrc ? ParseMrc(path, start, content)
+                                              : ParseNifti(path, start, detached, content);
+  image.dataFile = dataFile;
+  // Bare pixels may start with any bytes, gzip's among them.
+  image.gzipped = StartsAsGzip(dataFile) && (!detached || EndsWith(ToLower(dataFile), ".gz"));
+  RequireLongEnough(image);
+  return image;
+}
+
+void
+ReadRawVolumes(const RawImage & image, const Gunzip & gunzip, void * pixels, const std::function<void(Index)> & take)
+{
+  RequireLongEnough(image);
+  const ByteStream stream = OpenBytes(image.dataFile, image.gzipped, gunzip);
+  if (SkipBytes(stream, image.offset) != image.offset)
+  {
+    RefuseShortFile(image);
+  }
+  const ImageHeader & header = image.header;
+  if (header.series.colour)
+  {
+    ReadColourChannels(image, stream, static_cast<char *>(pixels), take);
+  }
+  for (Index volume = 0; !header.series.colour && volume < header.series.Volumes(); ++volume)
+  {
+    ReadVolume(image, stream, pixels);
+    take(volume);
+  }
   // Reading on to the end makes gzip compare its checksum.
   constexpr Index MostTrailingBytes = Index{ 1 } << 26;
   SkipBytes(stream, image.gzipped ? MostTrailingBytes : 0);
+}
+
+void
+ReadRawPixels(const RawImage & image, const Gunzip & gunzip, void * pixels)
+{
+  ReadRawVolumes(image, gunzip, pixels, [](Index) {});
+  const ImageHeader & header = image.header;
   if (header.components > 1)
   {
     ConvertVectors(header, pixels, header.type, pixels);

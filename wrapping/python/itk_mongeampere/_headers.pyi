@@ -8,6 +8,7 @@ class Content(enum.Enum):
     IMAGE = 0
     FIELD = 1
     EITHER = 2
+    SERIES = 3
 
 class FileFormat(enum.Enum):
     RAW = 0
@@ -22,7 +23,14 @@ class Geometry:
     spacing: list[float]
     direction: list[list[float]]
 
+class SeriesAxes:
+    frames: int
+    components: int
+    time_step: float
+    first_time: float
+
 class ImageHeader:
+    series: SeriesAxes
     geometry: Geometry
     components: int
     dtype: str
@@ -37,6 +45,9 @@ class RawImage:
 
 def describe_raw(path: str, content: Content, gunzip: Callable[[str], Any], /) -> RawImage: ...
 def read_raw(image: RawImage, gunzip: Callable[[str], Any], output: NDArray[Any], /) -> None: ...
+def read_raw_volumes(
+    image: RawImage, gunzip: Callable[[str], Any], output: NDArray[Any], take: Callable[[int], None], /
+) -> None: ...
 def describe_image(
     path: str,
     size: Sequence[float],
