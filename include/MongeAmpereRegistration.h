@@ -3,7 +3,7 @@
 #define MongeAmpereRegistration_h
 
 /** \file
- * The core's registration: the point x of the fixed image corresponds to the point x + d(x) of the moving image.
+ * Registration in the transport's terms: a layer over MongeAmpereImageRegistration.h, which has more options.
  * In TransportImages, the source is the fixed image and the target the moving one. */
 
 #include "MongeAmpereCore.h"
@@ -34,7 +34,8 @@ public:
   [[nodiscard]] const AffineMap &
   GetLinearTransform() const;
 
-  /** The transport that was tried as a start. Its source is a coarser grid that fills the fixed image's box. */
+  /** The transport that was tried as a start. Its source is a coarser grid that fills the fixed image's box.
+   * If none was solved, it moves nothing and its outcome is NotRun. */
   [[nodiscard]] const TransportMap &
   GetTransport() const;
 

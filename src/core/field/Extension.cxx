@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/Extension.h"
 
-#include "field/Straighten.h"
+#include "field/FoldProjection.h"
 #include "image/Transfer.h"
 
 namespace mongeampere
@@ -101,7 +101,7 @@ Extend(const Workers & workers, GridField & field, const Grid<float> & weight)
   Grid<float> scratch(layout);
   auto [coarse, coarseWeight] = Halved(workers, field, weight, scratch);
   Extend(workers, coarse, coarseWeight);
-  Straighten(workers, coarse, { {}, coarse.GetLayout().Size() }, coarseWeight, CoarseStretches);
+  ProjectOutFolds(workers, coarse, { {}, coarse.GetLayout().Size() }, coarseWeight, CoarseStretches);
 
   const Transfer<float> interpolation = MakeTransfer<float>(
     coarse.GetLayout(), layout, [](Index inputs, Index outputs) { return cells::Interpolation(inputs, outputs, 2); });

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Contrast.h"
 
-#include "registration/LocalCorrelation.h"
+#include "registration/metric/PairSampler.h"
 
 namespace mongeampere
 {
@@ -32,35 +32,36 @@ struct EdgeVotes
 } // namespace
 
 bool
-HaveSameContrast(const Workers & workers, const VolumePair & finest, const AffineMap & linear)
+HaveSameContrast(const Workers & workers, const ImagePair & finest, const AffineMap & linear)
 {
+  // Enough edges for the vote, with the noise of finer scans averaged out.
   constexpr double VoxelsPerSide = 100;
   // The squared rise over two voxels at which an edge has half a vote.
   constexpr double FaintEdge = 1e-3;
+  // The share of all votes that may fall in bands whose majority is against.
   constexpr double MostOpposed = 0.003;
 
   const Geometry & grid = finest.fixed.geometry;
-  const VolumePair pair =
+  const ImagePair  pair =
     AtSpacing(workers, finest.fixed, finest.moving, std::max(MeanSpacing(grid), MeanSide(grid) / VoxelsPerSide));
-  LocalCorrelation correlation(workers, pair.fixed, pair.moving, AnyContrast(pair.fixed.geometry));
-  correlation.Compare(linear);
-  const CorrelationGrids & grids = correlation.Grids();
-  const Extent &           size = pair.fixed.geometry.size;
-  const EdgeVotes          votes = workers.SumRows(size, [&](Index y, Index z) {
+  PairSampler          sampler(workers, pair.fixed, pair.moving);
+  const ComparedImages images = sampler.Sample(linear);
+  const Extent &       size = pair.fixed.geometry.size;
+  const EdgeVotes      votes = workers.SumRows(size, [&](Index y, Index z) {
     EdgeVotes row;
     for (Index x = 0; x < size[0]; ++x)
     {
       const Vector a = RiseAcross(pair.fixed.values, { x, y, z });
-      const Vector b = RiseAcross(grids.warped, { x, y, z });
+      const Vector b = RiseAcross(images.moving, { x, y, z });
       const double cosine = Dot(a, b) / std::sqrt((Dot(a, a) + FaintEdge) * (Dot(b, b) + FaintEdge));
-      const double vote = grids.weights(x, y, z) * cosine * cosine * cosine;
+      const double vote = images.weights(x, y, z) * cosine * cosine * cosine;
       row.net[EdgeVotes::BandOf(pair.fixed.values(x, y, z))] += vote;
-      row.net[EdgeVotes::Bands + EdgeVotes::BandOf(grids.warped(x, y, z))] += vote;
+      row.net[EdgeVotes::Bands + EdgeVotes::BandOf(images.moving(x, y, z))] += vote;
       row.cast += std::abs(vote);
     }
     return row;
   });
-  double                   opposed = 0;
+  double               opposed = 0;
   for (const double net : votes.net)
   {
     opposed += std::max(0.0, -net);

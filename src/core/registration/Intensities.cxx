@@ -10,7 +10,7 @@ namespace mongeampere
 {
 namespace
 {
-/** An image's rows in a Volume's order, windowed, and whether each voxel is inside the mask. */
+/** An image's rows in a WeightedImage's order, windowed, and whether each voxel is inside the mask. */
 class ScanReader
 {
 public:
@@ -223,21 +223,22 @@ RequireContent(const Census &                   census,
 }
 } // namespace
 
-Volume
-ReadVolume(const Workers &                  workers,
-           const ImageView &                image,
-           const std::optional<ImageView> & mask,
-           const std::optional<Window> &    window,
-           std::vector<std::string> &       warnings)
+WeightedImage
+ReadIntensities(const Workers &                  workers,
+                const ImageView &                image,
+                const std::optional<ImageView> & mask,
+                const std::optional<Window> &    window,
+                std::vector<Warning> &           warnings)
 {
   const ScanReader reader(image, mask, window);
-  Volume           volume{ AsStored(image.geometry), {}, {} };
+  WeightedImage    volume{ AsStored(image.geometry), {}, {} };
   const Extent &   size = volume.geometry.size;
   const Census     census = TakeCensus(workers, reader, size);
   RequireContent(census, image, mask, workers.GetSpeller());
   if (census.notANumber > 0)
   {
-    warnings.push_back(Text(image.name, " has ", census.notANumber, " NaN voxels, which are left out."));
+    warnings.push_back(
+      { WarningKind::NotANumber, Text(image.name, " has ", census.notANumber, " NaN voxels, which are left out.") });
   }
 
   IntensityRange range = RangeOf(census);

@@ -2,18 +2,19 @@
 #ifndef MongeAmpere_Intensities_h
 #define MongeAmpere_Intensities_h
 
-#include "registration/Volume.h"
+#include "MongeAmpereWarnings.h"
+#include "image/Pyramid.h"
 
 namespace mongeampere
 {
 /** Windows an image and scales it to a common range, whatever its units. Voxels outside the mask, NaN and the padding
  * of a CT get no weight. Throws InputError if that leaves nothing to register. */
-Volume
-ReadVolume(const Workers &                  workers,
-           const ImageView &                image,
-           const std::optional<ImageView> & mask,
-           const std::optional<Window> &    window,
-           std::vector<std::string> &       warnings);
+WeightedImage
+ReadIntensities(const Workers &                  workers,
+                const ImageView &                image,
+                const std::optional<ImageView> & mask,
+                const std::optional<Window> &    window,
+                std::vector<Warning> &           warnings);
 } // namespace mongeampere
 
 #endif

@@ -1,41 +1,41 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Verdict.h"
 
-#include "registration/LocalCorrelation.h"
+#include "registration/metric/PairComparison.h"
 
 #include <tuple>
 
 namespace mongeampere
 {
 Evidence
-GatherEvidence(const Workers &    workers,
-               const VolumePair & finest,
-               const AffineMap &  before,
-               const Start &      linear,
-               const Moves &      moves)
+GatherEvidence(const Workers &           workers,
+               const ImagePair &         finest,
+               const AffineMap &         before,
+               const DisplacementField & fieldBefore,
+               const Start &             linear,
+               const DisplacementField & field)
 {
   // Fine enough that only true detail agrees, and coarse enough that noise averages out.
   const Geometry & grid = finest.fixed.geometry;
   const double     voxelsPerSide = CountLongAxes(grid) < 3 ? 128 : 64;
   const double     side = std::min(MeanSide(grid), MeanSide(finest.moving.geometry));
-  const VolumePair pair =
+  const ImagePair  pair =
     AtSpacing(workers, finest.fixed, finest.moving, std::max(MeanSpacing(grid), side / voxelsPerSide));
   const Geometry & judged = pair.fixed.geometry;
-  LocalCorrelation correlation(workers, pair.fixed, pair.moving, AnyContrast(judged));
+  PairComparison   comparison(workers, pair.fixed, pair.moving);
+  const auto       compare = [&](const AffineMap & map, const DisplacementField & fine) {
+    return comparison.Compare(map, IsEmpty(fine) ? DisplacementField{} : Regridded(workers, fine, judged.size));
+  };
 
   Evidence evidence;
-  evidence.similarityBefore = correlation.Compare(before).Similarity();
-  Agreement after = correlation.Compare(linear.map);
-  evidence.similarityOfLinear = after.Similarity();
-  if (!moves[0].IsEmpty())
-  {
-    const Moves coarse = Regridded(workers, moves, judged.size);
-    after = correlation.Compare(linear.map, &coarse);
-  }
+  evidence.similarityBefore = compare(before, fieldBefore).Similarity();
+  const Agreement ofLinear = comparison.Compare(linear.map);
+  const Agreement after = IsEmpty(field) ? ofLinear : compare(linear.map, field);
+  evidence.similarityOfLinear = ofLinear.Similarity();
   evidence.similarityAfter = after.Similarity();
 
   const double growth = Determinant(linear.map.matrix);
-  const auto   share = [&](double covered, const Volume & volume) {
+  const auto   share = [&](double covered, const WeightedImage & volume) {
     return covered > 0 ? covered / StructureOf(workers, volume, judged) : 0;
   };
   std::tie(evidence.leastCovered, evidence.mostCovered) =

@@ -2,7 +2,8 @@
 #ifndef MongeAmpere_Verdict_h
 #define MongeAmpere_Verdict_h
 
-#include "registration/Starts.h"
+#include "field/DisplacementField.h"
+#include "registration/linear/Starts.h"
 
 namespace mongeampere
 {
@@ -21,13 +22,14 @@ struct Evidence
   bool searched{ false };
 };
 
-/** Compares the images under the map `before`, and under the result. Empty moves stand for none. */
+/** Compares the images as they were placed at first, and under the result. The fields may be empty. */
 Evidence
-GatherEvidence(const Workers &    workers,
-               const VolumePair & finest,
-               const AffineMap &  before,
-               const Start &      linear,
-               const Moves &      moves);
+GatherEvidence(const Workers &           workers,
+               const ImagePair &         finest,
+               const AffineMap &         before,
+               const DisplacementField & fieldBefore,
+               const Start &             linear,
+               const DisplacementField & field);
 
 /** Why the images are not in correspondence, or nothing if they are. Only a doubtful case calls leadOverOtherPoses. */
 std::optional<std::string>

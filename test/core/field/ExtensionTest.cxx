@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/Extension.h"
-#include "field/Straighten.h"
+#include "field/FoldProjection.h"
 
 #include <gtest/gtest.h>
 
@@ -62,7 +62,7 @@ TEST(Extension, BodiesThatCloseInKeepTheirMovesAndSqueezeTheGapWithoutFolds)
   });
 }
 
-TEST(Straighten, RemovesAFoldAndLeavesWhatIsFarFromIt)
+TEST(FoldProjection, RemovesAFoldAndLeavesWhatIsFarFromIt)
 {
   const Workers workers;
   const Extent  spike{ 16, 10, 6 };
@@ -73,7 +73,7 @@ TEST(Straighten, RemovesAFoldAndLeavesWhatIsFarFromIt)
   ASSERT_EQ(CountFolds(field), 1);
   EXPECT_FALSE(StretchesEverywhere(workers, field, WholeField, 0));
 
-  EXPECT_TRUE(Straighten(workers, field, WholeField, weight, { 0.1, 0.1 }));
+  EXPECT_TRUE(ProjectOutFolds(workers, field, WholeField, weight, { 0.1, 0.1 }));
   EXPECT_EQ(CountFolds(field), 0);
   EXPECT_TRUE(StretchesEverywhere(workers, field, WholeField, 0.1));
   EXPECT_GT(field[field.SlotOf(spike)][0], 1.5);

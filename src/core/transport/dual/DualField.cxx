@@ -3,7 +3,7 @@
 
 #include "base/Sums.h"
 #include "field/Extension.h"
-#include "field/Straighten.h"
+#include "field/FoldProjection.h"
 #include "image/Interpolation.h"
 
 #include <limits>
@@ -120,11 +120,11 @@ RemoveFolds(const Workers & workers, GridField & field, const Region & region, c
   {
     return;
   }
-  // Straightening drags mass along with the empty space beside it, and the centroid must still arrive.
+  // Removing folds drags mass along with the empty space beside it, and the centroid must still arrive.
   const Vector mean = MeanDisplacement(workers, field, weight);
-  if (!Straighten(workers, field, region, weight, { -Slight, -Slight }))
+  if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight }))
   {
-    Straighten(workers, field, region, weight, { -Slight, -Any });
+    ProjectOutFolds(workers, field, region, weight, { -Slight, -Any });
   }
   BlendWithTranslation(workers, field, weight, Slight + LeastStretch, mean);
 }

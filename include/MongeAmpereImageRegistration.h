@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpereImageRegistration_h
+#define MongeAmpereImageRegistration_h
+
+/** \file
+ * The core's registration: the point x of the fixed image corresponds to the point x + d(x) of the moving image. */
+
+#include "MongeAmpereCore.h"
+#include "MongeAmpereWarnings.h"
+
+namespace mongeampere
+{
+/** The stage before the deformable one. */
+enum class LinearModel : std::uint8_t
+{
+  Affine,
+  Rigid,
+  /** No search and no fit: the header or the initial transform places the images. */
+  None
+};
+
+enum class Contrast : std::uint8_t
+{
+  Auto,
+  /** An edge has the same sign in both images. */
+  Similar,
+  /** An edge may have either sign. */
+  Different
+};
+
+/** The settings of TransportOptions that shape the transport start. */
+struct TransportStartOptions
+{
+  double floor{ TransportOptions{}.floor };
+  /** By default one voxel of the coarse copies. */
+  std::optional<double> smooth{};
+  double                tolerance{ TransportOptions{}.tolerance };
+  /** By default half the image, or none between two masks. */
+  std::optional<double> reach{};
+  unsigned int          maximumCycles{ TransportOptions{}.maximumCycles };
+  double                maximumMassDefect{ TransportOptions{}.maximumMassDefect };
+  TransportMethod       method{ TransportMethod::Auto };
+};
+
+struct ImageRegistrationOptions
+{
+  /** The stage to stop after. */
+  RegistrationModel model{ RegistrationModel::Deformable };
+  /** By default what the other options imply, and otherwise affine. */
+  std::optional<LinearModel> linear{};
+  Contrast                   contrast{ Contrast::Auto };
+  /** Both images are clamped to it. */
+  std::optional<Window> window{};
+  /** Any but Auto takes the place of the search over starts, as an initial transform or field does. */
+  Alignment alignment{ Alignment::Auto };
+  /** From fixed points to moving points. */
+  std::optional<AffineMap> initialTransform{};
+  bool                     useTransport{ true };
+  TransportStartOptions    transport{};
+};
+
+/** Throws InputError if an option is out of range, and OptionConflict if two contradict each other. */
+void
+Validate(const ImageRegistrationOptions & options, const Spelling & spelling = {});
+
+/** Options that cannot be given together. */
+class OptionConflict : public InputError
+{
+public:
+  using InputError::InputError;
+};
+
+struct RegistrationImages
+{
+  ImageView fixed;
+  ImageView moving;
+  /** Only voxels where a mask is not 0 count. A mask may lie on a grid of its own. */
+  std::optional<ImageView> fixedMask{};
+  std::optional<ImageView> movingMask{};
+  /** A displacement field on any grid to start from, in place of an initial transform. The result includes it. */
+  std::optional<ImageView> initialField{};
+};
+
+struct RegistrationDiagnostics
+{
+  Outcome outcome{ Outcome::NotRun };
+  /** Why the outcome is not Converged, and what to try. */
+  std::string          message{};
+  std::vector<Warning> warnings{};
+  /** The start that won. */
+  std::string start{};
+  /** What the deformable stage took the contrasts for. Never Auto after a run. */
+  Contrast contrast{ Contrast::Auto };
+  /** From near 0 for unrelated images to 1: as they were placed at first, and under the result. */
+  double similarityBefore{ 0 };
+  double similarityAfter{ 0 };
+  double minimumJacobian{ 0 };
+  double seconds{ 0 };
+  /** Whether a transport was solved. If none was, its diagnostics keep their defaults, and every figure is 0. */
+  bool        transportUsed{ false };
+  Diagnostics transport{};
+};
+
+/** Where a running registration stands. */
+struct RegistrationStep
+{
+  /** The kind of map that is being fitted. */
+  RegistrationModel stage{ RegistrationModel::Rigid };
+  /** The grids are numbered from 0 in the order of their use, through all stages. */
+  unsigned int level{ 0 };
+  /** 0 as a level begins, and then the number of its iterations that have ended. */
+  unsigned int iteration{ 0 };
+  /** On the level's own grid; 0 as the level begins. */
+  double similarity{ 0 };
+};
+
+/** Called on the calling thread. Throw from it to cancel. */
+using RegistrationObserver = std::function<void(const RegistrationStep &)>;
+
+/** A finished registration. Every output lies on the fixed image's grid, but for the inverse field. */
+class ImageRegistration
+{
+public:
+  struct State;
+  explicit ImageRegistration(std::shared_ptr<const State> state);
+
+  [[nodiscard]] const RegistrationDiagnostics &
+  GetDiagnostics() const;
+
+  /** What the rigid or affine stage found, from fixed points to moving points. The field includes it. */
+  [[nodiscard]] const AffineMap &
+  GetLinearTransform() const;
+
+  /** Whether the linear transform is the whole result. No dense field is held then. */
+  [[nodiscard]] bool
+  IsLinear() const;
+
+  [[nodiscard]] const Geometry &
+  GetFixedGrid() const;
+
+  [[nodiscard]] const Geometry &
+  GetMovingGrid() const;
+
+  /** d, in physical units. */
+  void
+  WriteField(OutputBuffer output, const Execution & execution = {}) const;
+
+  /** The way back, on any grid of the moving side. Returns the number of voxels at which it was not found. */
+  [[nodiscard]] Index
+  WriteInverseField(const Geometry & grid, OutputBuffer output, const Execution & execution = {}) const;
+
+  /** det(I + grad d), by central differences. */
+  void
+  WriteJacobian(OutputBuffer output, const Execution & execution = {}) const;
+
+  /** The transport that was tried as a start, between coarse copies of the images. Null if none was solved. */
+  [[nodiscard]] const TransportMap *
+  GetTransport() const;
+
+  /** The grid of that transport's source, which fills the fixed image's box. */
+  [[nodiscard]] const Geometry &
+  GetTransportGrid() const;
+
+  /** That transport's potential, or 0. */
+  void
+  WriteTransportPotential(OutputBuffer output, const Execution & execution = {}) const;
+
+  /** That transport's mass change, or 0. */
+  void
+  WriteTransportMassChange(OutputBuffer output, const Execution & execution = {}) const;
+
+private:
+  std::shared_ptr<const State> m_State;
+};
+
+/** Searches for a start, fits a rigid and an affine map, deforms, and judges the match. Throws InputError on bad
+ * input. A registration that fails returns, and its diagnostics say why. */
+ImageRegistration
+RegisterImages(const RegistrationImages &       images,
+               const ImageRegistrationOptions & options = {},
+               const Execution &                execution = {},
+               const RegistrationObserver &     observer = {});
+} // namespace mongeampere
+
+#endif

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_DenseMap_h
+#define MongeAmpere_DenseMap_h
+
+#include "field/DisplacementField.h"
+
+namespace mongeampere
+{
+/** The map x -> linear(x + u(x)) on an image's own grid, written out as fields in physical units. */
+class DenseMap
+{
+public:
+  /** The least Jacobian of a cell's corner. Fields are made under a higher bound, so that this mends little. */
+  static constexpr double LeastCorner = 0.02;
+
+  /** Brings u to that grid, and removes any fold that this makes. It may be empty. */
+  DenseMap(const Workers & workers, const Geometry & fixed, const AffineMap & linear, DisplacementField field);
+
+  [[nodiscard]] const Geometry &
+  Fixed() const
+  {
+    return m_Fixed;
+  }
+
+  [[nodiscard]] const AffineMap &
+  Linear() const
+  {
+    return m_Linear;
+  }
+
+  [[nodiscard]] bool
+  IsLinear() const
+  {
+    return IsEmpty(m_Field);
+  }
+
+  void
+  WriteField(const Workers & workers, OutputBuffer output) const;
+
+  [[nodiscard]] Index
+  WriteInverse(const Workers & workers, const Geometry & moving, OutputBuffer output) const;
+
+  void
+  WriteJacobian(const Workers & workers, OutputBuffer output) const;
+
+  [[nodiscard]] double
+  LeastJacobian(const Workers & workers) const;
+
+private:
+  [[nodiscard]] Vector
+  At(Index slot) const
+  {
+    return IsLinear() ? Vector{} : VectorAt(m_Field, slot);
+  }
+
+  /** Valid until the thread's next use of its scratch row. */
+  [[nodiscard]] const double *
+  JacobianRow(Index y, Index z) const;
+
+  Geometry m_Fixed;
+  /** Only axes of one voxel change places, so its voxels come in the same order as the fixed image's. */
+  Geometry          m_Stored;
+  AffineMap         m_Linear;
+  DisplacementField m_Field;
+};
+} // namespace mongeampere
+
+#endif

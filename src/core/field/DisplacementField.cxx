@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "field/DisplacementField.h"
+
+#include "field/Points.h"
+
+namespace mongeampere
+{
+DisplacementField
+ZeroField(const Extent & size)
+{
+  const Layout layout = Layout::Natural(size);
+  return { Grid<float>(layout), Grid<float>(layout), Grid<float>(layout) };
+}
+
+DisplacementField
+Regridded(const Workers & workers, const DisplacementField & field, const Extent & size)
+{
+  constexpr Index   Cubic = 4;
+  DisplacementField result;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    result[axis] = Regridded(workers, field[axis], size, Cubic);
+    const float scale = static_cast<float>(size[axis]) / static_cast<float>(field[axis].Size()[axis]);
+    workers.ForSlots(result[axis].GetLayout(),
+                     [values = result[axis].Data(), scale](Index slot) { values[slot] *= scale; });
+  }
+  return result;
+}
+
+DisplacementField
+ResidualField(const Workers & workers, const ImageView & field, const AffineMap & linear, const Geometry & grid)
+{
+  const AffineMap   toPoint = IndexToPoint(grid);
+  const AffineMap   toField = Inverse(IndexToPoint(field.geometry)) * toPoint;
+  const AffineMap   back = Inverse(linear * toPoint);
+  DisplacementField residual = ZeroField(grid.size);
+  workers.ForRows(grid.size, [&](Index y, Index z) {
+    for (Index x = 0; x < grid.size[0]; ++x)
+    {
+      const Vector index = ToVector({ x, y, z });
+      const Vector moved = back * (toPoint * index + DisplacementAt(field, toField * index)) - index;
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        residual[axis](x, y, z) = grid.size[axis] > 1 ? static_cast<float>(moved[axis]) : 0;
+      }
+    }
+  });
+  return residual;
+}
+} // namespace mongeampere

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_FieldKernels_h
+#define MongeAmpere_FieldKernels_h
+
+#include "base/Planes.h"
+#include "field/DisplacementField.h"
+#include "image/SymmetricFilter.h"
+
+/** \file The vectorised passes over a displacement field. Each computes one plane z. */
+
+namespace mongeampere
+{
+struct FieldKernels
+{
+  /** result = field + shares * (filtered field - field), where null shares are 1. */
+  void (*smooth)(const DisplacementField & field,
+                 const SymmetricFilter &   filter,
+                 const Grid<float> *       shares,
+                 DisplacementField &       result,
+                 Index                     z);
+
+  /** Writes 1 where any of the eight cells that meet at a voxel has a Jacobian below `least` there, and 0 elsewhere.
+   * Returns the number of ones. */
+  Index (*flagFolds)(const DisplacementField & field, double least, Grid<float> & flags, Index z);
+};
+
+/** For the best instruction set. */
+FieldKernels
+GetFieldKernels();
+} // namespace mongeampere
+
+#endif

@@ -1,0 +1,366 @@
+// SPDX-License-Identifier: Apache-2.0
+// Highway includes this file once for each instruction set.
+#if defined(MongeAmpere_Neighbours_inl_h) == defined(HWY_TARGET_TOGGLE)
+#  ifdef MongeAmpere_Neighbours_inl_h
+#    undef MongeAmpere_Neighbours_inl_h
+#  else
+#    define MongeAmpere_Neighbours_inl_h
+#  endif
+
+/** \file Three ways to read around a run of voxels: its six neighbours, interpolation, and a separable filter.
+ * Each repeats the outermost voxels beyond the faces. */
+
+#  include "base/GatherRuns-inl.h"
+#  include "base/Planes.h"
+#  include "image/SymmetricFilter.h"
+
+#  include <hwy/cache_control.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace mongeampere::HWY_NAMESPACE
+{
+using Floats = Lanes<float>;
+template <std::size_t VCount>
+using Channels = std::array<Floats, VCount>;
+
+inline constexpr Index PrefetchDistance = 3 * MaximumLanes;
+
+HWY_INLINE Floats
+LoadFloats(const float * values)
+{
+  return hn::LoadU(Tag<float>(), values);
+}
+
+HWY_INLINE void
+StoreFloats(Floats lanes, float * values)
+{
+  hn::StoreU(lanes, Tag<float>(), values);
+}
+
+HWY_INLINE Floats
+SplatIndex(Index index)
+{
+  return hn::Set(Tag<float>(), static_cast<float>(index));
+}
+
+template <typename TGrids>
+HWY_INLINE auto
+DataOfEach(TGrids & grids)
+{
+  return std::array{ grids[0].Data(), grids[1].Data(), grids[2].Data() };
+}
+
+/** Denormal numbers would slow every later pass down. */
+HWY_INLINE Floats
+FlushTiny(Floats values)
+{
+  constexpr double Tiny = 1e-10;
+  return hn::IfThenElseZero(hn::Abs(values) > Splat<float>(Tiny), values);
+}
+
+HWY_INLINE Floats
+DotLanes(const Channels<3> & a, const Channels<3> & b)
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+HWY_INLINE Channels<3>
+           CrossLanes(const Channels<3> & a, const Channels<3> & b)
+{
+  return { a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0] };
+}
+
+/** As many voxels as there are lanes, from `first` on along x. */
+struct VoxelRun
+{
+  Extent first;
+  Index  offset;
+
+  [[nodiscard]] HWY_INLINE Channels<3>
+                           Indices() const
+  {
+    return { hn::Iota(Tag<float>(), 0) + SplatIndex(first[0]), SplatIndex(first[1]), SplatIndex(first[2]) };
+  }
+
+  /** False in the lanes that run past the end of the row. */
+  [[nodiscard]] HWY_INLINE LaneMask<float>
+                           IsReal(const Layout & layout) const
+  {
+    return Indices()[0] < SplatIndex(layout.Size()[0]);
+  }
+};
+
+template <typename TVisit>
+HWY_INLINE void
+ForRunsOfPlane(const Layout & layout, Index z, const TVisit & visit)
+{
+  for (Index y = 0; y < layout.Size()[1]; ++y)
+  {
+    for (Index x = 0; x < layout.Size()[0]; x += LaneCount<float>)
+    {
+      visit(VoxelRun{ { x, y, z }, layout.RowOffset(y, z) + x });
+    }
+  }
+}
+
+/** The rise from the voxel before, and to the voxel after, along each axis. At a face, the one stands for both. */
+struct Rises
+{
+  Channels<3> behind;
+  Channels<3> ahead;
+};
+
+HWY_INLINE Rises
+RisesAround(const Layout & layout, const float * values, const VoxelRun & run)
+{
+  const Extent & size = layout.Size();
+  const float *  here = values + run.offset;
+  const Floats   centre = LoadFloats(here);
+  Floats         before = centre;
+  if (run.offset > 0)
+  {
+    before = LoadFloats(here - 1);
+  }
+  else
+  {
+    std::array<float, LaneCount<float> + 1> shifted{};
+    StoreFloats(centre, shifted.data() + 1);
+    before = LoadFloats(shifted.data());
+  }
+  const Floats x = run.Indices()[0];
+  const Floats behind = centre - before;
+  const Floats ahead = LoadFloats(here + 1) - centre;
+  // Braces alone do not zero a vector on every instruction set.
+  const Channels<3> none{ SplatIndex(0), SplatIndex(0), SplatIndex(0) };
+  Rises             rises{ none, none };
+  if (size[0] > 1)
+  {
+    rises.behind[0] = hn::IfThenElse(x == SplatIndex(0), ahead, behind);
+    rises.ahead[0] = hn::IfThenElse(x == SplatIndex(size[0] - 1), behind, ahead);
+  }
+  for (int axis = 1; axis < 3; ++axis)
+  {
+    const Index stride = axis == 1 ? layout.RowStride() : layout.PlaneStride();
+    const bool  hasBefore = run.first[axis] > 0;
+    const bool  hasAfter = run.first[axis] + 1 < size[axis];
+    const auto  back = centre - LoadFloats(hasBefore ? here - stride : here);
+    const auto  forth = LoadFloats(hasAfter ? here + stride : here) - centre;
+    rises.behind[axis] = hasBefore ? back : forth;
+    rises.ahead[axis] = hasAfter ? forth : back;
+  }
+  return rises;
+}
+
+/** By central differences, and 0 in the lanes past the end of the row. */
+HWY_INLINE Channels<3>
+           SlopesAt(const Layout & layout, const float * values, const VoxelRun & run)
+{
+  Rises       rises = RisesAround(layout, values, run);
+  Channels<3> slopes;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    slopes[axis] = hn::IfThenElseZero(run.IsReal(layout), Splat<float>(0.5) * (rises.behind[axis] + rises.ahead[axis]));
+  }
+  return slopes;
+}
+
+/** Interpolates linearly, at one index for each lane, in any grid of a layout. */
+class Trilinear
+{
+public:
+  HWY_INLINE
+  Trilinear(const Layout & layout, const Channels<3> & index)
+    : m_Layout(layout)
+    , m_Gather(Locate(layout, index, m_Fractions))
+  {}
+
+  HWY_INLINE Floats
+  operator()(const float * values) const
+  {
+    return Blend(Sheet(values), Sheet(values + m_Layout.PlaneStride()), 2);
+  }
+
+private:
+  static HWY_INLINE RunGatherer<float>::Offsets
+                    Locate(const Layout & layout, const Channels<3> & index, Channels<3> & fractions)
+  {
+    Channels<3> whole;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      // The comparison sends NaN to 0.
+      const Floats held =
+        hn::IfThenElseZero(index[axis] > SplatIndex(0), hn::Min(index[axis], SplatIndex(layout.Size()[axis] - 1)));
+      whole[axis] = hn::Floor(held);
+      fractions[axis] = held - whole[axis];
+    }
+    return ToOffsets<float>(whole[0], 1) + ToOffsets<float>(whole[1], layout.RowStride()) +
+           ToOffsets<float>(whole[2], layout.PlaneStride());
+  }
+
+  [[nodiscard]] HWY_INLINE Floats
+  Blend(Floats lower, Floats upper, int axis) const
+  {
+    return hn::MulAdd(m_Fractions[axis], upper - lower, lower);
+  }
+
+  [[nodiscard]] HWY_INLINE Floats
+  Sheet(const float * values) const
+  {
+    auto lower = m_Gather(values);
+    auto upper = m_Gather(values + m_Layout.RowStride());
+    return Blend(Blend(lower[0], lower[1], 0), Blend(upper[0], upper[1], 0), 1);
+  }
+
+  const Layout &     m_Layout;
+  Channels<3>        m_Fractions{};
+  RunGatherer<float> m_Gather;
+};
+
+/** The sum of the filter's weights times read(k), for k from minus its radius to plus. */
+template <std::size_t VCount, typename TRead>
+HWY_INLINE Channels<VCount>
+           Convolve(const SymmetricFilter & filter, const TRead & read)
+{
+  Channels<VCount> sums = read(0);
+  for (Floats & sum : sums)
+  {
+    sum = sum * hn::Set(Tag<float>(), filter.weights[0]);
+  }
+  for (Index k = 1; k <= filter.radius; ++k)
+  {
+    // Not const, which would make GCC keep them in memory.
+    Channels<VCount> before = read(-k);
+    Channels<VCount> after = read(k);
+    const Floats     weight = hn::Set(Tag<float>(), filter.weights[k]);
+    for (std::size_t channel = 0; channel < VCount; ++channel)
+    {
+      sums[channel] = hn::MulAdd(weight, before[channel] + after[channel], sums[channel]);
+    }
+  }
+  return sums;
+}
+
+/** output = the filter across the rows that start at values + offsets[k]. It may write past `width`, into padding. */
+HWY_INLINE void
+ConvolveRows(const SymmetricFilter & filter, const float * values, const Index * offsets, Index width, float * output)
+{
+  constexpr Index Step = LaneCount<float>;
+  for (Index x = 0; x < width; x += 2 * Step)
+  {
+    Channels<2> sums = Convolve<2>(filter, [=](Index k) MongeAmpere_LAMBDA {
+      const float * row = values + offsets[k] + x;
+      hwy::Prefetch(row + PrefetchDistance);
+      return Channels<2>{ LoadFloats(row), LoadFloats(row + Step) };
+    });
+    StoreFloats(sums[0], output + x);
+    StoreFloats(sums[1], output + x + Step);
+  }
+}
+
+inline float *
+FilterScratch(Index count)
+{
+  thread_local ScratchBuffer buffer;
+  return buffer.Reserve(count);
+}
+
+/** Filters channels along z, y and x, and calls consume(run, channels) across the plane z. The source is an array of
+ * grids' values, or a function from an offset to the channels there. Between the axes, a few rows are all that is
+ * stored. */
+template <std::size_t VCount, typename TSource, typename TConsume>
+HWY_INLINE void
+FilterPlane(const Layout &          layout,
+            Index                   z,
+            const SymmetricFilter & filter,
+            const TSource &         source,
+            const TConsume &        consume)
+{
+  constexpr Index Margin = MaximumLanes;
+  constexpr Index Most = SymmetricFilter::MostRadius;
+  static_assert(Most <= Margin);
+  const Index width = layout.Size()[0];
+  const Index height = layout.Size()[1];
+  const Index radius = filter.radius;
+  const Index ringRows = 2 * radius + 1;
+  const Index channelStride = layout.RowStride() + 2 * Margin;
+  const Index rowStride = channelStride * static_cast<Index>(VCount);
+  float *     ring = FilterScratch((ringRows + 1) * rowStride) + Margin;
+  float *     line = ring + ringRows * rowStride;
+  const auto  load = [channelStride](const float * row) MongeAmpere_LAMBDA {
+    Channels<VCount> channels;
+    for (std::size_t channel = 0; channel < VCount; ++channel, row += channelStride)
+    {
+      channels[channel] = LoadFloats(row);
+    }
+    return channels;
+  };
+  const auto store = [channelStride](const Channels<VCount> & channels, float * row) MongeAmpere_LAMBDA {
+    for (std::size_t channel = 0; channel < VCount; ++channel, row += channelStride)
+    {
+      StoreFloats(channels[channel], row);
+    }
+  };
+
+  std::array<Index, 2 * Most + 1>         planes{};
+  std::array<const float *, 2 * Most + 1> rows{};
+  for (Index k = -radius; k <= radius; ++k)
+  {
+    planes[Most + k] = layout.MirroredRowOffset(0, z + k);
+  }
+  for (Index y = -radius, slot = 0; y < height; ++y)
+  {
+    // Row y + radius enters the window. Past the last row, that row stays.
+    std::copy_n(&rows[Most - radius] + 1, 2 * radius, &rows[Most - radius]);
+    if (y + radius < height)
+    {
+      float *     entering = ring + slot * rowStride;
+      const Index offset = (y + radius) * layout.RowStride();
+      if constexpr (std::is_invocable_v<TSource, Index>)
+      {
+        for (Index x = 0; x < width; x += LaneCount<float>)
+        {
+          store(
+            Convolve<VCount>(filter, [&](Index k) MongeAmpere_LAMBDA { return source(planes[Most + k] + offset + x); }),
+            entering + x);
+        }
+      }
+      else
+      {
+        // A grid at a time, since the processor fetches ahead on only so many streams.
+        for (std::size_t channel = 0; channel < VCount; ++channel)
+        {
+          ConvolveRows(filter, source[channel] + offset, &planes[Most], width, entering + channel * channelStride);
+        }
+      }
+      std::fill(&rows[y == -radius ? Most - radius : Most + radius], &rows[Most + radius] + 1, entering);
+      slot = slot + 1 == ringRows ? 0 : slot + 1;
+    }
+    if (y < 0)
+    {
+      continue;
+    }
+    for (Index x = 0; x < width; x += LaneCount<float>)
+    {
+      store(Convolve<VCount>(filter, [&](Index k) MongeAmpere_LAMBDA { return load(rows[Most + k] + x); }), line + x);
+    }
+    for (float * channel = line; channel < line + rowStride; channel += channelStride)
+    {
+      const Floats first = hn::Set(Tag<float>(), channel[0]);
+      const Floats last = hn::Set(Tag<float>(), channel[width - 1]);
+      for (Index x = 0; x < Margin; x += LaneCount<float>)
+      {
+        StoreFloats(first, channel - Margin + x);
+        StoreFloats(last, channel + width + x);
+      }
+    }
+    for (Index x = 0; x < width; x += LaneCount<float>)
+    {
+      consume(VoxelRun{ { x, y, z }, layout.RowOffset(y, z) + x },
+              Convolve<VCount>(filter, [&](Index k) MongeAmpere_LAMBDA { return load(line + x + k); }));
+    }
+  }
+}
+} // namespace mongeampere::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

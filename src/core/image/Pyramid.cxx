@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "image/Pyramid.h"
+
+#include "image/Transfer.h"
+
+namespace mongeampere
+{
+std::array<int, 3>
+StoredAxes(const Extent & size)
+{
+  if (size[0] == 1)
+  {
+    return { 1, 0, 2 };
+  }
+  return size[2] == 1 ? std::array{ 0, 2, 1 } : std::array{ 0, 1, 2 };
+}
+
+Geometry
+AsStored(const Geometry & geometry)
+{
+  const std::array<int, 3> axes = StoredAxes(geometry.size);
+  Geometry                 stored;
+  stored.origin = geometry.origin;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    stored.size[axis] = geometry.size[axes[axis]];
+    stored.spacing[axis] = geometry.spacing[axes[axis]];
+    for (int row = 0; row < 3; ++row)
+    {
+      stored.direction[row][axis] = geometry.direction[row][axes[axis]];
+    }
+  }
+  return stored;
+}
+
+int
+CountLongAxes(const Geometry & geometry)
+{
+  return static_cast<int>(std::count_if(geometry.size.begin(), geometry.size.end(), [](Index n) { return n > 1; }));
+}
+
+double
+MeanSpacing(const Geometry & geometry)
+{
+  double product = 1;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    product *= geometry.size[axis] > 1 ? geometry.spacing[axis] : 1;
+  }
+  return std::pow(product, 1.0 / CountLongAxes(geometry));
+}
+
+double
+MeanSide(const Geometry & geometry)
+{
+  return MeanSpacing(geometry) * std::pow(static_cast<double>(Product(geometry.size)), 1.0 / CountLongAxes(geometry));
+}
+
+Extent
+SizeAtSpacing(const Geometry & geometry, double spacing)
+{
+  constexpr Index FewestVoxels = 4;
+  // Resampling blurs, which so small a change of spacing does not repay.
+  constexpr double Alike = 0.1;
+  Extent           size = geometry.size;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const double ratio = geometry.spacing[axis] / spacing;
+    if (size[axis] > 1 && std::abs(ratio - 1) > Alike)
+    {
+      size[axis] =
+        std::max<Index>(std::min(size[axis], FewestVoxels), std::lround(static_cast<double>(size[axis]) * ratio));
+    }
+  }
+  return size;
+}
+
+Grid<float>
+Regridded(const Workers & workers, const Grid<float> & grid, const Extent & size, Index points)
+{
+  if (grid.IsEmpty())
+  {
+    return {};
+  }
+  Grid<float> result(Layout::Natural(size));
+  MakeTransfer<float>(grid.GetLayout(), result.GetLayout(), [points](Index inputs, Index outputs) {
+    return outputs > inputs ? cells::Interpolation(inputs, outputs, points) : cells::Restriction(inputs, outputs);
+  }).Assign(workers, grid, result);
+  return result;
+}
+
+WeightedImage
+AtSpacing(const Workers & workers, const WeightedImage & image, double spacing)
+{
+  constexpr Index Linear = 2;
+  constexpr Index Cubic = 4;
+  const Extent    size = SizeAtSpacing(image.geometry, spacing);
+  return { Resized(image.geometry, size),
+           Regridded(workers, image.values, size, Cubic),
+           Regridded(workers, image.weights, size, Linear) };
+}
+} // namespace mongeampere

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Pyramid_h
+#define MongeAmpere_Pyramid_h
+
+#include "base/Affine.h"
+#include "base/Workers.h"
+
+/** \file Images on grids of any resolution that fill the same box. */
+
+namespace mongeampere
+{
+/** An image in float, with a weight for each voxel. A single slice is stored as nx by 1 by ny, whichever way it was
+ * cut. */
+struct WeightedImage
+{
+  Geometry geometry;
+  /** From 0 to about 1. */
+  Grid<float> values;
+  /** The share of each voxel that counts. Empty if all of every voxel does. */
+  Grid<float> weights;
+};
+
+/** From the voxel before to the voxel after, along each axis; at a face, from or to the voxel itself. */
+inline Vector
+RiseAcross(const Grid<float> & grid, const Extent & voxel)
+{
+  const Layout & layout = grid.GetLayout();
+  const Extent   strides{ 1, layout.RowStride(), layout.PlaneStride() };
+  const float *  here = grid.Row(voxel[1], voxel[2]) + voxel[0];
+  const auto     along = [&](int axis) {
+    return here[voxel[axis] + 1 < grid.Size()[axis] ? strides[axis] : 0] - here[voxel[axis] > 0 ? -strides[axis] : 0];
+  };
+  return { along(0), along(1), along(2) };
+}
+
+/** The axes of an image in the order in which a WeightedImage stores them. */
+std::array<int, 3>
+StoredAxes(const Extent & size);
+
+/** The same voxels, with their axes in that order. */
+Geometry
+AsStored(const Geometry & geometry);
+
+/** The number of axes along which there is more than one voxel. */
+int
+CountLongAxes(const Geometry & geometry);
+
+/** The geometric mean of the spacings along those axes. */
+double
+MeanSpacing(const Geometry & geometry);
+
+/** The geometric mean of the box's sides along those axes. */
+double
+MeanSide(const Geometry & geometry);
+
+/** The size that fills the same box with voxels of about `spacing`. A thin stack keeps a few slices. */
+Extent
+SizeAtSpacing(const Geometry & geometry, double spacing);
+
+/** Averages along axes that shrink, and interpolates through `points` voxels along those that grow. */
+Grid<float>
+Regridded(const Workers & workers, const Grid<float> & grid, const Extent & size, Index points);
+
+WeightedImage
+AtSpacing(const Workers & workers, const WeightedImage & image, double spacing);
+
+/** The two images at one resolution. */
+struct ImagePair
+{
+  WeightedImage fixed;
+  WeightedImage moving;
+};
+
+inline ImagePair
+AtSpacing(const Workers & workers, const WeightedImage & fixed, const WeightedImage & moving, double spacing)
+{
+  return { AtSpacing(workers, fixed, spacing), AtSpacing(workers, moving, spacing) };
+}
+} // namespace mongeampere
+
+#endif

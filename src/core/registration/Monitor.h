@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Monitor_h
+#define MongeAmpere_Monitor_h
+
+#include "MongeAmpereImageRegistration.h"
+
+namespace mongeampere
+{
+/** Joins what the stages report into one account: a progress that only rises, and levels that are numbered through. */
+class Monitor
+{
+public:
+  static constexpr double ProgressAfterTransport = 0.05;
+  static constexpr double ProgressAfterLinear = 0.25;
+
+  /** Both must outlive it. */
+  Monitor(const Execution & execution, const RegistrationObserver & observer)
+    : m_Execution(execution)
+    , m_Observer(observer)
+  {}
+
+  Execution
+  ForTransport();
+
+  /** For the other stages, whose reports keep the transport's cycles and residual. */
+  Execution
+  ForStages();
+
+  /** A stage gives the iteration 0 as a level begins, and any other as an iteration ends. */
+  RegistrationObserver
+  Observer();
+
+private:
+  const Execution &            m_Execution;
+  const RegistrationObserver & m_Observer;
+  Progress                     m_Transport;
+  unsigned int                 m_Levels{ 0 };
+  unsigned int                 m_Iterations{ 0 };
+};
+} // namespace mongeampere
+
+#endif

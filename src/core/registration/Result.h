@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Result_h
+#define MongeAmpere_Result_h
+
+#include "field/DenseMap.h"
+#include "registration/linear/TransportStart.h"
+
+namespace mongeampere
+{
+struct ImageRegistration::State
+{
+  RegistrationDiagnostics       diagnostics;
+  DenseMap                      map;
+  Geometry                      moving;
+  std::optional<TransportStart> transport;
+};
+} // namespace mongeampere
+
+#endif

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/deformable/DemonsUpdate.h"
+
+#include "registration/deformable/DemonsKernels.h"
+
+namespace mongeampere
+{
+void
+DemonsUpdate::Compose(const Workers &           workers,
+                      const Forces &            forces,
+                      const DisplacementField & field,
+                      DisplacementField &       result) const
+{
+  const DemonsKernels   kernels = GetDemonsKernels();
+  const SymmetricFilter filter = SymmetricFilter::Gaussian(sigma);
+  ForPlanes(workers, field[0].Size(), [&](Index z) { kernels.compose(forces, filter, *this, field, result, z); });
+}
+} // namespace mongeampere

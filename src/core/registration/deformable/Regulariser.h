@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Regulariser_h
+#define MongeAmpere_Regulariser_h
+
+#include "registration/metric/Forces.h"
+
+namespace mongeampere
+{
+/** What keeps the demons' field smooth: diffusion after each step, and a pressure that evens out changes of volume. */
+struct Regulariser
+{
+  /** The diffusion's sigma, in voxels. */
+  double sigma{ 0 };
+  /** The pressure for a unit of log J. */
+  double bulkModulus{ 0 };
+
+  /** Adds the gradient of the pressure. `scratch` is any grid of the field's size. */
+  void
+  AddPressure(const Workers & workers, const DisplacementField & field, Grid<float> & scratch, Forces & forces) const;
+
+  void
+  Diffuse(const Workers & workers, const DisplacementField & field, DisplacementField & result) const;
+};
+} // namespace mongeampere
+
+#endif

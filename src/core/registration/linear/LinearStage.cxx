@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/linear/LinearStage.h"
+
+#include "registration/linear/PyramidLevel.h"
+
+namespace mongeampere
+{
+namespace
+{
+/** A less trusted start must score this much more to win, so that a symmetric object is not turned for nothing. */
+constexpr double WinningMargin = 1.1;
+
+/** Maps whose Separation is below the first lead to one fit; beyond the second, they are quite different. */
+constexpr double SamePose = 0.15;
+constexpr double OtherPose = 0.6;
+
+/** The comparisons that a fit gets to converge in. */
+constexpr int FullFit = 30;
+
+/** How far apart two maps send the smaller image's edges, as a share of its size. */
+double
+Separation(const Placement & placement, const AffineMap & a, const AffineMap & b)
+{
+  const Moments & moments = placement.SmallerMoments();
+  const AffineMap change = placement.movingIsSmaller ? b * Inverse(a) : Inverse(b) * a;
+  double          separation = 0;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    for (const double side : { -1.0, 1.0 })
+    {
+      const Vector point =
+        moments.centroid + (side * moments.deviations[axis]) * Column(placement.SmallerGrid().direction, axis);
+      separation = std::max(separation, Norm(change * point - point));
+    }
+  }
+  return separation / *std::max_element(moments.deviations.begin(), moments.deviations.end());
+}
+
+/** The first `most` starts that each lie apart from all before them. */
+std::vector<Start>
+Distinct(const Placement & placement, const std::vector<Start> & starts, double apart, std::size_t most)
+{
+  std::vector<Start> kept;
+  for (const Start & start : starts)
+  {
+    if (kept.size() < most && std::all_of(kept.begin(), kept.end(), [&](const Start & other) {
+          return Separation(placement, start.map, other.map) > apart;
+        }))
+    {
+      kept.push_back(start);
+    }
+  }
+  return kept;
+}
+
+/** The first start, in order of trust, that none beats by the margin. */
+Start
+WinnerOf(const std::vector<Start> & starts)
+{
+  return *std::find_if(starts.begin(), starts.end(), [best = BestScore(starts)](const Start & start) {
+    return start.score * WinningMargin >= best;
+  });
+}
+
+/** Coarse enough for a wide reach and many starts, and fine enough to tell the front of a head from its back. */
+double
+SearchSpacing(const Geometry & grid, const Vector & deviations)
+{
+  const bool   slice = CountLongAxes(grid) < 3;
+  const double voxelsPerDeviation = slice ? 8 : 4;
+  const double mostVoxelsPerSide = slice ? 96 : 28;
+  const double deviation =
+    slice ? std::sqrt(deviations[0] * deviations[2]) : std::cbrt(deviations[0] * deviations[1] * deviations[2]);
+  return std::max({ deviation / voxelsPerDeviation, MeanSide(grid) / mostVoxelsPerSide, MeanSpacing(grid) });
+}
+
+Placement
+PlacementOf(const Workers & workers, const ImagePair & finest)
+{
+  const auto momentsOf = [&](const WeightedImage & volume) {
+    constexpr double VoxelsPerSide = 40;
+    const Geometry & grid = volume.geometry;
+    return EdgeMomentsOf(workers,
+                         AtSpacing(workers, volume, std::max(MeanSpacing(grid), MeanSide(grid) / VoxelsPerSide)));
+  };
+  return { finest.fixed.geometry,
+           finest.moving.geometry,
+           momentsOf(finest.fixed),
+           momentsOf(finest.moving),
+           IsMovingSmaller(finest) };
+}
+} // namespace
+
+LinearStage::LinearStage(const Workers & workers, const ImagePair & finest, RegistrationModel model)
+  : m_Workers(workers)
+  , m_Finest(finest)
+  , m_Model(model)
+  , m_Placement(PlacementOf(workers, finest))
+  , m_FinestSpacing(MeanSpacing(m_Placement.SmallerGrid()))
+  , m_SearchSpacing(SearchSpacing(m_Placement.SmallerGrid(), m_Placement.SmallerMoments().deviations))
+{}
+
+double
+LinearStage::Finer(double spacing) const
+{
+  // A last level that is barely coarser than the images would only blur them.
+  constexpr double Barely = 1.3;
+  return spacing / 2 < Barely * m_FinestSpacing ? m_FinestSpacing : spacing / 2;
+}
+
+const std::vector<Start> &
+LinearStage::SearchedPoses()
+{
+  struct Round
+  {
+    int         comparisons;
+    std::size_t survivors;
+    double      apart;
+  };
+  constexpr Round Screening{ /*comparisons=*/7, /*survivors=*/24, /*apart=*/SamePose };
+  constexpr Round Refining{ /*comparisons=*/20, /*survivors=*/5, /*apart=*/0.4 };
+  if (!m_SearchedPoses)
+  {
+    const PyramidLevel level(m_Workers, m_Finest, m_SearchSpacing);
+    std::vector<Start> starts = WideStarts(m_Placement);
+    for (const Round & round : { Screening, Refining })
+    {
+      level.Improve(starts, RegistrationModel::Rigid, round.comparisons);
+      std::stable_sort(
+        starts.begin(), starts.end(), [](const Start & a, const Start & b) { return a.score > b.score; });
+      starts = Distinct(m_Placement, starts, round.apart, round.survivors);
+    }
+    m_SearchedPoses = std::move(starts);
+  }
+  return *m_SearchedPoses;
+}
+
+Start
+LinearStage::Fit(const ImageRegistrationOptions & options,
+                 const std::optional<Start> &     fromTransport,
+                 const RegistrationObserver &     observer)
+{
+  // More would not sharpen twelve numbers.
+  constexpr Index EnoughVoxels = 200000;
+
+  std::vector<Start> starts = PlainStarts(m_Placement, options);
+  const Start        trusted = starts.front();
+  if (fromTransport)
+  {
+    starts.push_back(*fromTransport);
+  }
+  const auto fit = [&observer](const PyramidLevel & level, std::vector<Start> & fitted, RegistrationModel model) {
+    observer({ model });
+    level.Improve(fitted, model, FullFit, [&](double similarity) { observer({ model, 0, 1, similarity }); });
+  };
+  fit(PyramidLevel(m_Workers, m_Finest, m_SearchSpacing), starts, RegistrationModel::Rigid);
+  // No score exceeds 1, so the search is in vain once the margin would take more.
+  if (options.alignment == Alignment::Auto && !options.initialTransform && BestScore(starts) * WinningMargin < 1)
+  {
+    starts.insert(starts.end(), SearchedPoses().begin(), SearchedPoses().end());
+  }
+  starts = Distinct(m_Placement, starts, SamePose, starts.size());
+
+  // On a coarse grid, scaling can lay one outline on the wrong other, such as the brain's on the scalp's. So a second
+  // line of fits stays rigid until the last grid, and the affine line must beat it.
+  std::vector<Start> cautious = starts;
+  for (double spacing = Finer(m_SearchSpacing);; spacing = Finer(spacing))
+  {
+    const PyramidLevel level(m_Workers, m_Finest, spacing);
+    const bool         last = spacing == m_FinestSpacing || level.Voxels() > EnoughVoxels;
+    fit(level, cautious, RegistrationModel::Rigid);
+    cautious = { WinnerOf(cautious) };
+    // A coarse grid can also lead a right start astray, as where a thin slab ends, so that may enter afresh.
+    std::vector afresh{ trusted };
+    level.Improve(afresh, RegistrationModel::Rigid, 1);
+    if (afresh.front().score > cautious.front().score)
+    {
+      level.Improve(afresh, RegistrationModel::Rigid, FullFit);
+      cautious = afresh;
+    }
+    if (m_Model != RegistrationModel::Rigid)
+    {
+      fit(level, starts, m_Model);
+      starts = { WinnerOf(starts) };
+      if (last)
+      {
+        level.Improve(cautious, m_Model, FullFit);
+        cautious = { WinnerOf({ cautious.front(), starts.front() }) };
+      }
+    }
+    if (last)
+    {
+      Start & winner = cautious.front();
+      winner.given = winner.given && Separation(m_Placement, winner.map, trusted.map) < OtherPose;
+      return winner;
+    }
+  }
+}
+
+double
+LinearStage::LeadOverOtherPoses(const AffineMap & map)
+{
+  const auto isSamePose = [&](const Start & start) { return Separation(m_Placement, map, start.map) < OtherPose; };
+  const PyramidLevel level(m_Workers, m_Finest, Finer(m_SearchSpacing));
+  std::vector<Start> others = SearchedPoses();
+  others.erase(std::remove_if(others.begin(), others.end(), isSamePose), others.end());
+  level.Improve(others, m_Model, FullFit);
+  others.erase(std::remove_if(others.begin(), others.end(), isSamePose), others.end());
+  std::vector<Start> own{ { {}, map } };
+  level.Improve(own, m_Model, 1);
+  return own.front().score > 0 ? own.front().score / BestScore(others) : 0;
+}
+} // namespace mongeampere

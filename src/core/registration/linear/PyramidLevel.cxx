@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/linear/PyramidLevel.h"
+
+namespace mongeampere
+{
+bool
+IsMovingSmaller(const ImagePair & pair)
+{
+  // Images of about one size are compared on the fixed grid, so that a little cropping changes nothing.
+  constexpr double MuchSmaller = 0.85;
+  constexpr double Rectangular = 1e-6;
+  const Geometry & fixed = pair.fixed.geometry;
+  const Geometry & moving = pair.moving.geometry;
+  // Rigid motions are built from the axes of the grid that is compared on.
+  if (std::abs(std::abs(Determinant(moving.direction)) - 1) > Rectangular)
+  {
+    return false;
+  }
+  return CountLongAxes(moving) == CountLongAxes(fixed) ? MeanSide(moving) < MuchSmaller * MeanSide(fixed)
+                                                       : CountLongAxes(moving) < CountLongAxes(fixed);
+}
+
+PyramidLevel::PyramidLevel(const Workers & workers, const ImagePair & finest, double spacing)
+  : m_Workers(workers)
+  , m_Swapped(IsMovingSmaller(finest))
+  , m_Pair(
+      AtSpacing(workers, m_Swapped ? finest.moving : finest.fixed, m_Swapped ? finest.fixed : finest.moving, spacing))
+  , m_Moments(EdgeMomentsOf(workers, m_Pair.fixed))
+  , m_MostShared(std::min(StructureOf(workers, m_Pair.fixed, m_Pair.fixed.geometry),
+                          StructureOf(workers, m_Pair.moving, m_Pair.fixed.geometry)))
+{}
+
+void
+PyramidLevel::Improve(std::vector<Start> &      starts,
+                      RegistrationModel         model,
+                      int                       comparisons,
+                      const IterationObserver & observer) const
+{
+  const auto improve = [&](const Workers & workers, Index begin, Index end) {
+    LinearFit fit(workers, m_Pair, m_Moments);
+    for (Index i = begin; i < end; ++i)
+    {
+      Start &         start = starts[i];
+      AffineMap       own = m_Swapped ? Inverse(start.map) : start.map;
+      const Agreement agreement = fit.Improve(own, model, comparisons, starts.size() == 1 ? observer : nullptr);
+      start.map = m_Swapped ? Inverse(own) : own;
+      // A small overlap matches more easily, so it counts for less.
+      const double covered = std::min(agreement.fixed, agreement.moving) / m_MostShared;
+      start.score = covered > 0 ? agreement.Similarity() * std::sqrt(std::min(1.0, covered)) : 0;
+    }
+  };
+  const auto count = static_cast<Index>(starts.size());
+  if (count == 1)
+  {
+    improve(m_Workers, 0, count);
+    return;
+  }
+  // Coarse grids are too small to share out, so each thread takes whole starts.
+  m_Workers.ForRanges(count, Voxels() * comparisons, [&](Index begin, Index end) {
+    Execution alone;
+    alone.threads = 1;
+    improve(Workers(alone), begin, end);
+  });
+  if (observer)
+  {
+    observer(BestScore(starts));
+  }
+}
+} // namespace mongeampere

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/linear/Starts.h"
+
+#include "registration/linear/LinearFit.h"
+
+#include <utility>
+
+namespace mongeampere
+{
+namespace
+{
+constexpr double FullTurn = 6.283185307179586;
+
+/** About the vector, by its length. */
+Matrix
+TurnBy(const Vector & v)
+{
+  return Flow({ { { { 0, -v[2], v[1] }, { v[2], 0, -v[0] }, { -v[1], v[0], 0 } } }, {} }).matrix;
+}
+
+/** Evenly spread rotations: the super-Fibonacci spiral of unit quaternions (Alexa, CVPR 2022). */
+std::vector<Matrix>
+TurnsInSpace()
+{
+  constexpr int       Count = 160;
+  constexpr double    FirstPeriod = 1.4142135623730951;
+  constexpr double    SecondPeriod = 1.5337511687552043;
+  std::vector<Matrix> turns;
+  for (int i = 0; i < Count; ++i)
+  {
+    const double place = i + 0.5;
+    const double inner = std::sqrt(place / Count);
+    const double outer = std::sqrt(1 - place / Count);
+    const double first = FullTurn * place / FirstPeriod;
+    const double second = FullTurn * place / SecondPeriod;
+    const Vector axis{ inner * std::sin(first), inner * std::cos(first), outer * std::sin(second) };
+    turns.push_back(TurnBy((2 * std::atan(Norm(axis) / (outer * std::cos(second))) / Norm(axis)) * axis));
+  }
+  return turns;
+}
+
+std::vector<Matrix>
+TurnsAbout(const Vector & normal)
+{
+  constexpr int       Count = 24;
+  std::vector<Matrix> turns;
+  for (int i = 1; i < Count; ++i)
+  {
+    turns.push_back(TurnBy(std::remainder(FullTurn * i / Count, FullTurn) * normal));
+  }
+  return turns;
+}
+
+bool
+AreBothSlices(const Placement & placement)
+{
+  return placement.fixedGrid.size[1] == 1 && placement.movingGrid.size[1] == 1;
+}
+
+/** The least turn that makes two single slices parallel; none for volumes. */
+Matrix
+Levelling(const Placement & placement)
+{
+  const Vector from = Column(placement.fixedGrid.direction, 1);
+  const Vector to = Column(placement.movingGrid.direction, 1);
+  const Vector axis = Cross(from, to);
+  if (!AreBothSlices(placement) || Norm(axis) == 0)
+  {
+    return IdentityMatrix;
+  }
+  return TurnBy((std::atan(Norm(axis) / Dot(from, to)) / Norm(axis)) * axis);
+}
+
+AffineMap
+ThroughCentroids(const Placement & placement, const Matrix & matrix)
+{
+  return { matrix, placement.moving.centroid - matrix * placement.fixed.centroid };
+}
+
+/** Steps along each axis of a grid, as far as its image reaches beyond the other. */
+std::vector<Vector>
+ShiftsWithin(const Geometry & grid, const Moments & own, const Geometry & otherGrid, const Moments & other)
+{
+  // A bar of even density ends at this many deviations from its centre.
+  constexpr double    Ends = 1.7;
+  constexpr Index     MostSteps = 3;
+  constexpr double    StepInDeviations = 0.4;
+  std::vector<Vector> shifts{ Vector{} };
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Vector along = Column(grid.direction, axis);
+    const Vector cosines = Transpose(otherGrid.direction) * along;
+    const double others =
+      Norm({ cosines[0] * other.deviations[0], cosines[1] * other.deviations[1], cosines[2] * other.deviations[2] });
+    const double              step = StepInDeviations * own.deviations[axis];
+    const Index               steps = grid.size[axis] == 1
+                                        ? 0
+                                        : std::clamp<Index>(std::lround(Ends * (own.deviations[axis] - others) / step), 1, MostSteps);
+    const std::vector<Vector> earlier = std::exchange(shifts, {});
+    for (const Vector & shift : earlier)
+    {
+      for (Index i = -steps; i <= steps; ++i)
+      {
+        shifts.push_back(shift + (static_cast<double>(i) * step) * along);
+      }
+    }
+  }
+  return shifts;
+}
+} // namespace
+
+double
+BestScore(const std::vector<Start> & starts)
+{
+  double best = 0;
+  for (const Start & start : starts)
+  {
+    best = std::max(best, start.score);
+  }
+  return best;
+}
+
+std::vector<Start>
+PlainStarts(const Placement & placement, const ImageRegistrationOptions & options)
+{
+  const Start header{ "header", {}, /*given=*/true };
+  if (options.initialTransform && options.alignment != Alignment::Centroids)
+  {
+    return { { "initial_transform", *options.initialTransform, /*given=*/true } };
+  }
+  if (options.alignment == Alignment::None)
+  {
+    return { header };
+  }
+  const Start centroids{
+    "centroids",
+    ThroughCentroids(placement, options.initialTransform ? options.initialTransform->matrix : Levelling(placement))
+  };
+  return options.alignment == Alignment::Centroids ? std::vector{ centroids } : std::vector{ header, centroids };
+}
+
+std::vector<Start>
+WideStarts(const Placement & placement)
+{
+  const Matrix       level = Levelling(placement);
+  std::vector<Start> starts;
+  const bool         inMoving = !placement.movingIsSmaller;
+  for (const Vector & shift :
+       inMoving ? ShiftsWithin(placement.movingGrid, placement.moving, placement.fixedGrid, placement.fixed)
+                : ShiftsWithin(placement.fixedGrid, placement.fixed, placement.movingGrid, placement.moving))
+  {
+    starts.push_back(
+      { "shift", AffineMap{ IdentityMatrix, inMoving ? shift : level * shift } * ThroughCentroids(placement, level) });
+  }
+  for (const Matrix & turn :
+       AreBothSlices(placement) ? TurnsAbout(Column(placement.fixedGrid.direction, 1)) : TurnsInSpace())
+  {
+    starts.push_back({ "rotation", ThroughCentroids(placement, level * turn) });
+  }
+  return starts;
+}
+} // namespace mongeampere

@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/metric/MetricKernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "registration/metric/MetricKernels.cxx"
+#include <hwy/foreach_target.h>
+#include "image/Neighbours-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace mongeampere::HWY_NAMESPACE
+{
+void
+WarpPlane(const WeightedImage &     image,
+          const AffineMap &         toImage,
+          const DisplacementField & field,
+          const Grid<float> &       otherWeights,
+          Grid<float> &             values,
+          Grid<float> &             weights,
+          Index                     z)
+{
+  const Layout               layout = values.GetLayout();
+  const Layout               imageLayout = image.values.GetLayout();
+  std::array<Channels<4>, 3> map{};
+  Channels<3>                across;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Vector & row = toImage.matrix[axis];
+    map[axis] = {
+      Splat<float>(row[0]), Splat<float>(row[1]), Splat<float>(row[2]), Splat<float>(toImage.offset[axis])
+    };
+    across[axis] = SplatIndex(imageLayout.Size()[axis] - 1);
+  }
+  ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
+    Channels<3> from = run.Indices();
+    for (int axis = 0; !IsEmpty(field) && axis < 3; ++axis)
+    {
+      from[axis] += LoadFloats(field[axis].Data() + run.offset);
+    }
+    Channels<3> to;
+    Floats      beyond = SplatIndex(0);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const Channels<4> & row = map[axis];
+      to[axis] = hn::MulAdd(row[0], from[0], hn::MulAdd(row[1], from[1], hn::MulAdd(row[2], from[2], row[3])));
+      beyond = hn::Max(beyond, hn::Max(hn::Neg(to[axis]), to[axis] - across[axis]));
+    }
+    // The weight fades between the outermost centres and the faces.
+    Floats    weight = hn::Max(SplatIndex(0), SplatIndex(1) - beyond - beyond);
+    Trilinear sample(imageLayout, to);
+    if (!image.weights.IsEmpty())
+    {
+      weight *= sample(image.weights.Data());
+    }
+    if (!otherWeights.IsEmpty())
+    {
+      weight *= LoadFloats(otherWeights.Data() + run.offset);
+    }
+    StoreFloats(sample(image.values.Data()), values.Data() + run.offset);
+    StoreFloats(hn::IfThenElseZero(run.IsReal(layout), weight), weights.Data() + run.offset);
+  });
+}
+
+Agreement
+CorrelatePlane(const ComparedImages & images, const CorrelationSettings & settings, WindowFits & fits, Index z)
+{
+  // A little above the round-off of a variance in float.
+  constexpr double Unresolved = 3e-7;
+  constexpr double Uncovered = 1e-6;
+  const Layout     layout = images.fixed.GetLayout();
+  const float *    fixedValues = images.fixed.Data();
+  const float *    warped = images.moving.Data();
+  const float *    weights = images.weights.Data();
+  const auto       fit = DataOfEach(fits);
+  const Floats     zero = SplatIndex(0);
+  const Floats     one = SplatIndex(1);
+  const Floats     flat = Splat<float>(settings.flatVariance);
+  const bool       eitherSign = settings.eitherSign;
+  Floats           shared = zero;
+  Floats           inFixed = zero;
+  Floats           inMoving = zero;
+  FilterPlane<6>(
+    layout,
+    z,
+    settings.window,
+    [=](Index offset) MongeAmpere_LAMBDA {
+      const Floats w = LoadFloats(weights + offset);
+      const Floats i = LoadFloats(fixedValues + offset);
+      const Floats j = LoadFloats(warped + offset);
+      return Channels<6>{ w, w * i, w * j, w * i * i, w * j * j, w * i * j };
+    },
+    [&](const VoxelRun & run, const Channels<6> & means) MongeAmpere_LAMBDA {
+      const Floats weight = LoadFloats(weights + run.offset);
+      const Floats share = one / hn::Max(means[0], Splat<float>(Uncovered));
+      const Floats meanI = means[1] * share;
+      const Floats meanJ = means[2] * share;
+      const Floats varianceI = FlushTiny(hn::Max(zero, means[3] * share - meanI * meanI));
+      const Floats varianceJ = FlushTiny(hn::Max(zero, means[4] * share - meanJ * meanJ));
+      Floats       covariance = FlushTiny(means[5] * share - meanI * meanJ);
+      covariance = eitherSign ? covariance : hn::Max(zero, covariance);
+      const Floats overI = one / (varianceI + flat);
+      const Floats overJ = one / (varianceJ + flat);
+      const Floats pull = weight * covariance * overI * overJ;
+      // The slope leaves the floor out, so that images which agree feel no force, however faint they are.
+      const Floats slope = covariance / (varianceJ + Splat<float>(Unresolved));
+      StoreFloats(pull, fit[0] + run.offset);
+      StoreFloats(pull * slope, fit[1] + run.offset);
+      StoreFloats(pull * (meanI - slope * meanJ), fit[2] + run.offset);
+      shared += pull * covariance;
+      inFixed += weight * (varianceI * overI) * (varianceI * overI);
+      inMoving += weight * (varianceJ * overJ) * (varianceJ * overJ);
+    });
+  return { SumOf<float>(shared), SumOf<float>(inFixed), SumOf<float>(inMoving) };
+}
+
+
+void
+DifferentiateCorrelationOfPlane(const ComparedImages &  images,
+                                const SymmetricFilter & window,
+                                const WindowFits &      fits,
+                                Index                   z,
+                                float *                 derivative,
+                                float *                 curvature)
+{
+  const Layout  layout = images.fixed.GetLayout();
+  const float * fixed = images.fixed.Data();
+  const float * moving = images.moving.Data();
+  const float * weights = images.weights.Data();
+  const Index   first = z * layout.PlaneStride();
+  FilterPlane<3>(
+    layout, z, window, DataOfEach(fits), [=](const VoxelRun & run, const Channels<3> & means) MongeAmpere_LAMBDA {
+      const Floats weight = LoadFloats(weights + run.offset);
+      StoreFloats(weight *
+                    (means[0] * LoadFloats(fixed + run.offset) - means[1] * LoadFloats(moving + run.offset) - means[2]),
+                  derivative + (run.offset - first));
+      StoreFloats(weight * means[1], curvature + (run.offset - first));
+    });
+}
+
+/** Calls use(run, force, curvature), by the chain rule through the moving image's gradient. */
+template <typename TUse>
+HWY_INLINE void
+ForForces(const Grid<float> & moving, const DerivativePlane & plane, Index z, const TUse & use)
+{
+  const Layout  layout = moving.GetLayout();
+  const float * values = moving.Data();
+  const Index   first = z * layout.PlaneStride();
+  ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
+    const Floats derivative = LoadFloats(plane.derivative + (run.offset - first));
+    Rises        rises = RisesAround(layout, values, run);
+    Channels<3>  force;
+    Floats       steepness = SplatIndex(0);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const Floats slope = Splat<float>(0.5) * (rises.behind[axis] + rises.ahead[axis]);
+      force[axis] = FlushTiny(derivative * slope);
+      steepness = hn::MulAdd(slope, slope, steepness);
+    }
+    use(run, force, FlushTiny(LoadFloats(plane.curvature + (run.offset - first)) * steepness));
+  });
+}
+
+void
+AddForcesOfPlane(const Grid<float> &     moving,
+                 const DerivativePlane & plane,
+                 const ForceShares &     shares,
+                 Forces &                forces,
+                 Index                   z)
+{
+  const Floats keptVectors = Splat<float>(shares.keptVectors);
+  const Floats keptCurvature = Splat<float>(shares.keptCurvature);
+  const Floats term = Splat<float>(shares.term);
+  const auto   vectors = DataOfEach(forces.vectors);
+  float *      curvatures = forces.curvature.Data();
+  ForForces(
+    moving, plane, z, [=](const VoxelRun & run, const Channels<3> & force, Floats curvature) MongeAmpere_LAMBDA {
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        float * sum = vectors[axis] + run.offset;
+        StoreFloats(FlushTiny(hn::MulAdd(keptVectors, LoadFloats(sum), term * force[axis])), sum);
+      }
+      float * sum = curvatures + run.offset;
+      StoreFloats(hn::MulAdd(keptCurvature, LoadFloats(sum), hn::Abs(term) * curvature), sum);
+    });
+}
+
+NetForce
+SumForcesOfPlane(const Grid<float> & moving, const DerivativePlane & plane, Index z)
+{
+  const Floats zero = SplatIndex(0);
+  Channels<3>  plain{ zero, zero, zero };
+  Channels<3>  timesX = plain;
+  Channels<3>  timesY = plain;
+  Floats       total = zero;
+  ForForces(
+    moving, plane, z, [&](const VoxelRun & run, const Channels<3> & force, Floats curvature) MongeAmpere_LAMBDA {
+      Channels<3> index = run.Indices();
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        plain[axis] += force[axis];
+        timesX[axis] = hn::MulAdd(force[axis], index[0], timesX[axis]);
+        timesY[axis] = hn::MulAdd(force[axis], index[1], timesY[axis]);
+      }
+      total += curvature;
+    });
+  NetForce net;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const double sum = SumOf<float>(plain[axis]);
+    net.moments.matrix[axis] = { SumOf<float>(timesX[axis]), SumOf<float>(timesY[axis]), sum * static_cast<double>(z) };
+    net.moments.offset[axis] = sum;
+  }
+  net.curvature = SumOf<float>(total);
+  return net;
+}
+
+MetricKernels
+MetricKernelTable()
+{
+  return { &WarpPlane, &CorrelatePlane, &DifferentiateCorrelationOfPlane, &AddForcesOfPlane, &SumForcesOfPlane };
+}
+} // namespace mongeampere::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mongeampere
+{
+HWY_EXPORT(MetricKernelTable);
+
+MetricKernels
+GetMetricKernels()
+{
+  return HWY_DYNAMIC_DISPATCH(MetricKernelTable)();
+}
+} // namespace mongeampere
+#endif

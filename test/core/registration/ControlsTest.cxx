@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "Head.h"
+
+#include "MongeAmpereImageRegistration.h"
+
+namespace mongeampere::test
+{
+namespace
+{
+const Phantom<float> &
+BentSlice()
+{
+  static const Phantom<float> slice = HeadThrough(AroundSlice, &Bent);
+  return slice;
+}
+
+ImageRegistration
+RegisterBend(const ImageRegistrationOptions & options, const RegistrationObserver & observer = {})
+{
+  return RegisterImages({ BentSlice().View(), HeadSlice().View() }, options, {}, observer);
+}
+
+TEST(RegistrationControls, TheLinearStageIsRigidOrLeftOut)
+{
+  ImageRegistrationOptions options;
+  options.linear = LinearModel::Rigid;
+  const ImageRegistration rigid = RegisterBend(options);
+  EXPECT_NEAR(Determinant(rigid.GetLinearTransform().matrix), 1, 1e-9);
+  EXPECT_GT(Norm(rigid.GetLinearTransform().offset), 1);
+  EXPECT_LT(MeanMiss(rigid, AroundSlice, &Bent), 0.5);
+
+  options.linear = LinearModel::None;
+  options.initialTransform = AffineMap{ IdentityMatrix, { 1, 0, 0 } };
+  const ImageRegistration none = RegisterBend(options);
+  EXPECT_EQ(none.GetLinearTransform().matrix, IdentityMatrix);
+  EXPECT_EQ(none.GetLinearTransform().offset, options.initialTransform->offset);
+  EXPECT_LT(MeanMiss(none, AroundSlice, &Bent), 0.5);
+  EXPECT_FALSE(none.IsLinear());
+
+  options.model = RegistrationModel::Affine;
+  EXPECT_THROW(Validate(options), OptionConflict);
+}
+
+TEST(RegistrationControls, TheContrastIsFoundOrGiven)
+{
+  const Phantom<float> inverted(AroundSlice, [](const Vector & p) { return HeadOutline(p) * (1.3 - HeadTexture(p)); });
+  ImageRegistrationOptions options{ RegistrationModel::Rigid };
+  const auto               contrastTo = [&](const Phantom<float> & moving) {
+    const ImageRegistration found = RegisterImages({ HeadSlice().View(), moving.View() }, options);
+    EXPECT_TRUE(found.IsLinear());
+    return found.GetDiagnostics().contrast;
+  };
+  EXPECT_EQ(contrastTo(inverted), Contrast::Different);
+  EXPECT_NE(contrastTo(HeadSlice()), Contrast::Different);
+  options.contrast = Contrast::Different;
+  EXPECT_EQ(contrastTo(HeadSlice()), Contrast::Different);
+}
+
+TEST(RegistrationControls, AStartFromAFieldEndsNoWorse)
+{
+  const ImageRegistration first = RegisterBend({});
+  const Field             own = FieldOfMatch(first, AroundSlice);
+  Field                   coarse(Resized(AroundSlice, { 14, 13, 1 }));
+  Resample(own.View(), 2, {}, { 14, 13, 1 }, coarse.values.data());
+  for (const Field * start : { &own, static_cast<const Field *>(&coarse) })
+  {
+    const ImageRegistration again =
+      RegisterImages({ BentSlice().View(), HeadSlice().View(), std::nullopt, std::nullopt, start->View() });
+    const RegistrationDiagnostics & report = again.GetDiagnostics();
+    EXPECT_EQ(report.start, "initial_transform");
+    EXPECT_GT(report.similarityBefore, 0.9);
+    EXPECT_GE(report.similarityAfter, report.similarityBefore);
+    EXPECT_LT(MeanMiss(again, AroundSlice, &Bent), 1.1 * MeanMiss(first, AroundSlice, &Bent));
+  }
+}
+
+TEST(RegistrationControls, WithoutATransportItsFiguresAreZero)
+{
+  ImageRegistrationOptions options{ RegistrationModel::Rigid };
+  EXPECT_TRUE(RegisterBend(options).GetDiagnostics().transportUsed);
+  options.useTransport = false;
+  const ImageRegistration found = RegisterBend(options);
+  const Diagnostics &     transport = found.GetDiagnostics().transport;
+  EXPECT_FALSE(found.GetDiagnostics().transportUsed);
+  EXPECT_EQ(std::tie(transport.cycles, transport.residual, transport.wassersteinDistance), std::tuple(0U, 0.0, 0.0));
+  std::vector<double> potential(Product(AroundSlice.size), 1);
+  found.WriteTransportPotential(potential.data());
+  EXPECT_EQ(potential, std::vector<double>(potential.size()));
+}
+
+TEST(RegistrationControls, OnlyATighterLimitOnTheTransportFailsTheRegistration)
+{
+  // Multigrid cannot carry two balls into one within the usual limits.
+  const Phantom<float>     two(AroundSlice, [](const Vector & p) {
+    return Ball({ -18, -18, 0 }, 16)(p) + Ball({ 18, 16, 0 }, 16)(p);
+  });
+  const Phantom<float>     one(AroundSlice, Ball({ 0, 0, 0 }, 44));
+  const Phantom<float>     ground(AroundSlice, [](const Vector & p) { return Head(0.6 * p); });
+  ImageRegistrationOptions options{ RegistrationModel::Rigid };
+  options.transport.method = TransportMethod::Multigrid;
+  options.transport.floor = 0.001;
+  options.transport.smooth = 0;
+  options.alignment = Alignment::None;
+  const auto outcome = [&] {
+    const RegistrationDiagnostics report =
+      RegisterImages({ ground.View(), ground.View(), two.View(), one.View() }, options).GetDiagnostics();
+    EXPECT_NE(report.transport.outcome, Outcome::Converged);
+    return report.outcome;
+  };
+  EXPECT_EQ(outcome(), Outcome::Converged);
+  options.transport.maximumCycles = 101;
+  options.transport.maximumMassDefect = 0.021;
+  EXPECT_EQ(outcome(), Outcome::Converged);
+  options.transport.maximumCycles = 1;
+  EXPECT_NE(outcome(), Outcome::Converged);
+}
+
+TEST(RegistrationControls, TheObserverSeesEachLevelBeginAndEachIterationEnd)
+{
+  std::vector<RegistrationStep> steps;
+  RegisterBend({}, [&](const RegistrationStep & step) { steps.push_back(step); });
+  ASSERT_GT(steps.size(), 50U);
+  EXPECT_EQ(std::tie(steps[0].stage, steps[0].level, steps[0].iteration), std::tuple(RegistrationModel::Rigid, 0U, 0U));
+  for (std::size_t i = 1; i < steps.size(); ++i)
+  {
+    const bool begins = steps[i].iteration == 0;
+    ASSERT_EQ(steps[i].level, steps[i - 1].level + (begins ? 1 : 0));
+    ASSERT_TRUE(begins || steps[i].iteration == steps[i - 1].iteration + 1);
+  }
+  EXPECT_EQ(steps.back().stage, RegistrationModel::Deformable);
+  EXPECT_GT(steps.back().similarity, 0.9);
+}
+} // namespace
+} // namespace mongeampere::test

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "Voxels.h"
+
+#include "registration/deformable/Regulariser.h"
+#include "registration/deformable/DemonsUpdate.h"
+
+namespace mongeampere::test
+{
+namespace
+{
+constexpr Extent DemonsGrid{ 41, 1, 21 };
+
+TEST(Regulariser, DampsAWaveAsDiffusionDoesAndKeepsAnAffineMotion)
+{
+  const Workers           workers;
+  const DisplacementField field = FieldOf(DemonsGrid, [](const Vector & p) {
+    return Vector{ std::cos(0.6 * (p[0] - 20)), 0, 2 + 0.1 * p[0] - 0.2 * p[2] };
+  });
+  DisplacementField       result = ZeroField(DemonsGrid);
+  Regulariser{ 1.2, 0 }.Diffuse(workers, field, result);
+  EXPECT_NEAR(result[0](20, 0, 10), std::exp(-0.5 * std::pow(0.6 * 1.2, 2)), 0.01);
+  EXPECT_NEAR(result[2](20, 0, 10), 2, 1e-5);
+}
+
+TEST(Regulariser, PressesOnlyAgainstAnUnevenChangeOfVolume)
+{
+  const Workers workers;
+  const auto    pressureAt = [&](const auto & motion) {
+    Forces      forces(DemonsGrid);
+    Grid<float> scratch(Layout::Natural(DemonsGrid));
+    Regulariser{ 0, 0.5 }.AddPressure(workers, FieldOf(DemonsGrid, motion), scratch, forces);
+    return forces.vectors[0](20, 0, 10);
+  };
+  EXPECT_NEAR(pressureAt([](const Vector & p) { return 0.3 * p; }), 0, 1e-5);
+  EXPECT_NEAR(pressureAt([](const Vector & p) { return Vector{ std::sin(p[2] / 2), 0, 0 }; }), 0, 1e-5);
+  // J = 1 + 0.02 (x - 20)
+  EXPECT_NEAR(pressureAt([](const Vector & p) { return Vector{ 0.01 * std::pow(p[0] - 20, 2), 0, 0 }; }), 0.01, 1e-4);
+}
+
+TEST(DemonsUpdate, ComposesAGaussNewtonStepThatStaysBelowAVoxel)
+{
+  const Workers           workers;
+  const DisplacementField stretch = FieldOf(DemonsGrid, [](const Vector & p) { return Vector{ p[0] - 20, 0, 0 }; });
+  for (const auto & [force, step] : { std::pair{ 0.003, 0.002 }, std::pair{ 1e4, 1.0 } })
+  {
+    Forces forces(DemonsGrid);
+    forces.vectors = FieldOf(DemonsGrid, [along = force](const Vector &) { return Vector{ along, 0, 0 }; });
+    forces.curvature = ImageOf(DemonsGrid, [](const Vector &) { return 2; }).values;
+    DisplacementField result = ZeroField(DemonsGrid);
+    DemonsUpdate{ /*sigma=*/1, /*gain=*/2, /*damping=*/1 }.Compose(workers, forces, stretch, result);
+    // The field doubles whatever goes before it.
+    EXPECT_NEAR(result[0](20, 0, 10), 2 * step, 1e-5);
+  }
+}
+} // namespace
+} // namespace mongeampere::test
