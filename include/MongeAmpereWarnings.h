@@ -31,6 +31,16 @@ enum class WarningKind : std::uint8_t
   Centred,
   /** Some mass lies beyond the result's grid. */
   MassBeyondGrid,
+  /** A field moved points from beyond its grid, as it does the nearest voxel. */
+  BeyondField,
+  /** No voxel of a warp lands in the image. */
+  NoOverlap,
+  /** A field that is measured folds or mirrors. */
+  FieldFolds,
+  /** A list of points holds indices, whose grid was assumed. */
+  PointsAreIndices,
+  /** Some of what a list of points holds is no point, and is not used or moved. */
+  PointsLeftAlone,
   /** The transport that a registration tried as a start failed. */
   TransportStartFailed
 };

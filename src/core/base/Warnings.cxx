@@ -30,6 +30,16 @@ ToString(WarningKind kind)
       return "centred";
     case WarningKind::MassBeyondGrid:
       return "mass_beyond_grid";
+    case WarningKind::BeyondField:
+      return "beyond_field";
+    case WarningKind::NoOverlap:
+      return "no_overlap";
+    case WarningKind::FieldFolds:
+      return "field_folds";
+    case WarningKind::PointsAreIndices:
+      return "points_are_indices";
+    case WarningKind::PointsLeftAlone:
+      return "points_left_alone";
     case WarningKind::TransportStartFailed:
       return "transport_start_failed";
   }

@@ -3,55 +3,97 @@
 
 #include "MongeAmpereRegistration.h"
 #include "base/Text.h"
+#include "field/ChainMap.h"
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
 
 #include <limits>
+#include <utility>
 
 namespace mongeampere
 {
+namespace
+{
+template <int VComponents, typename T>
+Vector
+InterpolateVectors(const T * values, const Extent & size, const LinearStencil & stencil)
+{
+  const T *   first = values + VComponents * OffsetOf(size, stencil.lower);
+  const Index right = VComponents * stencil.step[0];
+  const Index below = VComponents * stencil.step[1] * size[0];
+  const Index behind = VComponents * stencil.step[2] * size[0] * size[1];
+  Vector      result{};
+  for (int axis = 0; axis < VComponents; ++axis)
+  {
+    const auto line = [&](Index at) {
+      return stencil.Blend(static_cast<double>(first[at + axis]), static_cast<double>(first[at + right + axis]), 0);
+    };
+    const auto sheet = [&](Index at) { return stencil.Blend(line(at), line(at + below), 1); };
+    result[axis] = stencil.Blend(sheet(0), sheet(behind), 2);
+  }
+  return result;
+}
+} // namespace
+
+Vector
+FiniteVectorAt(const ImageView & field, const Extent & voxel)
+{
+  const Vector vector = ReadVector(field, voxel);
+  if (!IsFinite(vector))
+  {
+    Refuse(field.name,
+           " has a NaN or infinite vector at voxel ",
+           VoxelText(field.geometry, voxel),
+           ". Give a finite field.");
+  }
+  return vector;
+}
+
 Vector
 DisplacementAt(const ImageView & field, const Vector & index)
 {
-  Vector displacement{};
-  for (unsigned int axis = 0; axis < field.geometry.dimension; ++axis)
+  const Extent &      size = field.geometry.size;
+  const LinearStencil stencil(size, index);
+  const Vector        displacement = WithPixelType(field.type, [&](auto pixel) {
+    const auto * values = static_cast<const decltype(pixel) *>(field.data);
+    return field.geometry.dimension == 2 ? InterpolateVectors<2>(values, size, stencil)
+                                                : InterpolateVectors<3>(values, size, stencil);
+  });
+  if (!IsFinite(displacement))
   {
-    displacement[axis] = InterpolateLinearly(field.geometry.size, index, [&](Index x, Index y, Index z) {
-      const double component = ReadVector(field, { x, y, z })[axis];
-      if (!std::isfinite(component))
-      {
-        Refuse(field.name,
-               " has a NaN or infinite vector at voxel ",
-               VoxelText(field.geometry, { x, y, z }),
-               ". Give a finite field.");
-      }
-      return component;
-    });
+    stencil.ForCorners([&](const Extent & voxel, double) { FiniteVectorAt(field, voxel); });
   }
   return displacement;
+}
+
+PointsBeyond
+TransformPoints(const TransformChain & chain, std::vector<Vector> & points)
+{
+  const ChainMap map(chain);
+  const bool     planar = chain.front().dimension == 2;
+  PointsBeyond   beyond;
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    Vector &     point = points[i];
+    const double height = planar ? std::exchange(point[2], 0) : 0;
+    if (!IsFinite(point))
+    {
+      point.fill(std::numeric_limits<double>::quiet_NaN());
+      continue;
+    }
+    if (const Extrapolation found = map.Map(&point, 1); found.count > 0)
+    {
+      beyond.field = beyond.points.empty() ? chain[found.link].name : beyond.field;
+      beyond.points.push_back(static_cast<Index>(i));
+    }
+    point[2] += height;
+  }
+  return beyond;
 }
 
 std::vector<Index>
 TransformPoints(const ImageView & field, std::vector<Vector> & points)
 {
-  Validate(field);
-  const AffineMap    toIndex = Inverse(IndexToPoint(field.geometry));
-  std::vector<Index> outside;
-  for (std::size_t i = 0; i < points.size(); ++i)
-  {
-    Vector &     point = points[i];
-    const Vector index = toIndex * Vector{ point[0], point[1], field.geometry.dimension == 2 ? 0 : point[2] };
-    if (!std::isfinite(index[0] + index[1] + index[2]))
-    {
-      point.fill(std::numeric_limits<double>::quiet_NaN());
-      continue;
-    }
-    if (!IsInside(field.geometry.size, index))
-    {
-      outside.push_back(static_cast<Index>(i));
-    }
-    point = point + DisplacementAt(field, index);
-  }
-  return outside;
+  return TransformPoints(ChainOf(field), points).points;
 }
 } // namespace mongeampere

@@ -6,6 +6,10 @@
 
 namespace mongeampere
 {
+/** Throws InputError, which names the voxel, unless its vector is finite. */
+Vector
+FiniteVectorAt(const ImageView & field, const Extent & voxel);
+
 /** A field's vector at a finite index, interpolated linearly and held beyond the outermost centres. Throws InputError
  * if a vector that it reads is not finite. */
 Vector

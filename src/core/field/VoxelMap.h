@@ -66,13 +66,6 @@ public:
     });
   }
 
-private:
-  struct Local
-  {
-    Vector image;
-    Matrix derivative;
-  };
-
   /** Moves `point` to where the map sends it to `goal`, by Newton's method with backtracking. */
   bool
   Invert(const Vector & goal, Vector & point) const
@@ -98,6 +91,13 @@ private:
     }
     return Norm(goal - here.image) < Usable;
   }
+
+private:
+  struct Local
+  {
+    Vector image;
+    Matrix derivative;
+  };
 
   [[nodiscard]] Vector
   Confined(const Vector & point) const

@@ -17,25 +17,69 @@ IsInside(const Extent & size, const Vector & index)
          index[1] < limit[1] - 0.5 && index[2] < limit[2] - 0.5;
 }
 
+inline bool
+IsFinite(const Vector & vector)
+{
+  return std::isfinite(vector[0] + vector[1] + vector[2]);
+}
+
+/** The voxels around a finite index. Beyond the outermost centres, the index is held. */
+struct LinearStencil
+{
+  LinearStencil(const Extent & size, const Vector & index)
+  {
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const double held = std::clamp(index[axis], 0.0, static_cast<double>(size[axis] - 1));
+      lower[axis] = static_cast<Index>(held);
+      fraction[axis] = held - static_cast<double>(lower[axis]);
+      step[axis] = fraction[axis] > 0 ? 1 : 0;
+    }
+  }
+
+  [[nodiscard]] double
+  Blend(double a, double b, int axis) const
+  {
+    return a + fraction[axis] * (b - a);
+  }
+
+  /** Calls visit(voxel, weight) for each voxel that has weight. */
+  template <typename TVisit>
+  void
+  ForCorners(const TVisit & visit) const
+  {
+    const auto share = [&](Index upper, int axis) { return upper == 1 ? fraction[axis] : 1 - fraction[axis]; };
+    for (Index k = 0; k <= step[2]; ++k)
+    {
+      for (Index j = 0; j <= step[1]; ++j)
+      {
+        for (Index i = 0; i <= step[0]; ++i)
+        {
+          visit(Extent{ lower[0] + i, lower[1] + j, lower[2] + k }, share(k, 2) * share(j, 1) * share(i, 0));
+        }
+      }
+    }
+  }
+
+  Extent lower{};
+  /** To the upper voxel: 1, or 0 if that has no weight. */
+  Extent step{};
+  Vector fraction{};
+};
+
 /** Interpolates valueAt(x, y, z) linearly at a finite index. Beyond the outermost centres the value is held. */
 template <typename TValueAt>
 double
 InterpolateLinearly(const Extent & size, const Vector & index, const TValueAt & valueAt)
 {
-  Extent lower{};
-  Extent upper{};
-  Vector fraction{};
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    const double held = std::clamp(index[axis], 0.0, static_cast<double>(size[axis] - 1));
-    lower[axis] = static_cast<Index>(held);
-    fraction[axis] = held - static_cast<double>(lower[axis]);
-    upper[axis] = lower[axis] + (fraction[axis] > 0 ? 1 : 0);
-  }
-  const auto blend = [&](double a, double b, int axis) { return a + fraction[axis] * (b - a); };
-  const auto line = [&](Index y, Index z) { return blend(valueAt(lower[0], y, z), valueAt(upper[0], y, z), 0); };
-  const auto sheet = [&](Index z) { return blend(line(lower[1], z), line(upper[1], z), 1); };
-  return blend(sheet(lower[2]), sheet(upper[2]), 2);
+  const LinearStencil stencil(size, index);
+  const Extent &      lower = stencil.lower;
+  const Extent &      step = stencil.step;
+  const auto          line = [&](Index y, Index z) {
+    return stencil.Blend(valueAt(lower[0], y, z), valueAt(lower[0] + step[0], y, z), 0);
+  };
+  const auto sheet = [&](Index z) { return stencil.Blend(line(lower[1], z), line(lower[1] + step[1], z), 1); };
+  return stencil.Blend(sheet(lower[2]), sheet(lower[2] + step[2]), 2);
 }
 
 /** The mean of sample(point) over the parallelepiped around `centre` whose edges are the columns of `edges`, from
