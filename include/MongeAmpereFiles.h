@@ -54,6 +54,10 @@ struct ImageHeader
   Matrix vectorFrame{ IdentityMatrix };
   /** For Content::Series, where the rest describes one scalar volume. */
   SeriesAxes series{};
+  /** The stored vectors are where the voxels go, and not how far. */
+  bool storesPositions{ false };
+  /** For the user, where other programs read the file otherwise or it may not be whole. */
+  std::vector<std::string> warnings{};
 };
 
 /** value = slope * stored + intercept */
@@ -173,8 +177,11 @@ struct TiffStack
   ImageHeader header;
   /** The page of each slice. */
   std::vector<std::size_t> pages;
-  /** In place of pages, for ImageJ's large stacks, which list only their first. */
+  /** In place of pages, for the large stacks of ImageJ and tifffile, which list only their first. */
   std::optional<RawImage> raw;
+  /** Of the pages' values. The header's type is theirs once scaled. */
+  PixelType storedType{ PixelType::Float };
+  Scaling   scaling{};
 };
 
 TiffStack
@@ -234,6 +241,31 @@ DescribeDicom(const std::string & path, const std::vector<DicomFile> & files, Co
 /** Scales a part's decoded frames, of `bytes` in all, and writes them to their slices. */
 void
 PlaceFrames(const ImageHeader & header, const DicomPart & part, const void * stored, std::size_t bytes, void * pixels);
+
+/** A transform as ITK's files hold it. */
+struct StoredTransform
+{
+  /** Such as AffineTransform_double_3_3. */
+  std::string         type;
+  std::vector<double> parameters{};
+  std::vector<double> fixedParameters{};
+};
+
+struct TransformFile
+{
+  /** A composite comes first, and its members follow. */
+  std::vector<StoredTransform> transforms;
+  std::vector<std::string>     warnings;
+};
+
+/** Checks that a .tfm, .txt or .mat file is whole, which ITK's readers do not, and lists its transforms, with their
+ * numbers if those are wanted. Of other formats it lists nothing. */
+TransformFile
+DescribeTransformFile(const std::string & path, bool withParameters = false);
+
+/** Throws the one message for a transform file that ITK does not read, with the gist of what its reader said. */
+[[noreturn]] void
+RefuseTransformFile(const std::string & path, const std::string & readerSaid);
 
 /** Throws the one message for a file that ends early or that a library cannot decode. */
 [[noreturn]] void

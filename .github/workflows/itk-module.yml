@@ -10,6 +10,6 @@ permissions:
 
 jobs:
   build-and-test:
-    uses: InsightSoftwareConsortium/ITKRemoteModuleBuildTestPackageAction/.github/workflows/build-test-cxx.yml@v5.4.4
+    uses: InsightSoftwareConsortium/ITKRemoteModuleBuildTestPackageAction/.github/workflows/build-test-cxx.yml@v5.4.5
     with:
       itk-cmake-options: -DModule_ITKGoogleTest:BOOL=ON

@@ -3,10 +3,12 @@
 #define MongeAmpere_Parsers_h
 
 #include "base/Affine.h"
+#include "headers/Containers.h"
 #include "headers/RawHeaders.h"
 #include "headers/Rules.h"
 #include "headers/TextHeader.h"
 #include "headers/TextParsing.h"
+#include "headers/TransformFormats.h"
 
 #include <algorithm>
 
@@ -54,7 +56,8 @@ inline void
 FeedText(std::string_view bytes)
 {
   const TextHeader text = ParseTextHeader(bytes);
-  RequireWithinLimits("f", text);
+  Require(text.length <= bytes.size(), "the header is in the file");
+  RequireUsableHeader("f", text);
   ImageHeader header;
   ApplyUnitsAndFrame(text, header);
   Check(Conform("f", header, Content::Either));
@@ -79,6 +82,10 @@ FeedTiff(std::string_view bytes)
   facts.description = bytes.substr(std::min<std::size_t>(12, bytes.size()));
   const TiffStack stack = DescribeTiff("f", facts, Content::Either);
   Check(stack.header);
+  if (stack.raw)
+  {
+    Check(*stack.raw);
+  }
   Require(stack.raw || static_cast<Index>(stack.pages.size()) == stack.header.geometry.size[2],
           "each slice has a page");
 }
@@ -135,6 +142,33 @@ FeedDicom(std::string_view bytes)
           "each slice has one frame");
 }
 
+inline void
+FeedContainer(std::string_view bytes)
+{
+  const auto read = [bytes](std::uint64_t offset, std::size_t count) {
+    Require(offset < bytes.size(), "reads start within the file");
+    return std::string(bytes.substr(offset, count));
+  };
+  if (IsCutShort({ bytes.size(), read }))
+  {
+    RefuseDamaged("f", "it is cut");
+  }
+}
+
+inline void
+FeedTransforms(bool matlab, std::string_view bytes)
+{
+  const auto          parse = matlab ? ParseMatlabTransforms : ParseTextTransforms;
+  const std::size_t   listed = parse("f", bytes, false).transforms.size();
+  const TransformFile file = parse("f", bytes, true);
+  Require(file.transforms.size() == listed, "the list is the same with the numbers");
+  for (const StoredTransform & transform : file.transforms)
+  {
+    Require(transform.parameters.size() + transform.fixedParameters.size() < bytes.size(), "numbers are in the file");
+    Require(!StartsWith(transform.type, "Euler3DTransform_") || transform.parameters.size() >= 6, "none is missing");
+  }
+}
+
 /** Whether the parser accepts the bytes. */
 inline bool
 Feed(std::string_view parser, std::string_view bytes)
@@ -146,6 +180,14 @@ Feed(std::string_view parser, std::string_view bytes)
       Check(parser == "nifti" ? ParseNifti("f", bytes, false, Content::Either)
             : parser == "mgh" ? ParseMgh("f", bytes, Content::Either)
                               : ParseMrc("f", bytes, Content::Either));
+    }
+    else if (parser == "container")
+    {
+      FeedContainer(bytes);
+    }
+    else if (parser == "tfm" || parser == "mat")
+    {
+      FeedTransforms(parser == "mat", bytes);
     }
     else
     {

@@ -1,5 +1,8 @@
 """The command and the package behind one face, so that each test of a file holds for both."""
 
+import warnings
+from contextlib import contextmanager
+
 import numpy as np
 import pytest
 import SimpleITK as sitk
@@ -11,6 +14,17 @@ from stores import by_itk
 class Reader:
     def __init__(self, run):
         self.run = run
+        self.said = []
+
+    @contextmanager
+    def warns(self, words):
+        """Yields a list that holds the warnings afterwards. One of them has the words, unless those are None."""
+        self.said = []
+        with warnings.catch_warnings(record=True) as told:
+            warnings.simplefilter("always")
+            yield self.said
+        self.said += [str(each.message) for each in told]
+        assert words is None or any(words in each for each in self.said), self.said
 
     def warp(self, image, field, mode="intensity", **options):
         """The result, indexed by x, y and z. A refusal is a ValueError."""
@@ -21,6 +35,7 @@ class Reader:
         assert done.returncode in (0, 3), done.stderr
         if done.returncode:
             raise ValueError(done.stderr)
+        self.said += done.stderr.splitlines()
         return sitk.GetArrayFromImage(sitk.ReadImage("warped.mha")).T
 
     def at_voxels_of(self, volume, image, mode="intensity"):

@@ -83,6 +83,7 @@ DefineHeaders(nb::module_ & module)
     .def_ro("series", &ImageHeader::series)
     .def_ro("geometry", &ImageHeader::geometry)
     .def_ro("components", &ImageHeader::components)
+    .def_ro("warnings", &ImageHeader::warnings)
     .def_prop_ro("dtype", [](const ImageHeader & header) { return NumpyName(header.type); });
   module.def("format_of", &FormatOf);
   module.def("data_files", &DataFilesOf);
@@ -159,7 +160,9 @@ DefineTiff(nb::module_ & module)
   nb::class_<TiffStack>(module, "TiffStack")
     .def_ro("header", &TiffStack::header)
     .def_ro("pages", &TiffStack::pages)
-    .def_ro("raw", &TiffStack::raw);
+    .def_ro("raw", &TiffStack::raw)
+    .def_prop_ro("scaling",
+                 [](const TiffStack & stack) { return std::pair(stack.scaling.slope, stack.scaling.intercept); });
   module.def("describe_tiff", &DescribeTiff);
 }
 
@@ -193,6 +196,20 @@ DefineDicom(nb::module_ & module)
     nb::arg(),
     nb::arg().noconvert());
 }
+
+void
+DefineTransformFiles(nb::module_ & module)
+{
+  nb::class_<StoredTransform>(module, "StoredTransform")
+    .def_ro("type", &StoredTransform::type)
+    .def_ro("parameters", &StoredTransform::parameters)
+    .def_ro("fixed_parameters", &StoredTransform::fixedParameters);
+  nb::class_<TransformFile>(module, "TransformFile")
+    .def_ro("transforms", &TransformFile::transforms)
+    .def_ro("warnings", &TransformFile::warnings);
+  module.def("describe_transform_file", &DescribeTransformFile);
+  module.def("refuse_transform_file", &RefuseTransformFile);
+}
 } // namespace
 } // namespace mongeampere
 
@@ -202,4 +219,5 @@ NB_MODULE(_headers, module) // NOLINT(performance-unnecessary-value-param): the 
   mongeampere::DefineRawAndItk(module);
   mongeampere::DefineTiff(module);
   mongeampere::DefineDicom(module);
+  mongeampere::DefineTransformFiles(module);
 }

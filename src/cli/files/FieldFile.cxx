@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "files/FieldFile.h"
+#include "MongeAmpereFiles.h"
 #include "base/Affine.h"
 #include "base/Text.h"
 #include "files/ImageFile.h"
@@ -29,7 +30,9 @@ HoldsTransform(const std::string & path)
       return true;
     }
   }
-  return itk::TransformIOFactoryTemplate<double>::CreateTransformIO(path.c_str(), itk::IOFileModeEnum::ReadMode) &&
+  // This also refuses a file that is cut short, before HDF5 prints a page about it.
+  return FormatOf(path) == FileFormat::Other &&
+         itk::TransformIOFactoryTemplate<double>::CreateTransformIO(path.c_str(), itk::IOFileModeEnum::ReadMode) &&
          !itk::ImageIOFactory::CreateImageIO(path.c_str(), itk::IOFileModeEnum::ReadMode);
 }
 

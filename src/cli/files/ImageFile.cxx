@@ -4,6 +4,9 @@
 
 #include "itkMacro.h"
 
+#include <iostream>
+#include <set>
+
 namespace mongeampere::cli
 {
 namespace
@@ -43,6 +46,19 @@ ReadAs(const std::string & path, Content content)
   }
 }
 } // namespace
+
+void
+PrintFileWarnings(const std::vector<std::string> & warnings)
+{
+  static std::set<std::string> told;
+  for (const std::string & warning : warnings)
+  {
+    if (told.insert(warning).second)
+    {
+      std::cerr << "monge-ampere: warning: " << warning << '\n';
+    }
+  }
+}
 
 std::string
 Describe(const std::exception & error)

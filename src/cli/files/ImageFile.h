@@ -22,6 +22,10 @@ ReadAnyImage(const std::string & path);
 void
 WriteImage(const StoredImage & image, const std::string & path);
 
+/** Tells the user of doubts about a file, each once however often it is read. */
+void
+PrintFileWarnings(const std::vector<std::string> & warnings);
+
 /** The description of an ITK exception, or the message of any other. */
 std::string
 Describe(const std::exception & error);

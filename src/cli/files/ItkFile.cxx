@@ -112,6 +112,7 @@ ReadItkFile(const std::string & path, Content content, SeriesAxes * series)
   const ImageHeader header = DescribeImage(path, facts, content);
   const auto        values = static_cast<unsigned int>(header.components * header.series.Volumes());
   StoredImage       stored = AllocateFor({ header.geometry, facts.type, values }, path);
+  PrintFileWarnings(header.warnings);
   if (series != nullptr)
   {
     *series = header.series;

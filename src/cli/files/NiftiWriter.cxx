@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "files/NiftiWriter.h"
 
+#include "base/Affine.h"
 #include "base/Workers.h"
 #include "files/ImageFile.h"
 
@@ -18,6 +19,31 @@ namespace
 {
 using FileBytes = std::vector<unsigned char>;
 
+bool
+IsSheared(const Matrix & direction)
+{
+  const Matrix products = Transpose(direction) * direction;
+  return std::max({ std::abs(products[0][1]), std::abs(products[0][2]), std::abs(products[1][2]) }) > 1e-4;
+}
+
+/** Only the sform holds a shear. No qform is given, since ITK would take it and misplace the image without a word. */
+void
+SetSformAlone(const Geometry & grid, FileBytes & header)
+{
+  constexpr std::size_t                 CodesAt = 252;
+  constexpr std::size_t                 RowsAt = 280;
+  constexpr std::array<std::int16_t, 2> NoQformAndScanner{ 0, 1 };
+  const AffineMap                       toLps = IndexToPoint(grid);
+  std::array<float, 12>                 rows{};
+  for (std::size_t i = 0; i < rows.size(); ++i)
+  {
+    const double value = i % 4 < 3 ? toLps.matrix[i / 4][i % 4] : toLps.offset[i / 4];
+    rows[i] = static_cast<float>(i / 4 < 2 ? -value : value);
+  }
+  std::memcpy(&header[CodesAt], NoQformAndScanner.data(), sizeof(NoQformAndScanner));
+  std::memcpy(&header[RowsAt], rows.data(), sizeof(rows));
+}
+
 /** ITK's header for a tiny image in the same place, with the true size filled in. */
 FileBytes
 NiftiHeaderOf(const StoredImage & image, const std::string & scratchPath)
@@ -29,6 +55,8 @@ NiftiHeaderOf(const StoredImage & image, const std::string & scratchPath)
   {
     size = std::min<Index>(size, 2);
   }
+  const bool sheared = IsSheared(tiny.direction);
+  tiny.direction = sheared ? IdentityMatrix : tiny.direction;
   const StoredImage probe(tiny, image.view.type, image.components);
   WriteImage(probe, scratchPath);
   std::ifstream file(scratchPath, std::ios::binary);
@@ -43,6 +71,10 @@ NiftiHeaderOf(const StoredImage & image, const std::string & scratchPath)
   {
     const auto size = static_cast<std::int16_t>(image.view.geometry.size[axis]);
     std::memcpy(&header[SizesAt + axis * sizeof(size)], &size, sizeof(size));
+  }
+  if (sheared)
+  {
+    SetSformAlone(image.view.geometry, header);
   }
   return header;
 }

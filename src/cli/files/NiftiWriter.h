@@ -11,8 +11,8 @@ namespace mongeampere::cli
 bool
 SuitsNiftiWriter(const StoredImage & image, const std::string & path);
 
-/** Writes what ITK would, and throws on any failure. ITK's own writer copies the whole image and compresses it on one
- * thread, which for a field takes longer than the solve. */
+/** Writes what ITK would, or else a shear, and throws on any failure. ITK's own writer copies the whole image and
+ * compresses it on one thread, which for a field takes longer than the solve. */
 void
 WriteNifti(const StoredImage & image, const std::string & path, unsigned int threads);
 

@@ -2,6 +2,7 @@
 #include "files/Outputs.h"
 #include "MongeAmpereFiles.h"
 #include "base/Affine.h"
+#include "files/ChildProcess.h"
 #include "files/ImageFile.h"
 #include "files/NiftiWriter.h"
 
@@ -58,10 +59,69 @@ RequireNoOtherHeader(const std::string & path, const fs::path & place, const fs:
   }
 }
 
-std::string
-LastSystemError()
+/** Both formats take a % in the name of a data file for a pattern of numbered files, and MetaImage in its folder's too.
+ */
+void
+RequireNoPercent(const std::string & path, const fs::path & place)
 {
-  return std::generic_category().message(errno);
+  const bool meta = place.extension() == ".mhd";
+  if ((meta || place.extension() == ".nhdr") &&
+      (meta ? place : place.filename()).string().find('%') != std::string::npos)
+  {
+    throw OutputError(
+      path, std::string("its format allows no % in the path. Choose another, or use ") + (meta ? ".mha." : ".nrrd."));
+  }
+}
+
+void
+SaveBytes(const fs::path & path, const std::string & bytes)
+{
+  std::ofstream file(path, std::ios::binary);
+  file << bytes;
+  file.close();
+  if (!file)
+  {
+    throw std::system_error(errno, std::generic_category());
+  }
+}
+
+/** A writer that ignored a full disk has left it full. */
+void
+RequireRoomLeft(const fs::path & folder)
+{
+  SaveBytes(folder / "room", " ");
+  fs::remove(folder / "room");
+}
+
+bool
+HoldSameBytes(const fs::path & a, const fs::path & b)
+{
+  std::ifstream first(a, std::ios::binary);
+  std::ifstream second(b, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  return first && second && std::equal(Bytes(first), Bytes(), Bytes(second), Bytes());
+}
+
+/** Gives the files a second name, with an ending that no pattern for images matches and that none of them has yet. */
+std::string
+BackUp(const std::vector<fs::path> & files)
+{
+  std::string ending = ".bak";
+  const auto  taken = [&](const fs::path & file) { return fs::exists(fs::symlink_status(file.string() + ending)); };
+  for (int number = 2; std::any_of(files.begin(), files.end(), taken); ++number)
+  {
+    ending = ".bak" + std::to_string(number);
+  }
+  for (const fs::path & file : files)
+  {
+    std::error_code noLinks;
+    fs::create_hard_link(file, file.string() + ending, noLinks);
+    if (noLinks)
+    {
+      fs::copy_file(file, file.string() + ending);
+    }
+  }
+  return ending;
 }
 
 bool
@@ -85,23 +145,6 @@ LiesInSamePlace(const Geometry & a, const Geometry & b)
   return mismatch < Slack;
 }
 } // namespace
-
-Outputs::Stage::Stage(fs::path place)
-  : destination(std::move(place))
-{
-  std::string name = (destination.parent_path() / ".monge-ampere-XXXXXX").string();
-  if (mkdtemp(name.data()) == nullptr)
-  {
-    throw std::system_error(errno, std::generic_category());
-  }
-  folder = name;
-}
-
-Outputs::Stage::~Stage()
-{
-  std::error_code ignored;
-  fs::remove_all(folder, ignored);
-}
 
 Outputs::Outputs(const std::vector<std::string> & outputs,
                  const std::vector<std::string> & inputs,
@@ -136,8 +179,10 @@ Outputs::Outputs(const std::vector<std::string> & outputs,
       {
         Claim(path, Resolve(companion.string()));
         RequireNoOtherHeader(path, place, companion);
+        RequireNoPercent(path, place);
       }
-      m_Stages.try_emplace(path, place);
+      StagingFolder & staging = m_Folders.try_emplace(place.parent_path(), place.parent_path()).first->second;
+      m_Stages.emplace(path, Stage{ place, staging.NewSubfolder() });
     }
     catch (const std::system_error & error)
     {
@@ -164,6 +209,15 @@ Outputs::Claim(const std::string & path, const fs::path & file)
 
 void
 Outputs::Write(const std::string & path, const std::function<void(const std::string &)> & write) const
+{
+  WriteHere(path, [&](const std::string & staged) {
+    WriteInChildProcess([&] { write(staged); });
+    RequireRoomLeft(fs::path(staged).parent_path().parent_path());
+  });
+}
+
+void
+Outputs::WriteHere(const std::string & path, const std::function<void(const std::string &)> & write) const
 {
   if (path.empty())
   {
@@ -207,7 +261,7 @@ Outputs::RequireFormatHolds(const std::string & path, Geometry geometry, PixelTy
     const StoredImage probe(geometry, type, components);
     const double      value = 1.25;
     WritePixels(probe.Buffer(), 0, 1, &value);
-    cli::WriteImage(probe, staged);
+    SuitsNiftiWriter(probe, staged) ? WriteNifti(probe, staged, 1) : cli::WriteImage(probe, staged);
     const StoredImage read = ReadAnyImage(staged);
     if (!HoldsSameValues(probe, read) || !LiesInSamePlace(geometry, read.view.geometry))
     {
@@ -219,12 +273,12 @@ Outputs::RequireFormatHolds(const std::string & path, Geometry geometry, PixelTy
 void
 Outputs::WriteImage(const std::string & path, const StoredImage & image) const
 {
+  if (!path.empty() && SuitsNiftiWriter(image, m_Stages.at(path).destination.string()))
+  {
+    WriteHere(path, [&](const std::string & staged) { WriteNifti(image, staged, m_Threads); });
+    return;
+  }
   Write(path, [&](const std::string & staged) {
-    if (SuitsNiftiWriter(image, staged))
-    {
-      WriteNifti(image, staged, m_Threads);
-      return;
-    }
     cli::WriteImage(image, staged);
     // Several of ITK's writers report success on a full disk.
     if (ReadAnyImage(staged).Bytes() != image.Bytes())
@@ -237,15 +291,31 @@ Outputs::WriteImage(const std::string & path, const StoredImage & image) const
 void
 Outputs::WriteBytes(const std::string & path, const std::string & bytes) const
 {
-  Write(path, [&](const std::string & staged) {
-    std::ofstream file(staged, std::ios::binary);
-    file << bytes;
-    file.close();
-    if (!file)
+  WriteHere(path, [&](const std::string & staged) { SaveBytes(staged, bytes); });
+}
+
+std::string
+Outputs::KeepReplaced(const std::string & path) const
+{
+  const Stage &         stage = m_Stages.at(path);
+  std::vector<fs::path> replaced;
+  bool                  differs = false;
+  try
+  {
+    for (const auto & entry : fs::directory_iterator(stage.folder))
     {
-      throw std::runtime_error(LastSystemError());
+      if (const fs::path old = stage.destination.parent_path() / entry.path().filename(); fs::exists(old))
+      {
+        replaced.push_back(old);
+        differs = differs || !HoldSameBytes(old, entry.path());
+      }
     }
-  });
+    return differs ? BackUp(replaced) : "";
+  }
+  catch (const std::system_error & error)
+  {
+    throw OutputError(path, "no copy can be kept of the file that it replaces: " + error.code().message() + ".");
+  }
 }
 
 void

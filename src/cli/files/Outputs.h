@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_Outputs_h
 #define MongeAmpere_Outputs_h
 
+#include "files/StagingFolder.h"
 #include "image/StoredImage.h"
 
 #include <filesystem>
@@ -39,13 +40,19 @@ public:
   void
   WriteBytes(const std::string & path, const std::string & bytes) const;
 
-  /** Calls write(a path to use for now), and reports its exceptions as failures to write `path`. */
+  /** Calls write(a path to use for now), and reports its exceptions and a full disk as failures to write `path`. The
+   * call is made in a child process, so only what it does to files lasts. */
   void
   Write(const std::string & path, const std::function<void(const std::string &)> & write) const;
 
   /** As Write, but leaves nothing. */
   void
   Try(const std::string & path, const std::function<void(const std::string &)> & write) const;
+
+  /** Keeps a copy of the files that a written output will replace, unless they are the same as the new ones. Returns
+   * the ending that the copies' names have gained, or nothing. */
+  [[nodiscard]] std::string
+  KeepReplaced(const std::string & path) const;
 
   /** Moves what has been written into place. */
   void
@@ -55,25 +62,24 @@ private:
   /** A temporary folder, and the file that its contents are to become. */
   struct Stage
   {
-    explicit Stage(std::filesystem::path place);
-    Stage(const Stage &) = delete;
-    Stage &
-    operator=(const Stage &) = delete;
-    ~Stage();
-
     std::filesystem::path destination;
     std::filesystem::path folder;
   };
+
+  /** As Write, but in this process, for writers that report every failure. */
+  void
+  WriteHere(const std::string & path, const std::function<void(const std::string &)> & write) const;
 
   /** Reserves a file for the output `path`. */
   void
   Claim(const std::string & path, const std::filesystem::path & file);
 
   /** For each file, the input or output that it belongs to. */
-  std::map<std::filesystem::path, std::string> m_Owners;
-  std::map<std::string, Stage>                 m_Stages;
-  std::function<void()>                        m_Checkpoint;
-  unsigned int                                 m_Threads;
+  std::map<std::filesystem::path, std::string>   m_Owners;
+  std::map<std::filesystem::path, StagingFolder> m_Folders;
+  std::map<std::string, Stage>                   m_Stages;
+  std::function<void()>                          m_Checkpoint;
+  unsigned int                                   m_Threads;
 };
 } // namespace mongeampere::cli
 

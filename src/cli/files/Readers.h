@@ -3,7 +3,7 @@
 #define MongeAmpere_Readers_h
 
 #include "MongeAmpereFiles.h"
-#include "image/StoredImage.h"
+#include "files/ImageFile.h"
 
 /** \file One reader for each FileFormat. Each drives a library, and leaves the rules to the core. */
 
@@ -26,10 +26,12 @@ ReadDicom(const std::string & path, Content content);
 StoredImage
 ReadItkFile(const std::string & path, Content content, SeriesAxes * series = nullptr);
 
+/** Also passes on the header's warnings. */
 inline StoredImage
 AllocateFor(const ImageHeader & header, const std::string & path)
 {
   RequireRoomFor(header, path);
+  PrintFileWarnings(header.warnings);
   return { header.geometry, header.type, header.components };
 }
 } // namespace mongeampere::cli

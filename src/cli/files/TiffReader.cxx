@@ -96,6 +96,19 @@ ReadCurrentPage(TIFF * file, const std::string & path, std::size_t valueBytes, u
     }
   }
 }
+
+void
+Calibrate(const StoredImage & stored, const Scaling & scaling, const StoredImage & image)
+{
+  const Index width = stored.view.geometry.size[0];
+  double *    row = ScratchRow(width);
+  for (Index first = 0; first < stored.Values(); first += width)
+  {
+    ReadPixels(stored.view, first, 1, width, row);
+    std::transform(row, row + width, row, [&](double value) { return value * scaling.slope + scaling.intercept; });
+    WritePixels(image.Buffer(), first, width, row);
+  }
+}
 } // namespace
 
 StoredImage
@@ -117,15 +130,20 @@ ReadTiffFile(const std::string & path, Content content)
     ReadRawPixels(*stack.raw, {}, image.pixels.get());
     return image;
   }
-  auto * slice = static_cast<unsigned char *>(image.pixels.get());
+  const StoredImage stored = stack.scaling.IsIdentity() ? image : StoredImage(image.view.geometry, stack.storedType);
+  auto *            slice = static_cast<unsigned char *>(stored.pixels.get());
   for (const std::size_t page : stack.pages)
   {
     if (TIFFSetSubDirectory(file.get(), directories[page]) == 0)
     {
       RefuseDamaged(path, Text("page ", page + 1, " is missing"));
     }
-    ReadCurrentPage(file.get(), path, BytesOf(image.view.type), slice);
-    slice += image.Bytes() / stack.pages.size();
+    ReadCurrentPage(file.get(), path, BytesOf(stack.storedType), slice);
+    slice += stored.Bytes() / stack.pages.size();
+  }
+  if (!stack.scaling.IsIdentity())
+  {
+    Calibrate(stored, stack.scaling, image);
   }
   return image;
 }

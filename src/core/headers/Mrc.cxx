@@ -30,6 +30,8 @@ enum MrcOffset : std::uint16_t
   MrcPixels = 1024
 };
 
+constexpr std::int32_t Mrc2014 = 20140;
+
 /** Which of x, y and z runs along columns, rows and sections; nothing if the bytes do not say. */
 std::optional<std::array<int, 3>>
 MrcAxes(const HeaderBytes & bytes)
@@ -47,12 +49,27 @@ MrcAxes(const HeaderBytes & bytes)
   return std::array{ order[0] - 1, order[1] - 1, order[2] - 1 };
 }
 
+bool
+IsFromImod(const HeaderBytes & bytes)
+{
+  constexpr std::int32_t Stamp = 1146047817;
+  return bytes.At<std::int32_t>(MrcImodStamp) == Stamp;
+}
+
+/** IMOD's own origin is minus the first voxel's position. It marks the files in which it stores the usual sign. */
+bool
+HasInvertedOrigin(const HeaderBytes & bytes)
+{
+  constexpr std::uint32_t UsualSign = 4;
+  return IsFromImod(bytes) && (bytes.At<std::uint32_t>(MrcImodFlags) & UsualSign) == 0 &&
+         bytes.At<std::int32_t>(MrcVersion) < Mrc2014;
+}
+
 /** MRC2014 made bytes signed. Older writers, ITK among them, show their choice only by the range of the values. */
 bool
 HasSignedBytes(const HeaderBytes & bytes)
 {
-  constexpr std::int32_t Imod = 1146047817;
-  if (bytes.At<std::int32_t>(MrcImodStamp) == Imod)
+  if (IsFromImod(bytes))
   {
     return bytes.At<std::uint32_t>(MrcImodFlags) % 2 == 1;
   }
@@ -62,7 +79,7 @@ HasSignedBytes(const HeaderBytes & bytes)
   {
     return least < 0;
   }
-  return bytes.At<std::int32_t>(MrcVersion) >= 20140;
+  return bytes.At<std::int32_t>(MrcVersion) >= Mrc2014;
 }
 
 constexpr int MrcHalfFloats = 12;
@@ -123,7 +140,7 @@ PlaceMrcGrid(const HeaderBytes & bytes, const std::array<int, 3> & order, Geomet
   {
     sizes[order[axis]] = static_cast<double>(geometry.size[axis]);
     starts[order[axis]] = bytes.At<std::int32_t>(MrcStarts, axis);
-    geometry.origin[axis] = bytes.At<float>(MrcOrigin, axis);
+    geometry.origin[axis] = (HasInvertedOrigin(bytes) ? -1.0 : 1.0) * bytes.At<float>(MrcOrigin, axis);
   }
   const Matrix steps = MrcSteps(bytes, sizes);
   for (int axis = 0; axis < 3; ++axis)

@@ -14,6 +14,7 @@ struct NiftiFields
 {
   bool                  single{ true };
   bool                  fromNiftyReg{ false };
+  bool                  isSpmMapping{ false };
   std::array<double, 8> dim{};
   std::array<double, 8> pixdim{};
   int                   datatype{ 0 };
@@ -53,6 +54,7 @@ NiftiFieldsAt(const HeaderBytes & bytes, const NiftiOffsets & at)
   fields.intent = bytes.At<TCode>(at.intent);
   fields.intentP1 = bytes.At<TReal>(at.intentP1);
   fields.fromNiftyReg = bytes.Has(at.intentName, "NREG_TRANS");
+  fields.isSpmMapping = bytes.Has(at.intentName, std::string_view("Mapping\0", 8));
   fields.voxOffset = static_cast<double>(bytes.At<TOffset>(at.voxOffset));
   fields.scl = { bytes.At<TReal>(at.scl), bytes.At<TReal>(at.scl, 1) };
   fields.units = static_cast<int>(bytes.At<TUnits>(at.units) % 8);
@@ -88,9 +90,8 @@ NiftiFieldsIn(const HeaderBytes & bytes)
     bytes, { 40, 76, 70, 68, 56, 328, 108, 112, 123, 252, 256, 280, 136 });
   if (!bytes.Has(344, "n+1") && !bytes.Has(344, "ni1"))
   {
-    // Analyze keeps other things in these places.
+    // Analyze keeps other things in these places. Its scaling stays, since NIfTI took that place over from SPM.
     fields.intent = fields.units = fields.qformCode = fields.sformCode = 0;
-    fields.scl = {};
     fields.timeUnits = 0;
     fields.toffset = 0;
   }
@@ -142,15 +143,22 @@ QformOf(const NiftiFields & fields)
   return map;
 }
 
+/** Which of the two forms places the voxels. */
+struct FormChoice
+{
+  bool sform;
+  bool sformInItk;
+};
+
 /** As in ITK, an sform that maps on to another space, such as an atlas's, yields to the qform. But a qform that
- * contradicts the sform of its own space is stale, and one beside a shear, which it cannot hold, is a stand-in. */
-bool
-PrefersSform(const NiftiFields & fields)
+ * contradicts the sform of its own space is stale, one beside a shear is a stand-in, and SPM goes by the sform. */
+FormChoice
+ChooseForm(const NiftiFields & fields)
 {
   constexpr int ScannerSpace = 1;
   if (fields.sformCode <= 0 || fields.qformCode <= 0)
   {
-    return fields.sformCode > 0;
+    return { fields.sformCode > 0, fields.sformCode > 0 };
   }
   const AffineMap qform = QformOf(fields);
   Geometry        grid;
@@ -165,7 +173,49 @@ PrefersSform(const NiftiFields & fields)
   const double volume = std::abs(Determinant(grid.direction));
   const bool   sheared = volume < 1 - 5e-6;
   const bool   stale = fields.sformCode == fields.qformCode && !agree;
-  return volume > 1e-6 && (fields.sformCode == ScannerSpace || sheared || stale);
+  const bool   inScanner = fields.sformCode == ScannerSpace;
+  return { volume > 1e-6 && (inScanner || sheared || stale || fields.isSpmMapping), inScanner && !sheared };
+}
+
+/** How far, in voxels, ITK puts the farthest corner from where the sform does. It takes only directions from an sform,
+ * and the spacing from pixdim. */
+double
+DistanceFromItk(const NiftiFields & fields, const Extent & size)
+{
+  AffineMap theirs = ChooseForm(fields).sformInItk ? fields.sform : QformOf(fields);
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const double stretch = std::abs(fields.pixdim[axis + 1]) / Norm(Column(theirs.matrix, axis));
+    for (Vector & row : theirs.matrix)
+    {
+      row[axis] *= stretch;
+    }
+  }
+  const AffineMap between = Inverse(fields.sform) * theirs;
+  double          farthest = 0;
+  for (Index corner = 0; corner < 8; ++corner)
+  {
+    const Vector voxel =
+      ToVector({ corner % 2 * (size[0] - 1), corner / 2 % 2 * (size[1] - 1), corner / 4 * (size[2] - 1) });
+    farthest = std::max(farthest, Norm(between * voxel - voxel));
+  }
+  return farthest;
+}
+
+void
+WarnIfItkDiffers(const std::string & path, const NiftiFields & fields, ImageHeader & header)
+{
+  constexpr double Noticeable = 0.1;
+  const FormChoice choice = ChooseForm(fields);
+  if (const double distance = choice.sform ? DistanceFromItk(fields, header.geometry.size) : 0; distance > Noticeable)
+  {
+    header.warnings.push_back(Text(path,
+                                   " is placed by its sform. ITK, SimpleITK and ANTs go by its ",
+                                   choice.sformInItk ? "pixdim" : "qform",
+                                   ", which differs by up to ",
+                                   distance,
+                                   " voxels, so a field will not fit the file there. Correct the one that is wrong."));
+  }
 }
 
 /** ITK takes a plane's x and y for its 2D coordinates. One that is far from axial has none, and stays a slice in 3D. */
@@ -208,7 +258,7 @@ PlaceNiftiGrid(const NiftiFields & fields, Geometry & geometry)
     }
     return;
   }
-  const AffineMap toLps = AffineMap{ RasToLps, {} } * (PrefersSform(fields) ? fields.sform : QformOf(fields));
+  const AffineMap toLps = AffineMap{ RasToLps, {} } * (ChooseForm(fields).sform ? fields.sform : QformOf(fields));
   geometry.origin = toLps.offset;
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -227,7 +277,8 @@ PlaceNiftiGrid(const NiftiFields & fields, Geometry & geometry)
   }
 }
 
-/** Intent 1006 is in NIfTI's own frame. ITK and ANTs write 1007, and leave their vectors in LPS. */
+/** Intent 1006 is in NIfTI's own frame, as NiftyReg and SPM are. ITK and ANTs write 1007, and leave their vectors in
+ * LPS. */
 Matrix
 NiftiVectorFrame(const std::string & path, const NiftiFields & fields)
 {
@@ -237,7 +288,7 @@ NiftiVectorFrame(const std::string & path, const NiftiFields & fields)
   {
     Refuse(path, " holds NiftyReg's positions or control points, not displacements. Convert it: reg_transform -disp.");
   }
-  return fields.intent == Displacements || fields.fromNiftyReg ? RasToLps : IdentityMatrix;
+  return fields.intent == Displacements || fields.fromNiftyReg || fields.isSpmMapping ? RasToLps : IdentityMatrix;
 }
 
 /** The channels of NIfTI's RGB24 and RGBA32, and 0 for any other type. */
@@ -289,10 +340,12 @@ NiftiImageHeader(const std::string & path, const NiftiFields & fields, PixelType
     }
     header.components = static_cast<unsigned int>(sizes[4]);
     header.vectorFrame = NiftiVectorFrame(path, fields);
+    header.storesPositions = fields.isSpmMapping;
     sizes[4] = 1;
   }
   header.geometry.size = SpatialSize(path, sizes, header.components > 1 ? Content::Either : content);
   PlaceNiftiGrid(fields, header.geometry);
+  WarnIfItkDiffers(path, fields, header);
   if (sizes.size() == 2 || (header.components == 2 && header.geometry.size[2] == 1))
   {
     ProjectPlane(header.geometry);

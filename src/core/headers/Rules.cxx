@@ -174,6 +174,12 @@ SpatialSize(const std::string & path, const std::vector<double> & sizes, Content
            sizes.size() > 2 ? static_cast<Index>(sizes[2]) : 1 };
 }
 
+std::string
+UnendedTextWarning(const std::string & path)
+{
+  return path + " ends within a line, so its last number may be cut short. If it is whole, end it with a line break.";
+}
+
 void
 SetAxis(Geometry & geometry, int axis, const Vector & step)
 {

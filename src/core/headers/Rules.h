@@ -26,6 +26,10 @@ SpatialSize(const std::string & path, const std::vector<double> & sizes, Content
 [[noreturn]] void
 RefuseColour(const std::string & path, double components);
 
+/** For numbers in text whose last line has no end: people type such files, but a cut leaves them too. */
+std::string
+UnendedTextWarning(const std::string & path);
+
 /** Sets an axis from the step between its voxels. */
 void
 SetAxis(Geometry & geometry, int axis, const Vector & step);

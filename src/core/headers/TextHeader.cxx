@@ -60,7 +60,7 @@ NumberedFiles(std::string_view value, const std::vector<double> & sizes)
 std::vector<std::string>
 NamedDataFiles(std::string_view value, std::string_view rest, const std::vector<double> & sizes)
 {
-  if (ToLower(value) == "local")
+  if (value.empty() || ToLower(value) == "local")
   {
     return {};
   }
@@ -101,15 +101,48 @@ TakeUnits(std::string_view value, Vector & millimetresPerUnit)
     }
   }
 }
+
+/** The third line names the encoding, and the values follow the last line of keywords. */
+TextHeader
+ParseVtkHeader(std::string_view start)
+{
+  const std::size_t available = start.size();
+  NextLine(start);
+  NextLine(start);
+  TextHeader header;
+  header.isAscii = ToLower(NextLine(start)) == "ascii";
+  for (std::string_view after = start; !start.empty(); start = after)
+  {
+    const std::string line = ToLower(NextLine(after));
+    if (!line.empty() && (line[0] < 'a' || StartsWith(line, "nan") || StartsWith(line, "inf")))
+    {
+      break;
+    }
+  }
+  header.length = available - start.size();
+  return header;
+}
+
+bool
+IsModelingMark(std::string_view line)
+{
+  const std::string lowered = ToLower(line);
+  return Split(lowered, ":=") == std::vector<std::string_view>{ "displacement field type", "modeling" };
+}
 } // namespace
 
 TextHeader
 ParseTextHeader(std::string_view start)
 {
-  const bool nrrd = StartsWith(start, "NRRD");
-  TextHeader header;
-  Matrix     space = IdentityMatrix;
-  Matrix     measurement = IdentityMatrix;
+  if (StartsWith(start, "# vtk"))
+  {
+    return ParseVtkHeader(start);
+  }
+  const bool        nrrd = StartsWith(start, "NRRD");
+  const std::size_t available = start.size();
+  TextHeader        header;
+  Matrix            space = IdentityMatrix;
+  Matrix            measurement = IdentityMatrix;
   while (!start.empty())
   {
     const std::string_view line = NextLine(start);
@@ -121,6 +154,7 @@ ParseTextHeader(std::string_view start)
     // NRRD keeps ":=" for the user's own keys.
     if (mark == std::string_view::npos || StartsWith(line.substr(mark), ":="))
     {
+      header.isModelingField = header.isModelingField || IsModelingMark(line);
       continue;
     }
     std::string key = ToLower(Trimmed(line.substr(0, mark)));
@@ -131,6 +165,8 @@ ParseTextHeader(std::string_view start)
       if (header.dataFiles.empty())
       {
         header.dataFiles = NamedDataFiles(value, start, header.sizes);
+        header.hasStrayPercent = !nrrd && value.find('%') != std::string_view::npos && header.dataFiles.size() == 1 &&
+                                 header.dataFiles.front() == value;
       }
       if (!nrrd || StartsWith(value, "LIST"))
       {
@@ -140,6 +176,16 @@ ParseTextHeader(std::string_view start)
     else if (key == (nrrd ? "sizes" : "dimsize"))
     {
       header.sizes = ParseNumbers(value, " \t").value_or(std::vector<double>());
+    }
+    else if (!nrrd && key == "compresseddatasize")
+    {
+      const std::vector<double> numbers = ParseNumbers(value, "").value_or(std::vector<double>());
+      header.compressedBytes = numbers.empty() ? 0 : numbers.front();
+    }
+    else if (key == (nrrd ? "encoding" : "binarydata"))
+    {
+      const std::string word = ToLower(value);
+      header.isAscii = word == "false" || word == "ascii" || word == "text" || word == "txt";
     }
     else if (!nrrd && key == "distanceunits")
     {
@@ -164,12 +210,23 @@ ParseTextHeader(std::string_view start)
     }
   }
   header.vectorFrame = space * measurement;
+  header.length = available - start.size();
   return header;
 }
 
 void
-RequireWithinLimits(const std::string & path, const TextHeader & text)
+RequireUsableHeader(const std::string & path, const TextHeader & text)
 {
+  if (text.hasStrayPercent)
+  {
+    Refuse(path, " names a data file with a % in its name, which ITK cannot read. Rename it, in the header too.");
+  }
+  if (text.isModelingField)
+  {
+    Refuse(path,
+           " is one of Slicer's modeling fields, which run from the moving image to the fixed one. Invert it in "
+           "Slicer's Transforms module, and save that as a resampling field.");
+  }
   constexpr std::size_t MostAxes = 10;
   if (text.sizes.size() > MostAxes)
   {

@@ -8,7 +8,7 @@
 
 namespace mongeampere
 {
-/** What ITK does not tell of a MetaImage or NRRD header, or tells too late. */
+/** What ITK does not tell of a MetaImage, NRRD or VTK header, or tells too late. */
 struct TextHeader
 {
   /** As the header names them. */
@@ -19,6 +19,16 @@ struct TextHeader
   Vector millimetresPerUnit{ 1, 1, 1 };
   /** From a stored vector to LPS, in the header's units. */
   Matrix vectorFrame{ IdentityMatrix };
+  /** Where pixels in the same file start. */
+  std::size_t length{ 0 };
+  /** The length of a MetaImage's compressed pixels; 0 if it is not given. */
+  double compressedBytes{ 0 };
+  /** The pixels are written as text. */
+  bool isAscii{ false };
+  /** The name of the data file has a % that stands for no number, which MetaImage's reader would give to printf. */
+  bool hasStrayPercent{ false };
+  /** Slicer's mark of a field that runs from the moving image to the fixed one. */
+  bool isModelingField{ false };
 };
 
 inline constexpr std::size_t MostTextHeaderBytes = std::size_t{ 4 } << 20U;
@@ -27,9 +37,9 @@ inline constexpr std::size_t MostTextHeaderBytes = std::size_t{ 4 } << 20U;
 TextHeader
 ParseTextHeader(std::string_view start);
 
-/** Refuses sizes past the limits, before a library sets memory aside for them. */
+/** Refuses what a library would misread or crash on, and sizes past the limits before it sets memory aside. */
 void
-RequireWithinLimits(const std::string & path, const TextHeader & text);
+RequireUsableHeader(const std::string & path, const TextHeader & text);
 
 void
 ApplyUnitsAndFrame(const TextHeader & text, ImageHeader & header);

@@ -36,6 +36,12 @@ EndsWith(std::string_view text, std::string_view end)
   return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
 }
 
+bool
+EndsWithinLine(std::string_view text)
+{
+  return !text.empty() && text.back() != '\n' && text.back() != '\r';
+}
+
 std::vector<std::string_view>
 Split(std::string_view text, std::string_view separators)
 {

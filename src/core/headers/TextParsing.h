@@ -25,6 +25,10 @@ StartsWith(std::string_view text, std::string_view start);
 bool
 EndsWith(std::string_view text, std::string_view end);
 
+/** Whether the last line lacks its end, as it does after most cuts. */
+bool
+EndsWithinLine(std::string_view text);
+
 /** The trimmed pieces between any of the separators, but for empty ones. */
 std::vector<std::string_view>
 Split(std::string_view text, std::string_view separators);

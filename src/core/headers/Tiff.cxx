@@ -17,10 +17,14 @@ struct TiffNotes
   double                channels{ 1 };
   double                timePoints{ 1 };
   std::optional<double> slices;
-  bool                  fromImageJ{ false };
-  Vector                spacing{ 1, 1, 1 };
+  /** The slices after the first may follow its pixels, with no page of their own. */
+  bool   mayBeUnlisted{ false };
+  Vector spacing{ 1, 1, 1 };
   /** The index of the voxel that lies at 0. */
   Vector zeroIndex{};
+  /** ImageJ's calibration of values, and whether that is a curve, which is not applied. */
+  Scaling calibration;
+  bool    isCurved{ false };
 };
 
 /** The text from after `opening` up to `closing`. */
@@ -49,7 +53,15 @@ TakeImageJNotes(const TiffFacts & facts, double tagUnit, TiffNotes & notes)
   const auto value = [&](const std::string & key) {
     return Trimmed(Between(facts.description, "\n" + key + "=", '\n'));
   };
-  notes.fromImageJ = true;
+  notes.mayBeUnlisted = true;
+  constexpr double StraightLine = 0;
+  constexpr double NoFunction = 20;
+  const double     function = NumberOr(value("cf"), NoFunction);
+  notes.isCurved = function != StraightLine && function != NoFunction;
+  if (function == StraightLine)
+  {
+    notes.calibration = { NumberOr(value("c1"), 1), NumberOr(value("c0"), 0) };
+  }
   notes.channels = NumberOr(value("channels"), 1);
   notes.timePoints = NumberOr(value("frames"), 1);
   notes.slices = NumberOr(value("images"), NumberOr(value("slices"), 1));
@@ -103,6 +115,11 @@ TakeShapeNotes(std::string_view description, TiffNotes & notes)
     ParseNumbers(Between(description, "\"shape\": [", ']'), ",").value_or(std::vector<double>());
   shape.erase(std::remove(shape.begin(), shape.end(), 1.0), shape.end());
   notes.timePoints = shape.size() > 3 ? shape[0] : 1;
+  if (description.find("\"truncated\": true") != std::string_view::npos && shape.size() == 3)
+  {
+    notes.mayBeUnlisted = true;
+    notes.slices = shape[0];
+  }
   const std::string_view axes = Between(description, "\"axes\": \"", '"');
   if (shape.size() == 3 && (axes == "CYX" || axes == "TYX"))
   {
@@ -228,7 +245,15 @@ DescribeTiff(const std::string & path, const TiffFacts & facts, Content content)
   stack.pages = SlicePages(path, facts.pages);
   const TiffPage & page = facts.pages[stack.pages.front()];
   const TiffNotes  notes = NotesOf(facts);
-  stack.header.type = TiffType(path, page);
+  stack.storedType = TiffType(path, page);
+  // ImageJ calibrates only whole numbers.
+  stack.scaling = page.bits <= 16 ? notes.calibration : Scaling{};
+  stack.header.type = stack.scaling.IsIdentity() ? stack.storedType : PixelType::Float;
+  if (notes.isCurved)
+  {
+    stack.header.warnings.push_back(path + " has a curve as its ImageJ calibration, which is not applied. For "
+                                           "calibrated values, convert it to 32-bit in ImageJ.");
+  }
   if (notes.channels > 1 || notes.timePoints > 1)
   {
     Refuse(path,
@@ -239,7 +264,7 @@ DescribeTiff(const std::string & path, const TiffFacts & facts, Content content)
   }
   const auto   listed = static_cast<double>(stack.pages.size());
   const double slices = notes.slices.value_or(listed);
-  const bool   unlisted = notes.fromImageJ && listed == 1 && slices > 1 && !facts.compressed && page.bits >= 8;
+  const bool   unlisted = notes.mayBeUnlisted && listed == 1 && slices > 1 && !facts.compressed && page.bits >= 8;
   if (slices != listed && !unlisted)
   {
     Refuse(path,
@@ -262,7 +287,8 @@ DescribeTiff(const std::string & path, const TiffFacts & facts, Content content)
   stack.header = Conform(path, stack.header, content);
   if (unlisted)
   {
-    stack.raw = RawImage{ stack.header, path, facts.dataOffset, stack.header.type, false, facts.bigEndian, false, {} };
+    stack.raw =
+      RawImage{ stack.header, path, facts.dataOffset, stack.storedType, false, facts.bigEndian, false, stack.scaling };
   }
   return stack;
 }

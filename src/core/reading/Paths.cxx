@@ -5,6 +5,8 @@
 #include "headers/Rules.h"
 #include "headers/TextHeader.h"
 #include "headers/TextParsing.h"
+#include "headers/TransformFormats.h"
+#include "reading/Cuts.h"
 
 #include <filesystem>
 #include <fstream>
@@ -102,8 +104,16 @@ IsDicomInFolder(const std::string & file)
 TextHeader
 TextHeaderOf(const std::string & path)
 {
-  return IsNamed(path, { ".mha", ".mhd", ".nrrd", ".nhdr" }) ? ParseTextHeader(StartOfFile(path, MostTextHeaderBytes))
-                                                             : TextHeader();
+  return IsNamed(path, { ".mha", ".mhd", ".nrrd", ".nhdr", ".vtk" })
+           ? ParseTextHeader(StartOfFile(path, MostTextHeaderBytes))
+           : TextHeader();
+}
+
+std::string
+MincFrameWarning(const std::string & path)
+{
+  return path + " is MINC, whose coordinates are RAS, and is read as ITK reads it, as if they were LPS. Unless ITK "
+                "wrote it, it lies half a turn from files of other formats. Convert it to NIfTI with mnc2nii.";
 }
 } // namespace
 
@@ -181,6 +191,7 @@ FormatOf(const std::string & path)
   {
     RefuseDamaged(path, "it does not start as DICOM does");
   }
+  RequireWholeContainer(path);
   using namespace std::string_view_literals;
   for (const std::string_view mark : { "II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv })
   {
@@ -190,7 +201,7 @@ FormatOf(const std::string & path)
       return FileFormat::Tiff;
     }
   }
-  RequireWithinLimits(path, TextHeaderOf(path));
+  RequireUsableHeader(path, TextHeaderOf(path));
   return FileFormat::Other;
 }
 
@@ -253,8 +264,28 @@ DicomFilesAt(const std::string & path)
 ImageHeader
 DescribeImage(const std::string & path, const ImageFacts & facts, Content content)
 {
-  ImageHeader header = HeaderFromFacts(path, facts, content);
-  ApplyUnitsAndFrame(TextHeaderOf(path), header);
+  ImageHeader      header = HeaderFromFacts(path, facts, content);
+  const TextHeader text = TextHeaderOf(path);
+  ApplyUnitsAndFrame(text, header);
+  RequireWholePixels(path, text, header);
+  if (IsNamed(path, { ".mnc", ".mnc2" }))
+  {
+    header.warnings.push_back(MincFrameWarning(path));
+  }
   return Conform(path, header, content);
+}
+
+TransformFile
+DescribeTransformFile(const std::string & path, bool withParameters)
+{
+  RequireReadable(path);
+  const bool matlab = IsNamed(path, { ".mat" });
+  if (matlab || IsNamed(path, { ".tfm", ".txt" }))
+  {
+    const std::string bytes = StartOfFile(path, std::string::npos);
+    return (matlab ? ParseMatlabTransforms : ParseTextTransforms)(path, bytes, withParameters);
+  }
+  RequireWholeContainer(path);
+  return {};
 }
 } // namespace mongeampere

@@ -36,12 +36,13 @@ RequireRoomFor(const ImageHeader & header, const std::string & path)
 void
 ConvertVectors(const ImageHeader & header, const void * stored, PixelType storedType, void * pixels)
 {
-  if (stored == pixels && header.vectorFrame == IdentityMatrix)
+  if (stored == pixels && header.vectorFrame == IdentityMatrix && !header.storesPositions)
   {
     return;
   }
-  const Index length = header.geometry.size[0] * header.components;
-  double *    row = ScratchRow(length);
+  const Index     length = header.geometry.size[0] * header.components;
+  double *        row = ScratchRow(length);
+  const AffineMap toPoint = IndexToPoint(header.geometry);
   for (Index first = 0; first < Product(header.geometry.size) * header.components; first += length)
   {
     ReadPixels({ stored, storedType, {} }, first, 1, length, row);
@@ -49,7 +50,13 @@ ConvertVectors(const ImageHeader & header, const void * stored, PixelType stored
     {
       Vector vector{};
       std::copy_n(row + i, header.components, vector.begin());
-      std::copy_n((header.vectorFrame * vector).begin(), header.components, row + i);
+      vector = header.vectorFrame * vector;
+      if (header.storesPositions)
+      {
+        const Index rows = header.geometry.size[1];
+        vector = vector - toPoint * ToVector({ i / header.components, first / length % rows, first / length / rows });
+      }
+      std::copy_n(vector.begin(), header.components, row + i);
     }
     WritePixels({ pixels, header.type }, first, length, row);
   }

@@ -98,6 +98,15 @@ class Cluster:
                 work = _sealed(turn.task.work, self._threads or worker.threads)
                 running[address] = turn, self._client.submit(work, workers=[address], pure=False)
 
+    def _wait_for_a_worker(self) -> None:
+        """An adaptive cluster starts a worker only for a task that its scheduler holds and that may run anywhere."""
+        demand = self._client.submit(int, pure=False)
+        try:
+            while not self._workers():
+                time.sleep(POLL_SECONDS)
+        finally:
+            demand.release()
+
     def _run(self, waiting: list[_Turn]) -> Iterator[tuple[int, Any]]:
         from distributed import wait
 
@@ -117,17 +126,20 @@ class Cluster:
                         yield turn.index, outcome[0]
                 last_busy = time.monotonic()
                 continue
+            if not workers:
+                self._wait_for_a_worker()
+                last_busy = time.monotonic()
+                continue
             self._start(waiting, running, workers)
             if running:
                 with suppress(*UNFINISHED):
                     wait([future for _, future in running.values()], POLL_SECONDS, "FIRST_COMPLETED")
+                last_busy = time.monotonic()
             else:
                 time.sleep(POLL_SECONDS)
-            if running or not workers:
-                last_busy = time.monotonic()
             for turn in list(waiting):
                 patience = RETURN_SECONDS if turn.task.need <= self._largest_seen else JOIN_SECONDS
-                largest = max((worker.memory for worker in workers.values()), default=float("inf"))
+                largest = max(worker.memory for worker in workers.values())
                 if turn.task.need > largest and time.monotonic() - last_busy > patience:
                     waiting.remove(turn)
                     yield turn.index, _too_large(turn.task, largest)

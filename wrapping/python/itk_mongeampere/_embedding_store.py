@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ._files import replacing
+from ._files import replacing, save_array
 
 FORMAT = 1
 MANIFEST = "embedding.json"
@@ -47,8 +47,7 @@ def array_path(folder: Path, name: str) -> Path:
 
 
 def write_array(folder: Path, name: str, values: NDArray[Any]) -> None:
-    with replacing(array_path(folder, name)) as partial:
-        np.save(partial, values)
+    save_array(values, array_path(folder, name))
 
 
 class Matrix:

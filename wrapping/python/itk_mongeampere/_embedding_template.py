@@ -17,7 +17,7 @@ from . import _core
 from ._cohort_records import write_record
 from ._embedding_store import FORMAT, require_known_format, withdraw
 from ._embedding_subjects import mass_of, mass_of_template
-from ._files import replacing, write_image
+from ._files import save_array, write_image
 from ._headers import Content
 from ._images import Grid, Input, read_input
 from ._results import ConvergenceError
@@ -171,8 +171,7 @@ class Template:
         mean /= len(fields)
         mean_field = Input(mean, guess.grid, "the mean field")
         step = _core.advance_barycenter(guess.view(), mean_field.view(), guess.pixels, threads)
-        with replacing(self._next_guess) as staged:
-            np.save(staged, guess.pixels)
+        save_array(guess.pixels, self._next_guess)
         return step
 
     def take_step(self, number: int, threads: int) -> None:

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._images import Grid, Image, Input, Spacing, is_path, load
+from ._transform_files import SplineComposite, read_transform
 
 
 @dataclass(frozen=True)
@@ -46,20 +48,10 @@ def _copy_of(field: Image, name: str) -> Input:
 def _read_transform(path: Path) -> Correspondence:
     import itk
 
-    try:
-        stored = itk.transformread(path)
-    except RuntimeError as error:
-        raise ValueError(
-            f"Cannot read the transform {path}, which may be truncated or not ITK's. Give a transform that ITK wrote. "
-            f"The reader said: {' '.join(str(error).split())}"
-        ) from None
-    # A composite comes first in its list, and holds the rest.
-    if not stored or (len(stored) > 1 and stored[0].GetNameOfClass() != "CompositeTransform"):
-        raise ValueError(f"{path} holds {len(stored)} transforms. Give a file with one, or with a composite of them.")
-    dimension = stored[0].GetInputSpaceDimension()
-    if dimension not in (2, 3) or dimension != stored[0].GetOutputSpaceDimension():
+    transform = first = read_transform(path)
+    dimension = transform.GetInputSpaceDimension()
+    if dimension not in (2, 3) or dimension != transform.GetOutputSpaceDimension():
         raise ValueError(f"{path} holds a transform of dimension {dimension}. Give one from 2D to 2D or from 3D to 3D.")
-    transform = first = stored[0]
     alone = True
     # A composite applies its last member first, to the source's points.
     while first.GetNameOfClass() == "CompositeTransform":
@@ -86,6 +78,16 @@ def read_field_or_transform(name: str | PathLike[str]) -> Correspondence:
     return Correspondence(str(path), field.grid.dimension, field, None, field.grid)
 
 
+def _sample_by_slice(transform: SplineComposite, grid: Grid) -> NDArray[np.float32]:
+    vectors = np.empty((*grid.size[::-1], grid.dimension), np.float32)
+    plane = np.indices((1, *grid.size[-2::-1])).reshape(grid.dimension, -1).T[:, ::-1]
+    for number, output in enumerate(vectors):
+        plane[:, -1] = number
+        points = grid.origin + ((plane + grid.start) * grid.spacing) @ grid.direction.T
+        output[...] = (transform.map(points) - points).reshape(output.shape)
+    return vectors
+
+
 def _sample(correspondence: Correspondence, grid: Grid) -> Input:
     import itk
 
@@ -95,6 +97,8 @@ def _sample(correspondence: Correspondence, grid: Grid) -> Input:
             f"Mixed dimensions: {correspondence.name} is {dimension}D and the image is {grid.dimension}D. "
             "Give a transform of the image's dimension."
         )
+    if isinstance(correspondence.transform, SplineComposite):
+        return Input(_sample_by_slice(correspondence.transform, grid), grid, correspondence.name)
     sampler = itk.TransformToDisplacementFieldFilter[itk.Image[itk.Vector[itk.F, dimension], dimension], itk.D].New()
     sampler.SetTransform(correspondence.transform)
     sampler.SetSize(grid.size)

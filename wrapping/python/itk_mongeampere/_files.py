@@ -7,11 +7,13 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _headers
-from ._images import Image, grid_in, read_input
+from ._images import Image, grid_in, open_for_reading, read_input
 from ._readers import open_image
 
 
@@ -25,8 +27,7 @@ def read_image(path: str | os.PathLike[str]) -> Image:
         ValueError: The file is missing, damaged, ambiguous or too large.
     """
     name = os.fspath(path)
-    opened = open_image(name, _headers.Content.EITHER)
-    _headers.require_room(opened.header, name)
+    opened = open_for_reading(name, _headers.Content.EITHER)
     image = grid_in(opened.header).make(np.dtype(opened.header.dtype), opened.header.components > 1, opened.fill)
     image.SetObjectName(name)
     return image
@@ -45,6 +46,10 @@ def count_voxels(path: Path) -> int:
         return 0
 
 
+class WriteError(OSError):
+    """An output cannot be written, and the file that it was to replace is as it was."""
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a name to write to, which becomes `path` on success. A retry overwrites what a killed worker left."""
@@ -52,6 +57,9 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield partial
         partial.replace(path)
+    except OSError as error:
+        reason = error.strerror or error
+        raise WriteError(f"Cannot write {path}: {reason}. Check that the folder is writable and has room.") from error
     finally:
         partial.unlink(missing_ok=True)
 
@@ -60,6 +68,17 @@ def write_image(image: Image, path: Path) -> None:
     import itk
 
     with replacing(path) as partial:
-        itk.imwrite(image, str(partial))
-        # Several of ITK's writers report success on a full disk.
-        read_input(partial, _headers.Content.EITHER)
+        try:
+            itk.imwrite(image, str(partial))
+            # Several of ITK's writers report success on a full disk.
+            read_input(partial, _headers.Content.EITHER)
+        except (RuntimeError, ValueError) as error:
+            raise OSError("the file came out incomplete") from error
+
+
+def save_array(values: NDArray[Any], path: Path) -> None:
+    # Not by np.save, which can miss the failure of its last write.
+    with replacing(path) as partial, partial.open("wb") as file:
+        contiguous = np.asarray(values, order="C")
+        np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(contiguous))
+        file.write(contiguous.reshape(-1).view(np.uint8).data)

@@ -33,6 +33,7 @@ class ImageHeader:
     series: SeriesAxes
     geometry: Geometry
     components: int
+    warnings: list[str]
     dtype: str
 
 def format_of(path: str, /) -> FileFormat: ...
@@ -85,6 +86,7 @@ class TiffStack:
     header: ImageHeader
     pages: list[int]
     raw: RawImage | None
+    scaling: tuple[float, float]
 
 def describe_tiff(path: str, facts: TiffFacts, content: Content, /) -> TiffStack: ...
 
@@ -106,3 +108,15 @@ def dicom_tags() -> tuple[list[int], list[int]]: ...
 def dicom_files(path: str, /) -> list[str]: ...
 def describe_dicom(path: str, files: Sequence[DicomFile], content: Content, /) -> DicomStack: ...
 def place_frames(header: ImageHeader, part: DicomPart, stored: bytes, output: NDArray[Any], /) -> None: ...
+
+class StoredTransform:
+    type: str
+    parameters: list[float]
+    fixed_parameters: list[float]
+
+class TransformFile:
+    transforms: list[StoredTransform]
+    warnings: list[str]
+
+def describe_transform_file(path: str, with_parameters: bool, /) -> TransformFile: ...
+def refuse_transform_file(path: str, reader_said: str, /) -> NoReturn: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike, fspath
@@ -12,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _core
 from ._headers import Content, ImageHeader, require_room
-from ._readers import open_image
+from ._readers import Opened, open_image
 
 Image: TypeAlias = Any
 """An itk.Image, a SimpleITK.Image, a NumPy array or a path. Neither toolkit is imported unless it is needed."""
@@ -140,11 +141,19 @@ def grid_in(header: ImageHeader) -> Grid:
     )
 
 
+def open_for_reading(name: str, content: Content) -> Opened:
+    """Check that there is room for the pixels, and pass on the header's warnings."""
+    opened = open_image(name, content)
+    require_room(opened.header, name)
+    for message in opened.header.warnings:
+        warnings.warn(message, stacklevel=3)
+    return opened
+
+
 def read_input(path: str | PathLike[str], content: Content) -> Input:
     name = fspath(path)
-    opened = open_image(name, content)
+    opened = open_for_reading(name, content)
     header, grid = opened.header, grid_in(opened.header)
-    require_room(header, name)
     pixels = np.empty(grid.size[::-1] + [header.components] * (header.components > 1), header.dtype)
     opened.fill(pixels)
     return Input(pixels, grid, name)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from .._headers import Content, FileFormat, format_of
 from ._base import Opened
 
+__all__ = ["Opened", "open_image"]
+
 
 def open_image(path: str, content: Content) -> Opened:
     """Read and check the header. Only the library that the file needs is imported."""

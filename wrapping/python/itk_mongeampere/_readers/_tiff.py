@@ -10,7 +10,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from .._headers import Content, TiffFacts, TiffPage, describe_tiff
+from .._headers import Content, TiffFacts, TiffPage, TiffStack, describe_tiff
 from ._base import Opened, blaming
 from ._raw import fill_raw
 
@@ -56,17 +56,19 @@ def _facts(file: Any) -> TiffFacts:
     )
 
 
-def _fill(path: str, numbers: list[int], output: NDArray[Any]) -> None:
+def _fill(path: str, stack: TiffStack, output: NDArray[Any]) -> None:
+    slope, intercept = stack.scaling
     with blaming(path), _open(path) as file:
-        for number, plane in zip(numbers, output.reshape(-1, *output.shape[-2:]), strict=True):
+        for number, plane in zip(stack.pages, output.reshape(-1, *output.shape[-2:]), strict=True):
             page = file.pages[number]
             if max(map(operator.add, page.dataoffsets, page.databytecounts)) > file.filehandle.size:
                 raise EOFError(f"page {number + 1} ends early")
-            plane[...] = page.asarray().reshape(plane.shape)
+            stored = page.asarray().reshape(plane.shape)
+            plane[...] = stored if (slope, intercept) == (1, 0) else stored * np.float64(slope) + intercept
 
 
 def open_tiff(path: str, content: Content) -> Opened:
     with blaming(path), _open(path) as file:
         facts = _facts(file)
     stack = describe_tiff(path, facts, content)
-    return Opened(stack.header, partial(fill_raw, stack.raw) if stack.raw else partial(_fill, path, stack.pages))
+    return Opened(stack.header, partial(fill_raw, stack.raw) if stack.raw else partial(_fill, path, stack))
