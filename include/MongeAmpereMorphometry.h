@@ -42,6 +42,7 @@ struct MassSummary
   double                   mass{ 0 };
   Vector                   centroid{};
   std::vector<std::string> warnings;
+  std::vector<WarningKind> warningKinds{};
 };
 
 /** As WriteDensity, but in the image's units, measured from the window's lower bound. */

@@ -21,31 +21,8 @@ NamesOf(Outcome)
            { "mass_defect", Outcome::MassDefect }, { "no_match", Outcome::NoMatch } };
 }
 
-inline Names<Option>
-NamesOf(Option)
-{
-  return { { "floor", Option::Floor },
-           { "smooth", Option::Smooth },
-           { "tolerance", Option::Tolerance },
-           { "reach", Option::Reach },
-           { "window", Option::Window },
-           { "source_mask", Option::SourceMask },
-           { "target_mask", Option::TargetMask },
-           { "align", Option::Alignment },
-           { "initial_transform", Option::InitialTransform },
-           { "max_cycles", Option::MaximumCycles },
-           { "max_mass_defect", Option::MaximumMassDefect },
-           { "method", Option::Method },
-           { "model", Option::Model },
-           { "outside", Option::Outside },
-           { "times", Option::Times },
-           { "weights", Option::Weights },
-           { "step_tolerance", Option::StepTolerance },
-           { "max_rounds", Option::MaximumRounds },
-           { "linear", Option::Linear },
-           { "contrast", Option::Contrast },
-           { "use_transport", Option::UseTransport } };
-}
+/** From the table of options. */
+Names<Option> NamesOf(Option);
 
 inline Names<Alignment>
 NamesOf(Alignment)
@@ -68,6 +45,14 @@ NamesOf(RegistrationModel)
            { "affine", RegistrationModel::Affine },
            { "deformable", RegistrationModel::Deformable } };
 }
+
+/** MongeAmpereImageRegistration.h lists their values. */
+enum class LinearModel : std::uint8_t;
+enum class Contrast : std::uint8_t;
+
+Names<LinearModel> NamesOf(LinearModel);
+
+Names<Contrast> NamesOf(Contrast);
 
 inline Names<DirichletMethod>
 NamesOf(DirichletMethod)

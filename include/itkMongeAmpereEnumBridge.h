@@ -3,6 +3,7 @@
 #define itkMongeAmpereEnumBridge_h
 
 #include "MongeAmpereNames.h"
+#include "MongeAmpereOptions.h"
 #include "itkMongeAmpereEnums.h"
 
 namespace itk::MongeAmpereBridge
@@ -57,6 +58,10 @@ CounterpartsOf(MongeAmpereEnums::Model)
   return { { Ours::Rigid, Core::Rigid }, { Ours::Affine, Core::Affine }, { Ours::Deformable, Core::Deformable } };
 }
 
+Counterparts<MongeAmpereEnums::Linear, std::optional<mongeampere::LinearModel>> CounterpartsOf(
+  MongeAmpereEnums::Linear);
+
+Counterparts<MongeAmpereEnums::Contrast, mongeampere::Contrast> CounterpartsOf(MongeAmpereEnums::Contrast);
 
 template <typename TOurs>
 auto
@@ -89,53 +94,7 @@ FromCore(TCore value)
 inline const char *
 SetterOf(mongeampere::Option option)
 {
-  using mongeampere::Option;
-  switch (option)
-  {
-    case Option::Floor:
-      return "SetFloor";
-    case Option::Smooth:
-      return "SetSmooth";
-    case Option::Tolerance:
-      return "SetTolerance";
-    case Option::Reach:
-      return "SetReach";
-    case Option::Window:
-      return "SetWindow";
-    case Option::SourceMask:
-      return "SetSourceMask";
-    case Option::TargetMask:
-      return "SetTargetMask";
-    case Option::Alignment:
-      return "SetAlign";
-    case Option::InitialTransform:
-      return "SetInitialTransform";
-    case Option::MaximumCycles:
-      return "SetMaximumNumberOfCycles";
-    case Option::MaximumMassDefect:
-      return "SetMaximumMassDefect";
-    case Option::Method:
-      return "SetMethod";
-    case Option::Model:
-      return "SetModel";
-    case Option::Outside:
-      return "SetOutsideValue";
-    case Option::Times:
-      return "SetTime";
-    case Option::Weights:
-      return "SetWeights";
-    case Option::StepTolerance:
-      return "SetStepTolerance";
-    case Option::MaximumRounds:
-      return "SetMaximumNumberOfRounds";
-    case Option::Linear:
-      return "SetLinear";
-    case Option::Contrast:
-      return "SetContrast";
-    case Option::UseTransport:
-      return "SetUseTransport";
-  }
-  throw std::out_of_range("No such option");
+  return mongeampere::RowOf(option).setter.c_str();
 }
 
 /** Writes an option as a call of its setter, with words as enumerators. */
@@ -151,6 +110,10 @@ SpellAsSetter(mongeampere::Option option, const std::vector<std::string> & value
   }
   return std::string(SetterOf(option)) + "(" + arguments + ")";
 }
+
+/** The same for MongeAmpereImageRegistrationMethod, which has names of its own. */
+std::string
+SpellAsRegistrationSetter(mongeampere::Option option, const std::vector<std::string> & values);
 } // namespace itk::MongeAmpereBridge
 
 #endif

@@ -59,6 +59,24 @@ public:
     Affine,
     Deformable
   };
+
+  /** The stage before the deformable one. Auto is Affine, unless another setting implies otherwise. Off is the command
+   * line's "none": the header or the initial transform places the images, with no search. */
+  enum class Linear : std::uint8_t
+  {
+    Auto,
+    Affine,
+    Rigid,
+    Off
+  };
+
+  /** Between Similar contrasts an edge has the same sign in both images, and between Different ones either sign. */
+  enum class Contrast : std::uint8_t
+  {
+    Auto,
+    Similar,
+    Different
+  };
 };
 } // namespace itk
 

@@ -11,10 +11,12 @@ namespace itk
  *
  * It smooths that field as it goes, which keeps the large motion and replaces the detail.
  *
+ * \deprecated MongeAmpereImageRegistrationMethod starts from a field too.
+ *
  * \ingroup MongeAmpere
  */
 template <unsigned int VDimension>
-class MongeAmpereRefinement
+class [[deprecated("Give the field to MongeAmpereImageRegistrationMethod::SetInitialTransform")]] MongeAmpereRefinement
 {
 public:
   using ImageType = Image<float, VDimension>;
@@ -30,16 +32,13 @@ public:
   {}
 
   /** A spacing to shrink large images to: the image's own, unless that would take too many voxels. */
-  static double
-  WorkingSpacing(const mongeampere::Geometry & geometry);
+  static double WorkingSpacing(const mongeampere::Geometry & geometry);
 
   /** The size that fills the same box with voxels of about `spacing`, and none finer than the image's own. */
-  static mongeampere::Extent
-  SizeAt(const mongeampere::Geometry & geometry, double spacing);
+  static mongeampere::Extent SizeAt(const mongeampere::Geometry & geometry, double spacing);
 
   template <typename TImage>
-  typename TImage::Pointer
-  Resample(const TImage & image, const mongeampere::Extent & size, double sigma = 0) const
+  typename TImage::Pointer Resample(const TImage & image, const mongeampere::Extent & size, double sigma = 0) const
   {
     const mongeampere::ImageView view = MongeAmpereBridge::ViewOf(image);
     const mongeampere::Vector &  spacing = view.geometry.spacing;
@@ -55,11 +54,8 @@ public:
 
   /** Returns the field on a grid of the size `output` that fills the fixed image's box, without folds. The field
    * given may lie on any grid. */
-  FieldPointer
-  Refine(const ImageType &           fixed,
-         const ImageType &           moving,
-         FieldPointer                field,
-         const mongeampere::Extent & output) const;
+  FieldPointer Refine(
+    const ImageType & fixed, const ImageType & moving, FieldPointer field, const mongeampere::Extent & output) const;
 
 private:
   ProcessObject &        m_Owner;

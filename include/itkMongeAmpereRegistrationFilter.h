@@ -3,23 +3,16 @@
 #define itkMongeAmpereRegistrationFilter_h
 
 #include "MongeAmpereRegistration.h"
-#include "itkAffineTransform.h"
+#include "itkMongeAmpereTransformBridge.h"
 #include "itkMongeAmpereTransportImageFilter.h"
 
 namespace itk
 {
 /** \class MongeAmpereRegistrationFilter
- * \brief Registers two images of the same anatomy, in any pose and contrast.
+ * \brief The registration of MongeAmpereImageRegistrationMethod, as a filter whose output is the field.
  *
- * The inputs and conventions are those of MongeAmpereTransportImageFilter: the point x of the fixed image corresponds
- * to the point x + d(x) of the moving image, and the transform resamples the moving image onto the fixed. The images
- * may lie on different grids and overlap in part. Only voxels inside a mask count, and either mask may come alone.
- *
- * -# Starts compete on a coarse grid: the header, the centroids, optimal transport, shifts and rotations. Setting Align
- *    or an initial transform leaves only that start and transport.
- * -# A rigid and an affine map are fitted by local correlation.
- * -# A deformation without folds is composed from small steps, from coarse to fine.
- * -# If the images were not brought into correspondence, the outcome is NoMatch and Update() throws.
+ * New code should use that method, which has the later settings too. The inputs and conventions here are those of
+ * MongeAmpereTransportImageFilter, but that only voxels inside a mask count.
  *
  * The field, its inverse and Jacobian, the least Jacobian and the transform are those of the whole registration. The
  * potential, the mass change and the other inherited settings and diagnostics belong to the transport.

@@ -38,16 +38,7 @@ MongeAmpereRegistrationFilter<TInputImage, TDisplacementField>::GetLinearTransfo
   typename LinearTransformType::Pointer
 {
   this->UpdateLargestPossibleRegion();
-  const mongeampere::AffineMap &           map = GetRegistration().GetLinearTransform();
-  typename LinearTransformType::MatrixType matrix;
-  for (unsigned int row = 0; row < ImageDimension; ++row)
-  {
-    std::copy_n(map.matrix[row].begin(), ImageDimension, matrix[row]);
-  }
-  auto transform = LinearTransformType::New();
-  transform->SetMatrix(matrix);
-  transform->SetOffset(typename LinearTransformType::OutputVectorType(map.offset.data()));
-  return transform;
+  return MongeAmpereBridge::NewAffineTransform<ImageDimension>(GetRegistration().GetLinearTransform());
 }
 
 template <typename TInputImage, typename TDisplacementField>

@@ -20,7 +20,11 @@ class Argument:
     value: str
     default: str
     meaning: str
-    is_output: bool
+    group: str
+
+    @property
+    def is_output(self) -> bool:
+        return self.group == "Outputs"
 
 
 @dataclass(frozen=True)
@@ -55,12 +59,11 @@ def read_argument(form: str, meaning: str, group: str) -> Argument:
     names, _, kind = form.partition(" ")
     default = "required" if "REQUIRED" in kind else ""
     if stated := re.fullmatch(r"(.*) \[([^\[]*)\]", meaning):
-        has_two_defaults = "];" in stated[1]
-        meaning, default = (meaning, "in brackets") if has_two_defaults else stated.groups()
+        meaning, default = stated.groups()
     value = re.sub(r"TEXT(:\S*)?|REQUIRED", "", kind).replace("FLOAT", "X").replace("UINT", "N").strip()
     if choices := re.search(r"\{(.*)\}", kind):
         value, meaning = "WORD", f"{meaning}. One of `{'`, `'.join(choices[1].split(','))}`"
-    return Argument(tuple(names.split(",")), value, default, meaning, group == "Outputs")
+    return Argument(tuple(names.split(",")), value, default, meaning, group)
 
 
 def read_verbs(command: Path) -> list[Verb]:
@@ -69,7 +72,7 @@ def read_verbs(command: Path) -> list[Verb]:
         text = help_of(command, name)
         arguments = [
             read_argument(form, meaning, group)
-            for group in ("Positionals", "Options", "Outputs")
+            for group in re.findall(r"^([A-Z].*):$", text, re.MULTILINE)
             for form, meaning in entries(text, group)
             if "--help" not in form
         ]
@@ -126,7 +129,7 @@ def public_methods(declaration: str) -> list[str]:
 @cache
 def read_filters() -> dict[str, Filter]:
     filters = {}
-    for header in sorted((ROOT / "include").glob("itk*Filter.h")):
+    for header in sorted(path for kind in ("Filter", "Method") for path in (ROOT / "include").glob(f"itk*{kind}.h")):
         pattern = DOC_COMMENT + r"[^{}/]*class ITK_TEMPLATE_EXPORT (\w+)\s*: public (\w+)(.*)"
         ((comment, name, parent, body),) = re.findall(pattern, header.read_text(encoding="utf-8"), re.DOTALL)
         filters[name] = Filter(name, header, as_markdown(comment), parent, public_methods(body))

@@ -26,12 +26,13 @@ from front_ends import (
     read_outcomes,
     read_verbs,
 )
+from itk_mongeampere import _core
 from itk_mongeampere._cohort_command import _parser
 from markup import code, table
 
 COUNTERPARTS = {
     "transport": ("transport", "MongeAmpereTransportImageFilter"),
-    "register": ("register", "MongeAmpereRegistrationFilter"),
+    "register": ("register", "MongeAmpereImageRegistrationMethod"),
     "dirichlet": ("dirichlet", "MongeAmpereDirichletImageFilter"),
     "warp": ("warp", "MassPreservingWarpImageFilter"),
     "points": ("transform_points", ""),
@@ -44,23 +45,12 @@ OTHER_NAMES = {
     "IN": ["points"],
     "IMAGE": ["images", "Input"],
     "FIELD": ["DisplacementField"],
-    "OUT": ["Output"],
     "RHS": ["RightHandSide"],
     "BOUNDARY": ["BoundaryValues"],
-    "--field": ["displacement_field", "DisplacementField"],
-    "--inverse-field": ["InverseDisplacementField"],
-    "--jacobian": ["JacobianDeterminant"],
-    "--potential": ["Output"],
     "--report": ["diagnostics", "Diagnostics"],
-    "--time": ["times"],
-    "--outside": ["OutsideValue"],
-    "--no-transport": ["use_transport", "UseTransport"],
-    "--max-cycles": ["MaximumNumberOfCycles"],
-    "--max-rounds": ["MaximumNumberOfRounds"],
-    "--max-mass-defect": ["MaximumMassDefect"],
     "--threads": ["NumberOfWorkUnits"],
 }
-"""The names that do not follow from the command's. One that a front end lacks is passed over."""
+"""The names that neither follow from the command's nor stand in the core's tables. A front end may lack any."""
 
 REPORT_KEYS = {
     "converged": ("GetConverged", "Whether the outcome is `converged`"),
@@ -74,10 +64,20 @@ REPORT_KEYS = {
     "start": ("GetStart", "The first guess that won"),
     "similarity_before": ("GetSimilarityBefore", "From near 0 for unrelated images to 1, as they lay at first"),
     "similarity_after": ("GetSimilarityAfter", "The same, after the registration"),
+    "contrast": ("GetContrastUsed", "What the contrasts were taken for: given, or chosen by `auto`"),
+    "transport_used": ("GetDiagnostics", "Whether a transport start was solved. If not, the transport's figures are 0"),
     "seconds": ("GetDiagnostics", "From images in memory to the result in memory"),
     "message": ("GetStopConditionDescription", "The cause of a failure, and what to try"),
     "warnings": ("GetDiagnostics", "A list of what to know about the result, even after a success"),
+    "warning_kinds": ("GetDiagnostics", "A stable word for each warning, such as `not_a_number`"),
 }
+
+TABLED_NAMES = {
+    **{f"--{row.flag}": [row.name, row.setter[3:]] for verb in _core.verbs() for row in _core.rows(verb)},
+    **{f"--{row.flag}": [row.attribute, row.getter[3:]] for row in _core.Registration.outputs()},
+}
+
+USUAL_GROUPS = ("Positionals", "Options", "Outputs")
 
 Row = tuple[str, str, str, str, str]
 
@@ -85,7 +85,8 @@ Row = tuple[str, str, str, str, str]
 def names_of(argument: Argument) -> list[str]:
     snakes = [name.lstrip("-").lower().replace("-", "_") for name in argument.names]
     camels = [snake.title().replace("_", "") + ending for snake in snakes for ending in ("", "Image")]
-    return [*snakes, *camels, *OTHER_NAMES.get(argument.names[0], [])]
+    flag = argument.names[0]
+    return list(dict.fromkeys([*snakes, *TABLED_NAMES.get(flag, []), *camels, *OTHER_NAMES.get(flag, [])]))
 
 
 def as_keyword(parameter: inspect.Parameter) -> str:
@@ -104,6 +105,7 @@ def rows_of(verb: Verb) -> Iterator[Row]:
         names = names_of(argument)
         if argument.is_output or argument.names == ("OUT",):
             python = [code(f".{name}") for name in names if name in attributes]
+            names += ["Output"] if argument.default == "required" else []
             cxx = [code(f"Get{name}") for name in names if f"Get{name}" in methods][:1]
         else:
             python = [as_keyword(unclaimed.pop(name)) for name in names if name in unclaimed]
@@ -125,10 +127,13 @@ def verb_section(verb: Verb, of_transport: list[Row]) -> str:
     if filter_name in read_filters():
         others += f" In C++, [`itk::{filter_name}`](cpp-api.md#{filter_name.lower()})."
     own = [row for row in rows if row not in shared]
+    apart = {row: each.group for row, each in zip(rows, verb.arguments, strict=False) if each.group not in USUAL_GROUPS}
     parts = [f"## {verb.name}", f"    {verb.usage}", f"{verb.summary}. {others}"]
-    # Side by side, the three spellings would leave a laptop's screen no room for the meaning.
-    stacked = [("<br>".join(filter(None, row[:3])), *row[3:]) for row in own]
-    parts.append(table(("Command, Python, C++", "Default", "Meaning"), stacked))
+    for group in dict.fromkeys([None, *apart.values()]):
+        # Side by side, the three spellings would leave a laptop's screen no room for the meaning.
+        stacked = [("<br>".join(filter(None, row[:3])), *row[3:]) for row in own if apart.get(row) == group]
+        parts += [f"{group}:"] if group else []
+        parts.append(table(("Command, Python, C++", "Default", "Meaning"), stacked))
     if shared:
         names = (code(re.findall(r"[\w-]+", row[0] or row[1])[0]) for row in shared)
         parts.append(f"And as for [`transport`](#transport): {', '.join(names)}.")
@@ -137,18 +142,23 @@ def verb_section(verb: Verb, of_transport: list[Row]) -> str:
 
 def cohort_section() -> str:
     parser = _parser()
+    borrowed = {group.title: group for group in parser._action_groups if str(group.title).startswith("as for")}
     rows = [
-        (code(", ".join(action.option_strings) or action.dest.upper()), action.help)
+        (code(", ".join(action.option_strings) or action.dest.upper()), str(action.help))
         for action in parser._actions
-        if action.help and action.dest != "help"
+        if action.dest != "help" and all(action not in group._group_actions for group in borrowed.values())
     ]
-    shared = ", ".join(code(action.option_strings[0]) for action in parser._actions if not action.help)
+    shared = [
+        f"And {title}: {', '.join(code(action.option_strings[0]) for action in group._group_actions)}. "
+        + (group.description or "")
+        for title, group in borrowed.items()
+    ]
     return "\n\n".join(
         [
             f"## {parser.prog}",
             f"{parser.description} It comes with the Python package. Defaults are in brackets.",
             table(("Argument", "Meaning"), rows),
-            f"And as for [`transport`](#transport): {shared}.",
+            *(sentence.strip() for sentence in shared),
         ]
     )
 

@@ -4,6 +4,10 @@
 
 #include <cmath>
 
+#ifdef __GNUC__
+#  pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+#endif
+
 namespace itk
 {
 template <unsigned int VDimension>

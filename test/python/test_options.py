@@ -1,5 +1,6 @@
 """Each option of a transport has its effect, and each front end names it in its own way."""
 
+import inspect
 import json
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 import SimpleITK as sitk
 
 import itk_mongeampere as ma
+from itk_mongeampere import _core
 
 Y, X = np.indices((48, 64), float)
 
@@ -94,3 +96,44 @@ def test_a_residual_that_unfolding_spoils_is_reported_by_the_command_and_python(
         assert report["residual"] > 1e-3
     result = ma.transport(two, one)
     assert (result.converged, result.method) == (True, "dual")
+
+
+@pytest.mark.parametrize("verb", ["transport", "register", "interpolate", "barycenter"])
+def test_every_number_of_the_table_is_a_documented_keyword_that_refuses_nan_by_name(verb):
+    function, image = getattr(ma, verb), spot(20, 24)
+    inputs = {"interpolate": (image, image, 0.5), "barycenter": ([image, image],)}.get(verb, (image, image))
+    names = [row.name for row in _core.rows(verb) if row.kind == _core.Kind.NUMBER]
+    assert "floor" in names
+    for name in names:
+        assert name in inspect.signature(function).parameters
+        assert f"\n    {name}: " in function.__doc__
+        with pytest.raises(ValueError, match=f"^{name} must be .*, not nan"):
+            function(*inputs, **{name: np.nan})
+
+
+@pytest.mark.parametrize(
+    ("error", "words", "options"),
+    [
+        (TypeError, "unexpected keyword argument 'flor'", {"flor": 0.1}),
+        (TypeError, "floor must be a number", {"floor": "0.1"}),
+        (TypeError, "floor must be a number", {"floor": None}),
+        (TypeError, "max_cycles must be a whole number", {"max_cycles": 2.5}),
+        (ValueError, "max_cycles must be from 1", {"max_cycles": 0}),
+        (ValueError, "window needs two bounds", {"window": (1, 2, 3)}),
+        (ValueError, "window needs two finite bounds", {"window": (2, 1)}),
+        (ValueError, "align must be one of", {"align": "sideways"}),
+    ],
+)
+def test_a_value_of_the_wrong_kind_is_named(error, words, options):
+    with pytest.raises(error, match=words):
+        ma.transport(spot(20, 24), spot(22, 24), **options)
+
+
+def test_warnings_come_with_their_kinds(solve):
+    holed = spot(20, 24)
+    holed[0, 0] = np.nan
+    sitk.WriteImage(sitk.GetImageFromArray(holed), "holed.mha")
+    with pytest.warns(UserWarning, match="NaN"):
+        found = ma.transport(holed, spot(20, 24)).diagnostics
+    for report in (found, solve("holed.mha", "holed.mha")[1]):
+        assert report["warning_kinds"] == ["not_a_number"] * len(report["warnings"]) != []

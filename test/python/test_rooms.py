@@ -22,6 +22,7 @@ MAY_INCLUDE = {
     "core/transport/dual": BELOW_TRANSPORT | {"core/transport"},
     "core/registration": {"core/base", "core/image", "core/field", "core/density"},
     "core/morphometry": {"core/base", "core/image", "core/field", "core/density"},
+    "core/options": {"core/base"},
     "core/headers": {"core/base"},
     "core/reading": {"core/base", "core/image", "core/headers"},
     "filters": {"itk"},

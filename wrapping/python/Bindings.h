@@ -3,6 +3,7 @@
 #define MongeAmpere_Bindings_h
 
 #include "MongeAmpereNames.h"
+#include "MongeAmpereReport.h"
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -10,6 +11,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
 namespace mongeampere
@@ -72,18 +74,13 @@ Released(unsigned int threads, const nb::object & progress, const TWork & work)
 }
 
 inline nb::dict
-ToDictionary(const Diagnostics & diagnostics)
+ToDictionary(const Report & report)
 {
   nb::dict result;
-  result["outcome"] = ToString(diagnostics.outcome);
-  result["message"] = diagnostics.message;
-  result["warnings"] = diagnostics.warnings;
-  result["cycles"] = diagnostics.cycles;
-  result["residual"] = diagnostics.residual;
-  result["mass_defect"] = diagnostics.massDefect;
-  result["min_jacobian"] = diagnostics.minimumJacobian;
-  result["wasserstein_distance"] = diagnostics.wassersteinDistance;
-  result["method"] = NameOf(diagnostics.method);
+  for (const auto & [key, value] : report)
+  {
+    result[key.c_str()] = value;
+  }
   return result;
 }
 } // namespace mongeampere

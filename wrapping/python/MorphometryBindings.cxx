@@ -5,6 +5,8 @@
 
 #include <nanobind/stl/tuple.h>
 
+#include <algorithm>
+
 namespace mongeampere
 {
 namespace
@@ -33,9 +35,9 @@ SolveOnSeries(std::size_t               count,
     current = load(number);
     return nb::cast<ImageView>(current);
   };
-  return ToDictionary(Released(threads, progress, [&](const Execution & execution) {
+  return ToDictionary(TransportReport(Released(threads, progress, [&](const Execution & execution) {
     return VSolve({ count, loadView }, BufferOf(output), options, execution);
-  }));
+  })));
 }
 
 /** `solve` returns a round's step, and the share of the mass that escaped. */
@@ -54,9 +56,9 @@ IterateInPython(const nb::callable &      solve,
     const nb::gil_scoped_acquire gil;
     accept(round);
   };
-  return ToDictionary(Released(1, nb::none(), [&](const Execution & execution) {
+  return ToDictionary(TransportReport(Released(1, nb::none(), [&](const Execution & execution) {
     return IterateBarycenter({ solveRound, acceptRound, first }, options, execution.spelling);
-  }));
+  })));
 }
 
 void
@@ -65,7 +67,12 @@ DefineBarycenter(nb::module_ & module)
   const auto any = nb::arg();
   const auto exact = nb::arg().noconvert();
   nb::class_<BarycenterOptions>(module, "BarycenterOptions")
-    .def(nb::init<TransportOptions, std::vector<double>, double, unsigned int>())
+    .def("__init__",
+         [](BarycenterOptions * options, const OptionValues & values) {
+           BarycenterOptions given;
+           Assign(BarycenterRows(given), values);
+           new (options) BarycenterOptions(given);
+         })
     .def("validate", [](const BarycenterOptions & options, std::size_t images) {
       Released(1, nb::none(), [&](const Execution & execution) { Validate(options, images, execution.spelling); });
     });
@@ -93,9 +100,10 @@ DefineMorphometry(nb::module_ & module)
   const auto any = nb::arg();
   const auto exact = nb::arg().noconvert();
   nb::class_<Geodesic>(module, "Geodesic")
-    .def("diagnostics", [](const Geodesic & geodesic) { return ToDictionary(geodesic.GetDiagnostics()); })
+    .def("diagnostics",
+         [](const Geodesic & geodesic) { return ToDictionary(TransportReport(geodesic.GetDiagnostics())); })
     .def("write_frame", &WriteFrameOf, any, exact, any);
-  DefineSolver<TransportOptions>(module, "geodesic", &SolveGeodesic);
+  DefineSolver(module, "geodesic", &TransportRows, &SolveGeodesic);
   module.def("validate_times", [](const std::vector<double> & times) {
     Released(1, nb::none(), [&](const Execution & execution) { ValidateTimes(times, execution.spelling); });
   });
@@ -125,8 +133,12 @@ DefineMorphometry(nb::module_ & module)
        unsigned int                                 threads) {
       const auto window = bounds ? std::optional(Window{ bounds->front(), bounds->back() }) : std::nullopt;
       return Released(threads, nb::none(), [&](const Execution & execution) {
-        MassSummary summary = WriteUnscaledDensity(image, window, BufferOf(output), execution);
-        return std::tuple(summary.mass, summary.centroid, std::move(summary.warnings));
+        MassSummary              summary = WriteUnscaledDensity(image, window, BufferOf(output), execution);
+        std::vector<std::string> kinds(summary.warningKinds.size());
+        std::transform(summary.warningKinds.begin(), summary.warningKinds.end(), kinds.begin(), [](WarningKind kind) {
+          return ToString(kind);
+        });
+        return std::tuple(summary.mass, summary.centroid, std::move(summary.warnings), std::move(kinds));
       });
     },
     any,

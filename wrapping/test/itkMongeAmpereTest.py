@@ -28,6 +28,24 @@ for dimension in (2, 3):
     assert rigid.GetModel() == itk.MongeAmpereEnums.Model_Rigid
     assert abs(np.asarray(rigid.GetOutput())[centre][0] - 3) < 0.15
 
+    fixed = blob(dimension, 0, np.int16)
+    method = itk.MongeAmpereImageRegistrationMethod[type(fixed), type(target)].New(FixedImage=fixed, MovingImage=target)
+    method.SetModel(itk.MongeAmpereEnums.Model_Rigid)
+    levels = []
+    method.AddObserver(itk.MultiResolutionIterationEvent(), lambda m=method, s=levels: s.append(m.GetCurrentLevel()))
+    method.Update()
+    assert levels[:1] == [0]
+    assert method.GetOutput().Get().GetNameOfClass() == "AffineTransform"
+    assert abs(method.GetTransform().TransformPoint([15.0] * dimension)[0] - 18) < 0.15
+    method.SetInitialTransform(method.GetLinearTransform())
+    method.SetModel(itk.MongeAmpereEnums.Model_Deformable)
+    method.SetLinear(itk.MongeAmpereEnums.Linear_Off)
+    method.SetContrast(itk.MongeAmpereEnums.Contrast_Similar)
+    assert abs(np.asarray(method.GetDisplacementField())[centre][0] - 3) < 0.15
+    assert np.asarray(method.GetJacobianDeterminant()).min() > 0
+    assert method.GetTransform().GetNameOfClass() == "DisplacementFieldTransform"
+    assert method.GetContrastUsed() == itk.MongeAmpereEnums.Contrast_Similar
+
     third_of_the_way = np.asarray(blob(dimension, 1, np.float32))
     frame = itk.wasserstein_interpolation_image_filter(source, target, time=1 / 3)
     assert np.abs(np.asarray(frame) - third_of_the_way).max() < 3

@@ -3,14 +3,12 @@
 #include "commands/Commands.h"
 #include "commands/FigureName.h"
 #include "commands/Report.h"
-#include "commands/TransportFlags.h"
 #include "figure/Strip.h"
 #include "files/ImageFile.h"
 #include "terminal/Terminal.h"
 
 #include <algorithm>
 #include <filesystem>
-#include <limits>
 
 namespace mongeampere::cli
 {
@@ -98,21 +96,12 @@ Run(const BarycenterArguments & arguments)
 Action
 DefineBarycenter(Verb & verb)
 {
-  const auto          arguments = std::make_shared<BarycenterArguments>();
-  BarycenterOptions & options = arguments->options;
+  const auto arguments = std::make_shared<BarycenterArguments>();
   verb.Positional("OUT", arguments->output, "The result, on the first image's grid and in its units");
   verb.Positional("IMAGE", arguments->images, "The images, on any grids");
-  verb.Numbers("--weights", options.weights, "One for each image, in any scale [equal]");
-  verb.Number("--step-tolerance",
-              options.stepTolerance,
-              "Stop after a round that moves the mass by less than this many voxels, in root mean square [0.05]");
-  verb.Count("--max-rounds",
-             options.maximumRounds,
-             std::numeric_limits<unsigned int>::max(),
-             "Give up after this many rounds, each of which solves a transport to every image [30]");
   verb.Output("--report", arguments->report, "The diagnostics as JSON, in which cycles are rounds");
   verb.Output("--figure", arguments->figure, "A PNG of slices through the result");
-  AddMorphometryFlags(verb, options.transport);
+  verb.Add(BarycenterRows(arguments->options));
   verb.BestEffort(arguments->bestEffort);
   verb.Threads(arguments->threads);
   return [arguments] { return Run(*arguments); };

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "commands/Commands.h"
-#include "files/ImageFile.h"
+#include "commands/OptionFlags.h"
 #include "commands/Report.h"
+#include "files/ImageFile.h"
 #include "terminal/Terminal.h"
 
 namespace mongeampere::cli
@@ -10,33 +11,30 @@ namespace
 {
 struct DirichletArguments
 {
-  std::string      rightHandSide, boundary, initialGuess, potential, report;
+  std::string      rightHandSide, boundary, potential, report;
+  DirichletImages  images;
   DirichletOptions options;
+  OptionFlags      flags;
   bool             bestEffort{ false };
   unsigned int     threads{ 0 };
 };
 
 ExitStatus
-Run(const DirichletArguments & arguments)
+Run(DirichletArguments & arguments)
 {
   const Outputs     outputs({ arguments.potential, arguments.report },
-                        { arguments.rightHandSide, arguments.boundary, arguments.initialGuess },
+                        arguments.flags.InputsWith({ arguments.rightHandSide, arguments.boundary }),
                         &ThrowIfInterrupted,
                         arguments.threads);
   const StoredImage f = ReadImage(arguments.rightHandSide);
   const StoredImage boundary = ReadImage(arguments.boundary);
-  const StoredImage guess = arguments.initialGuess.empty() ? StoredImage() : ReadImage(arguments.initialGuess);
+  arguments.images = { f.view, boundary.view };
+  arguments.flags.Read(f.view);
   outputs.RequireFormatHolds(arguments.potential, f.view.geometry, RealTypeOf(f, boundary));
 
   const StoredImage solution(f.view.geometry, RealTypeOf(f, boundary));
-  Diagnostics       diagnostics;
-  {
-    const ProgressBar bar;
-    diagnostics = SolveDirichlet({ f.view, boundary.view, guess.OptionalView() },
-                                 solution.Buffer(),
-                                 arguments.options,
-                                 bar.Reporting(arguments.threads));
-  }
+  const Diagnostics diagnostics =
+    SolveDirichlet(arguments.images, solution.Buffer(), arguments.options, ProgressBar().Reporting(arguments.threads));
   if (diagnostics.outcome == Outcome::Converged || arguments.bestEffort)
   {
     outputs.WriteImage(arguments.potential, solution);
@@ -52,14 +50,7 @@ DefineDirichlet(Verb & verb)
   verb.Positional("BOUNDARY", arguments->boundary, "Its outermost layer holds the boundary values");
   verb.Output("--potential", arguments->potential, "The solution; double if an input is", Need::Required);
   verb.Output("--report", arguments->report, "The diagnostics as JSON; written even if the solver fails");
-  verb.Input("--initial-guess", arguments->initialGuess, "Start from this image's interior, not from full multigrid");
-  verb.Number("--tolerance",
-              arguments->options.tolerance,
-              "Bound on the L2 residual relative to f [1e-8, or as round-off allows]; in the paper's methods, relative "
-              "to the first residual [1e-6]");
-  verb.Number(
-    "--max-cycles", arguments->options.maximumCycles, "Give up after this many cycles [100; gauss-seidel: 100000]");
-  verb.Choice("--method", arguments->options.method, "The fast form, or the algorithm as published [default]");
+  arguments->flags.Define(verb, DirichletRows(arguments->images, arguments->options));
   verb.BestEffort(arguments->bestEffort);
   verb.Threads(arguments->threads);
   return [arguments] { return Run(*arguments); };

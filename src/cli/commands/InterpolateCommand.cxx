@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "MongeAmpereMorphometry.h"
+#include "base/Text.h"
 #include "commands/Commands.h"
-#include "commands/FieldFilters.hxx"
 #include "commands/FigureName.h"
+#include "commands/OptionFlags.h"
 #include "commands/Report.h"
-#include "commands/TransportFlags.h"
 #include "figure/Strip.h"
+#include "files/ImageFile.h"
 #include "files/SeriesFile.h"
+#include "terminal/Terminal.h"
 
 namespace mongeampere::cli
 {
@@ -14,9 +16,11 @@ namespace
 {
 struct InterpolateArguments
 {
-  std::string         source, target, output, sourceMask, targetMask, initialTransform, report, figure;
+  std::string         source, target, output, report, figure;
   std::vector<double> times;
+  TransportImages     images;
   TransportOptions    options{ UnsmoothedTransport() };
+  OptionFlags         flags;
   bool                bestEffort{ false };
   unsigned int        threads{ 0 };
 };
@@ -40,32 +44,8 @@ FramePaths(const std::string & pattern, std::size_t count)
   return paths;
 }
 
-AffineMap
-ReadLinearMap(const std::string & path, unsigned int dimension)
-{
-  return dimension == 2 ? itk::MongeAmpereBridge::AffineMapOf<2>(*ReadTransform<2>(path))
-                        : itk::MongeAmpereBridge::AffineMapOf<3>(*ReadTransform<3>(path));
-}
-
-Geodesic
-FindGeodesic(const InterpolateArguments & arguments, const StoredImage & source, const StoredImage & target)
-{
-  const auto        readMask = [](const std::string & path) { return path.empty() ? StoredImage() : ReadImage(path); };
-  const StoredImage sourceMask = readMask(arguments.sourceMask);
-  const StoredImage targetMask = readMask(arguments.targetMask);
-  TransportOptions  options = arguments.options;
-  if (!arguments.initialTransform.empty())
-  {
-    options.initialTransform = ReadLinearMap(arguments.initialTransform, source.view.geometry.dimension);
-  }
-  const ProgressBar bar;
-  return SolveGeodesic({ source.view, target.view, sourceMask.OptionalView(), targetMask.OptionalView() },
-                       options,
-                       bar.Reporting(arguments.threads));
-}
-
 ExitStatus
-Run(const InterpolateArguments & arguments)
+Run(InterpolateArguments & arguments)
 {
   const std::vector<double> & times = arguments.times;
   Validate(arguments.options, &SpellAsFlag);
@@ -74,12 +54,10 @@ Run(const InterpolateArguments & arguments)
   const std::vector<std::string> paths = FramePaths(arguments.output, times.size());
   std::vector<std::string>       written = paths;
   written.insert(written.end(), { arguments.report, arguments.figure });
-  const Outputs outputs(
-    written,
-    { arguments.source, arguments.target, arguments.sourceMask, arguments.targetMask, arguments.initialTransform },
-    &ThrowIfInterrupted,
-    arguments.threads);
-  itk::Object::GlobalWarningDisplayOff();
+  const Outputs     outputs(written,
+                        arguments.flags.InputsWith({ arguments.source, arguments.target }),
+                        &ThrowIfInterrupted,
+                        arguments.threads);
   const StoredImage source = ReadImage(arguments.source);
   const StoredImage target = ReadImage(arguments.target);
   const Geometry &  grid = source.view.geometry;
@@ -96,7 +74,10 @@ Run(const InterpolateArguments & arguments)
     outputs.RequireFormatHolds(paths.front(), grid, type);
   }
 
-  const Geodesic      geodesic = FindGeodesic(arguments, source, target);
+  arguments.images = { source.view, target.view };
+  arguments.flags.Read(source.view);
+  const Geodesic geodesic =
+    SolveGeodesic(arguments.images, arguments.options, ProgressBar().Reporting(arguments.threads));
   const Diagnostics & diagnostics = geodesic.GetDiagnostics();
   if (diagnostics.outcome != Outcome::Converged && !arguments.bestEffort)
   {
@@ -135,15 +116,9 @@ DefineInterpolate(Verb & verb)
   verb.Positional("TARGET", arguments->target, "The image at time 1");
   verb.Positional(
     "OUT", arguments->output, "{} stands for the frame's number, from 0; without it, several frames make one 4D image");
-  verb.Numbers("--time", arguments->times, "One or more times, from 0 to 1", Need::Required);
   verb.Output("--report", arguments->report, "The diagnostics as JSON; written even if the solver fails");
   verb.Output("--figure", arguments->figure, "A PNG of the frames side by side, at most 11 of them");
-  verb.Input("--source-mask", arguments->sourceMask, "The first image has no mass where this is 0");
-  verb.Input("--target-mask", arguments->targetMask, "The second image has no mass where this is 0");
-  verb.Input("--initial-transform",
-             arguments->initialTransform,
-             "A linear ITK transform from the first image to the second, which is factored out");
-  AddMorphometryFlags(verb, arguments->options);
+  arguments->flags.Define(verb, InterpolationRows(arguments->images, arguments->options, arguments->times));
   verb.BestEffort(arguments->bestEffort);
   verb.Threads(arguments->threads);
   return [arguments] { return Run(*arguments); };

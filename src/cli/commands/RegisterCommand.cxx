@@ -1,46 +1,94 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "MongeAmpereImageRegistration.h"
 #include "commands/Commands.h"
-#include "commands/FieldCommand.h"
-
-#include <limits>
+#include "commands/FieldOutputs.h"
+#include "commands/OptionFlags.h"
+#include "commands/Report.h"
+#include "files/ImageFile.h"
+#include "files/TransformWriter.h"
+#include "terminal/Terminal.h"
 
 namespace mongeampere::cli
 {
 namespace
 {
-/** The flags of `transport`, which here shape only one of the starts. */
-void
-AddFlagsOfTransportStart(Verb & verb, TransportOptions & options)
+struct RegisterArguments
 {
-  verb.Choice("--method", options.method, "The transport start's solver [auto]");
-  verb.Number("--floor", options.floor, "The transport start's floor, in [0, 1) [0.1]");
-  verb.Number("--smooth", options.smooth, "The transport start's smoothing, as a sigma in mm [one coarse voxel]");
-  verb.Number("--tolerance", options.tolerance, "The transport start's bound on the residual [1e-3]");
-  verb.Number("--reach", options.reach, "The transport start's reach in mm [half the image, or none between masks]");
-  verb.Count("--max-cycles",
-             options.maximumCycles,
-             std::numeric_limits<unsigned int>::max(),
-             "The transport start's most cycles [100]");
-  verb.Number("--max-mass-defect", options.maximumMassDefect, "The transport start's largest mass defect [0.02]");
+  std::string              fixed, moving, linearTransform;
+  RegistrationImages       images;
+  ImageRegistrationOptions options;
+  OptionFlags              flags;
+  FieldOutputs             fields;
+  bool                     bestEffort{ false };
+  unsigned int             threads{ 0 };
+};
+
+FigureSubject
+SubjectOf(const RegisterArguments & arguments, const ImageRegistration & registration)
+{
+  const RegistrationImages &      images = arguments.images;
+  const RegistrationDiagnostics & found = registration.GetDiagnostics();
+  Diagnostics                     caption;
+  caption.outcome = found.outcome;
+  caption.start = found.start;
+  caption.similarityBefore = found.similarityBefore;
+  caption.similarityAfter = found.similarityAfter;
+  caption.minimumJacobian = found.minimumJacobian;
+  return { { images.fixed, images.moving, images.fixedMask, images.movingMask },
+           arguments.options.window,
+           {},
+           caption,
+           true,
+           registration.GetLinearTransform() };
+}
+
+ExitStatus
+Run(RegisterArguments & arguments)
+{
+  const std::vector<std::string> written = arguments.fields.PathsWith({ arguments.linearTransform });
+  Validate(arguments.options, &SpellAsFlag);
+  const Outputs outputs(
+    written, arguments.flags.InputsWith({ arguments.fixed, arguments.moving }), &ThrowIfInterrupted, arguments.threads);
+  const StoredImage fixed = ReadImage(arguments.fixed);
+  const StoredImage moving = ReadImage(arguments.moving);
+  arguments.images = { fixed.view, moving.view };
+  RequireSameDimension(fixed.view, moving.view);
+  arguments.flags.Read(fixed.view);
+  RequireOrthogonalAxes(fixed.view);
+  arguments.fields.RequireFormatsHold(outputs, fixed, moving);
+  const unsigned int dimension = fixed.view.geometry.dimension;
+  outputs.Try(arguments.linearTransform, [&](const std::string & path) { WriteTransform({}, dimension, path); });
+
+  const ImageRegistration registration =
+    RegisterImages(arguments.images, arguments.options, ProgressBar().Reporting(arguments.threads));
+  RegistrationDiagnostics diagnostics = registration.GetDiagnostics();
+  if (diagnostics.outcome == Outcome::Converged || arguments.bestEffort)
+  {
+    const std::vector<Warning> warnings = arguments.fields.Write(outputs,
+                                                                 RegistrationOutputs(&registration),
+                                                                 SubjectOf(arguments, registration),
+                                                                 RealTypeOf(fixed, moving),
+                                                                 InterruptibleExecution(arguments.threads));
+    diagnostics.warnings.insert(diagnostics.warnings.end(), warnings.begin(), warnings.end());
+    outputs.Write(arguments.linearTransform, [&](const std::string & path) {
+      WriteTransform(registration.GetLinearTransform(), dimension, path);
+    });
+  }
+  return Conclude(diagnostics, outputs, arguments.fields.GetReportPath());
 }
 
 Action
 DefineRegister(Verb & verb)
 {
-  const auto arguments = std::make_shared<FieldArguments>();
-  arguments->registration = true;
-  verb.Positional("FIXED", arguments->source, "The image on whose grid the field lies");
-  verb.Positional("MOVING", arguments->target, "The image that the field points into");
-  verb.Choice("--model", arguments->model, "The stage to stop after [deformable]");
+  const auto arguments = std::make_shared<RegisterArguments>();
+  verb.Positional("FIXED", arguments->fixed, "The image on whose grid the field lies");
+  verb.Positional("MOVING", arguments->moving, "The image that the field points into");
+  arguments->fields.Define(verb, RegistrationOutputs());
   verb.Output(
     "--linear-transform", arguments->linearTransform, "The rigid or affine part as an ITK transform, such as .tfm");
-  AddFieldFlags(verb, *arguments);
-  verb.Interval("--window", arguments->options.window, "Clamp both images to [LO, HI]; CT does not need this");
-  verb.Choice("--align",
-              arguments->options.alignment,
-              "auto searches all poses; none starts from the header, and centroids from the centroids [auto]");
-  verb.Flag("--no-transport", arguments->skipTransport, "Leave transport out of the starts");
-  AddFlagsOfTransportStart(verb, arguments->options);
+  arguments->flags.Define(verb, RegistrationRows(arguments->images, arguments->options));
+  verb.BestEffort(arguments->bestEffort);
+  verb.Threads(arguments->threads);
   return [arguments] { return Run(*arguments); };
 }
 } // namespace

@@ -14,7 +14,94 @@ constexpr const char * HelpFooter =
 Exit status: 0 success, 1 internal error, 2 bad usage, 3 bad input, 4 an output cannot be written,
 5 did not converge, 6 interrupted.)";
 
+CLI::Option *
+AddFiles(CLI::App & command, const std::string & flag, OptionKind kind, std::vector<std::string> & paths)
+{
+  if (kind == OptionKind::Image || kind >= OptionKind::LinearTransform)
+  {
+    const auto take = [&paths](const std::string & path) { paths.assign(path.empty() ? 0 : 1, path); };
+    return command.add_option_function<std::string>(flag, take)->type_name("FILE");
+  }
+  using Pair = std::pair<std::string, std::string>;
+  const auto take = [&paths](const Pair & pair) { paths.insert(paths.end(), { pair.first, pair.second }); };
+  const auto takeAll = [take](const std::vector<Pair> & pairs) { std::for_each(pairs.begin(), pairs.end(), take); };
+  return (kind == OptionKind::ImagePairs
+            ? command.add_option_function<std::vector<Pair>>(flag, takeAll)->allow_extra_args(false)
+            : command.add_option_function<Pair>(flag, take))
+    ->type_name("FIXED MOVING");
+}
+
+CLI::Option *
+AddValue(CLI::App & command, const std::string & flag, const OptionRow & row)
+{
+  const auto assign = [write = row.assign](const auto & value) { write(value); };
+  switch (row.kind)
+  {
+    case OptionKind::Switch:
+    {
+      const bool usual = std::get<bool>(row.value);
+      return command.add_flag_function(flag, [assign, usual](std::int64_t count) { assign(usual != (count > 0)); });
+    }
+    case OptionKind::Count:
+    {
+      CLI::Option * option = command.add_option_function<unsigned int>(
+        flag, [assign](unsigned int count) { assign(static_cast<double>(count)); });
+      // Scripts know a count of 0 as bad usage where there is a default, and as bad input elsewhere.
+      return row.ifLeftOut.empty()
+               ? option->check(CLI::Range(1U, std::numeric_limits<unsigned int>::max()).description(""))
+               : option;
+    }
+    case OptionKind::Numbers:
+      return command.add_option_function<std::vector<double>>(flag, assign);
+    case OptionKind::Interval:
+    {
+      const auto take = [assign](const std::pair<double, double> & bounds) {
+        assign(std::vector{ bounds.first, bounds.second });
+      };
+      return command.add_option_function<std::pair<double, double>>(flag, take)->type_name("LO HI");
+    }
+    case OptionKind::Choice:
+      return command.add_option_function<std::string>(flag, assign)->check(CLI::IsMember(row.choices));
+    default:
+      return command.add_option_function<double>(flag, assign);
+  }
+}
+
+std::string
+FlagsOf(const OptionRow & row)
+{
+  std::string flags = "--" + row.flag + (row.alias.empty() ? "" : ",--" + row.alias);
+  std::replace(flags.begin(), flags.end(), '_', '-');
+  return flags;
+}
+
+void
+Explain(CLI::Option & option, const OptionRow & row)
+{
+  option.description(FlagHelpOf(row))->required(row.required);
+  if (!row.group.empty())
+  {
+    option.group(row.group);
+  }
+}
 } // namespace
+
+void
+Verb::Add(const OptionRow & row, std::vector<std::string> & paths)
+{
+  Explain(row.kind >= OptionKind::Image ? *AddFiles(m_Command, FlagsOf(row), row.kind, paths)
+                                        : *AddValue(m_Command, FlagsOf(row), row),
+          row);
+}
+
+void
+Verb::Add(const OptionRows & rows)
+{
+  for (const OptionRow & row : rows)
+  {
+    Explain(*AddValue(m_Command, FlagsOf(row), row), row);
+  }
+}
 
 void
 Verb::Positional(const std::string & name, std::string & value, const std::string & help)
@@ -41,62 +128,22 @@ Verb::Output(const std::string & flag, std::string & path, const std::string & h
 }
 
 void
-Verb::Flag(const std::string & flag, bool & value, const std::string & help)
-{
-  m_Command.add_flag(flag, value, help);
-}
-
-void
 Verb::Number(const std::string & flag, double & value, const std::string & help)
 {
   m_Command.add_option(flag, value, help);
 }
 
 void
-Verb::Number(const std::string & flag, std::optional<double> & value, const std::string & help)
-{
-  m_Command.add_option_function<double>(
-    flag, [&value](double given) { value = given; }, help);
-}
-
-void
-Verb::Number(const std::string & flag, std::optional<unsigned int> & value, const std::string & help)
-{
-  m_Command.add_option_function<unsigned int>(
-    flag, [&value](unsigned int given) { value = given; }, help);
-}
-
-void
-Verb::Count(const std::string & flag, unsigned int & value, unsigned int most, const std::string & help)
-{
-  m_Command.add_option(flag, value, help)->check(CLI::Range(1U, most).description(""));
-}
-
-void
-Verb::Numbers(const std::string & flag, std::vector<double> & values, const std::string & help, Need need)
-{
-  m_Command.add_option(flag, values, help)->required(need == Need::Required);
-}
-
-void
-Verb::Interval(const std::string & flag, std::optional<Window> & value, const std::string & help)
-{
-  const auto take = [&value](const std::pair<double, double> & bounds) {
-    value = Window{ bounds.first, bounds.second };
-  };
-  m_Command.add_option_function<std::pair<double, double>>(flag, take, help)->type_name("LO HI");
-}
-
-void
 Verb::Threads(unsigned int & threads)
 {
-  Count("--threads", threads, 1024, "Threads to use; the result does not depend on them [all processors]");
+  m_Command.add_option("--threads", threads, "Threads to use; the result does not depend on them [all processors]")
+    ->check(CLI::Range(1U, 1024U).description(""));
 }
 
 void
 Verb::BestEffort(bool & bestEffort)
 {
-  Flag("--best-effort", bestEffort, "Write the images even if the solver fails; the exit status stays 5");
+  m_Command.add_flag("--best-effort", bestEffort, "Write the images even if the solver fails; the exit status stays 5");
 }
 
 void

@@ -3,6 +3,7 @@
 #define MongeAmpere_Verb_h
 
 #include "MongeAmpereNames.h"
+#include "MongeAmpereOptions.h"
 
 namespace CLI
 {
@@ -20,6 +21,13 @@ enum ExitStatus : std::uint8_t
   CannotWrite = 4,
   NotConverged = 5,
   Interrupted = 6
+};
+
+/** Arguments that parse, but make no sense together. */
+class UsageError : public std::runtime_error
+{
+public:
+  using std::runtime_error::runtime_error;
 };
 
 enum class Need : std::uint8_t
@@ -41,6 +49,13 @@ public:
   void
   Positional(const std::string & name, std::vector<std::string> & values, const std::string & help);
 
+  /** The flag for a row of the option table. Parsing assigns its value, or leaves the names of its files in `paths`. */
+  void
+  Add(const OptionRow & row, std::vector<std::string> & paths);
+  /** For rows that take no files. */
+  void
+  Add(const OptionRows & rows);
+
   /** A path that is not given stays empty. */
   void
   Input(const std::string & flag, std::string & path, const std::string & help);
@@ -48,21 +63,7 @@ public:
   Output(const std::string & flag, std::string & path, const std::string & help, Need need = Need::Optional);
 
   void
-  Flag(const std::string & flag, bool & value, const std::string & help);
-
-  void
   Number(const std::string & flag, double & value, const std::string & help);
-  void
-  Number(const std::string & flag, std::optional<double> & value, const std::string & help);
-  void
-  Number(const std::string & flag, std::optional<unsigned int> & value, const std::string & help);
-  /** A whole number from 1 to `most`. */
-  void
-  Count(const std::string & flag, unsigned int & value, unsigned int most, const std::string & help);
-  void
-  Numbers(const std::string & flag, std::vector<double> & values, const std::string & help, Need need = Need::Optional);
-  void
-  Interval(const std::string & flag, std::optional<Window> & value, const std::string & help);
 
   template <typename TEnum>
   void

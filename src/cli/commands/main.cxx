@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "MongeAmpereImageRegistration.h"
 #include "commands/Commands.h"
 #include "files/Outputs.h"
 #include "terminal/Terminal.h"
 
-#include "itkMacro.h"
+#include "itkObject.h"
 
 #include <iostream>
 
@@ -24,6 +25,8 @@ int
 main(int argc, char ** argv)
 {
   using namespace mongeampere::cli;
+  // The diagnostics carry the warnings, without ITK's file names and addresses.
+  itk::Object::GlobalWarningDisplayOff();
   try
   {
     return ParseAndRun(
@@ -38,6 +41,14 @@ main(int argc, char ** argv)
   catch (const OutputError & error)
   {
     return Fail(CannotWrite, error.what());
+  }
+  catch (const UsageError & error)
+  {
+    return Fail(BadUsage, error.what());
+  }
+  catch (const mongeampere::OptionConflict & error)
+  {
+    return Fail(BadUsage, error.what());
   }
   catch (const mongeampere::InputError & error)
   {

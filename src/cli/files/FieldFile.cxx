@@ -9,7 +9,7 @@
 #include "itkCompositeTransform.h"
 #include "itkDisplacementFieldTransform.h"
 #include "itkImageIOFactory.h"
-#include "itkMongeAmpereBridge.h"
+#include "itkMongeAmperePairBridge.h"
 #include "itkTransformIOFactory.h"
 
 #include <filesystem>
@@ -68,6 +68,10 @@ TakeTransform(const AnyTransform & stored, Correspondence & result)
       result.field.pixels = { const_cast<void *>(view.data), [transform](void *) {} };
       return;
     }
+  }
+  if (transform->IsLinear())
+  {
+    result.linear = itk::MongeAmpereBridge::AffineMapOf(*transform);
   }
   result.map = [transform](const Vector & point) {
     const auto landed = transform->TransformPoint(typename Transform::InputPointType(point.data()));

@@ -17,6 +17,8 @@ struct Correspondence
   std::function<Vector(const Vector &)> map;
   /** The grid of the source, if the file tells it. */
   std::optional<Geometry> grid;
+  /** The map, if it is linear. */
+  std::optional<AffineMap> linear{};
 };
 
 /** Throws InputError, with the path, if the file holds neither. */

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "terminal/Terminal.h"
-#include "MongeAmpereNames.h"
+#include "MongeAmpereOptions.h"
 #include "base/Text.h"
 
-#include <algorithm>
 #include <atomic>
 #include <csignal>
 #include <iostream>
@@ -44,8 +43,12 @@ ThrowIfInterrupted()
 std::string
 SpellAsFlag(Option option, const std::vector<std::string> & values)
 {
-  std::string text = option == Option::Times ? "--time" : "--" + NameOf(option);
-  std::replace(text.begin(), text.end(), '_', '-');
+  const OptionRow & row = RowOf(option);
+  std::string       text = "--" + row.flag;
+  if (row.kind == OptionKind::Switch)
+  {
+    return text;
+  }
   for (const std::string & value : values)
   {
     text += " " + value;

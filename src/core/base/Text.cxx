@@ -2,38 +2,10 @@
 #include "base/Text.h"
 
 #include "MongeAmpereNames.h"
+#include "MongeAmpereOptions.h"
 
 namespace mongeampere
 {
-namespace
-{
-std::string
-FieldOf(Option option)
-{
-  switch (option)
-  {
-    case Option::SourceMask:
-      return "sourceMask";
-    case Option::TargetMask:
-      return "targetMask";
-    case Option::Alignment:
-      return "alignment";
-    case Option::InitialTransform:
-      return "initialTransform";
-    case Option::MaximumCycles:
-      return "maximumCycles";
-    case Option::MaximumMassDefect:
-      return "maximumMassDefect";
-    case Option::StepTolerance:
-      return "stepTolerance";
-    case Option::MaximumRounds:
-      return "maximumRounds";
-    default:
-      return NameOf(option);
-  }
-}
-} // namespace
-
 std::string
 Speller::Spell(Option option, const std::vector<std::string> & values) const
 {
@@ -41,7 +13,7 @@ Speller::Spell(Option option, const std::vector<std::string> & values) const
   {
     return m_Spelling(option, values);
   }
-  std::string text = FieldOf(option);
+  std::string text = RowOf(option).member;
   for (const std::string & value : values)
   {
     text += (&value == values.data() ? " = " : ", ") + value;

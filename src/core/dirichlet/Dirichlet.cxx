@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereOptions.h"
 #include "dirichlet/DirichletInput.h"
 #include "dirichlet/PaperProblem.h"
 #include "image/Pixels.h"
@@ -11,19 +11,6 @@ namespace mongeampere
 {
 namespace
 {
-void
-Validate(const DirichletOptions & options, const Speller & spell)
-{
-  if (options.tolerance && !(*options.tolerance > 0 && *options.tolerance < 1))
-  {
-    Refuse(spell(Option::Tolerance), " must be above 0 and below 1, not ", *options.tolerance, ".");
-  }
-  if (options.maximumCycles == 0U)
-  {
-    Refuse(spell(Option::MaximumCycles), " must be at least 1.");
-  }
-}
-
 void
 RequirePapersGrid(const DirichletData & data, DirichletMethod method)
 {
@@ -135,7 +122,7 @@ SolveDirichlet(const DirichletImages &  images,
                const Execution &        execution)
 {
   const auto started = std::chrono::steady_clock::now();
-  Validate(options, Speller(execution.spelling));
+  RequireInRange(&DirichletRows, options, execution.spelling);
   const Workers workers(execution);
   Diagnostics   diagnostics = Attempt(images, solution, options, workers);
   const bool    lost = diagnostics.outcome == Outcome::Diverged || diagnostics.outcome == Outcome::Stalled;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "MongeAmpereOptions.h"
 #include "base/Affine.h"
 #include "base/Sums.h"
 #include "image/StoredImage.h"
@@ -269,14 +270,8 @@ Validate(const BarycenterOptions & options, std::size_t images, const Spelling &
   {
     Refuse(spell(Option::Weights), " must be finite and at least 0, and not all 0.");
   }
-  if (!(options.stepTolerance > 0 && std::isfinite(options.stepTolerance)))
-  {
-    Refuse(spell(Option::StepTolerance), " must be finite and above 0, not ", options.stepTolerance, ".");
-  }
-  if (options.maximumRounds < 1)
-  {
-    Refuse(spell(Option::MaximumRounds), " must be at least 1.");
-  }
+  BarycenterOptions copy = options;
+  RequireInRange(BarycenterRows(copy), spelling);
 }
 
 Diagnostics

@@ -97,6 +97,8 @@ WriteUnscaledDensity(const ImageView &             image,
     std::transform(row, row + size[0], row, [peak = density.Peak()](double value) { return peak * value; });
     WritePixels(output, OffsetOf(size, { 0, y, z }), size[0], row);
   });
-  return { MassOf(density), density.Centroid(), TextsOf(density.Warnings()) };
+  Diagnostics noted;
+  WarnFirst(noted, density.Warnings());
+  return { MassOf(density), density.Centroid(), noted.warnings, noted.warningKinds };
 }
 } // namespace mongeampere

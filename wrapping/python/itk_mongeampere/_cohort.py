@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +23,14 @@ from ._cohort_jobs import (
     stem,
 )
 from ._files import data_files
+from ._images import is_path
 from ._pairs import FileName, Pair
 from ._registration import register
 from ._solvers import transport
 
 _TRANSPORT = Solver(
     transport,
-    ("floor", "smooth", "tolerance", "reach", "window", "align", "max_cycles", "max_mass_defect", "method"),
+    "transport",
     (
         *FIRST_COLUMNS,
         *("cycles", "residual", "mass_defect", "min_jacobian", "wasserstein_distance"),
@@ -39,8 +41,13 @@ _TRANSPORT = Solver(
 )
 _REGISTER = Solver(
     register,
-    ("model", "use_transport", *_TRANSPORT.options),
-    (*FIRST_COLUMNS, "start", "similarity_before", "similarity_after", "min_jacobian", *LAST_COLUMNS),
+    "register",
+    (
+        *FIRST_COLUMNS,
+        *("start", "similarity_before", "similarity_after", "min_jacobian"),
+        *LAST_COLUMNS,
+        *("contrast", "transport_used"),
+    ),
     bytes_per_voxel=100,
 )
 
@@ -58,6 +65,22 @@ def _require_own_record(job: Job) -> None:
         raise ValueError(f"{job.folder} holds the results of {solver}_cohort. Choose another output folder.")
 
 
+def _with_named_files(job: Job) -> Job:
+    """An option's files are the pair's inputs too. In their paths, {name} stands for the pair's name."""
+    files = dict(job.files)
+
+    def resolve(role: str, given: Any) -> Any:
+        if isinstance(given, list | tuple):
+            return [resolve(f"{role}[{number}]", each) for number, each in enumerate(given)]
+        if not is_path(given):
+            raise TypeError(f"A cohort's {role} must be a path, which every worker can read.")
+        files[role] = Path(str(given).replace("{name}", job.name)).absolute()
+        return str(files[role])
+
+    named = [name for name, row in job.solver.options.items() if row.takes_files and job.options[name] is not None]
+    return replace(job, files=files, options=job.options | {name: resolve(name, job.options[name]) for name in named})
+
+
 def _plan(
     solver: Solver, pairs: Iterable[Pair | tuple[FileName, FileName]], folder: Path, options: dict[str, Any]
 ) -> list[Job]:
@@ -68,7 +91,7 @@ def _plan(
         name = pair.name or f"{stem(files['source'])}_to_{stem(files['target'])}"
         if Path(name).name != name or name.startswith("."):
             raise ValueError(f"A pair's name must be a plain file name, not {name!r}.")
-        jobs.append(Job(solver, name, files, folder, options))
+        jobs.append(_with_named_files(Job(solver, name, files, folder, options)))
     if repeated := [name for name, count in Counter(job.name.casefold() for job in jobs).items() if count > 1]:
         raise ValueError(f"Several pairs are called {repeated[0]!r}. Give each a name of its own.")
     named = {path for job in jobs for path in job.files.values()}
@@ -119,8 +142,8 @@ def transport_cohort(
         workers: The most pairs to run at once. Fewer run if memory is short.
         threads: For each pair; by default its share of the processors.
         on_result: Called with each new row.
-        options: floor, smooth, tolerance, reach, window, align, max_cycles, max_mass_defect and method, as in
-            `transport`.
+        options: Those of `transport`, but for the masks. One that names a file takes its path, in which {name} stands
+            for the pair's name.
 
     Returns:
         The table's rows, in the order of the pairs.
@@ -143,7 +166,7 @@ def register_cohort(
 ) -> list[Row]:
     """Register every pair of files, and write NAME.nii.gz for each and diagnostics.csv for all.
 
-    A pair is (fixed, moving), or a Pair whose source is the fixed image. The options are model, window, align,
-    use_transport and the transport's own, as in `register`. The rest is as in `transport_cohort`.
+    A pair is (fixed, moving), or a Pair whose source is the fixed image. The options are those of `register`.
+    The rest is as in `transport_cohort`.
     """
     return _run_cohort(_REGISTER, pairs, folder, scheduler, workers, threads, on_result, options)

@@ -5,20 +5,41 @@ from __future__ import annotations
 import argparse
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ._cohort import register_cohort, transport_cohort
+from ._cohort import _REGISTER, _TRANSPORT, register_cohort, transport_cohort
 from ._cohort_jobs import Row
+from ._core import Kind, OptionConflict, OptionRow
 from ._embedding_cohort import embed_cohort
 from ._embedding_figure import require_drawable
+from ._embedding_subjects import EMBED
+from ._options import rows_of
 from ._pairs import read_pairs
 from ._results import ConvergenceError
 from ._spelling import as_flag, spelled
 
 _EMBEDDING_ONLY = ("template", "keep_position", "keep_mass", "components", "step_tolerance", "max_rounds", "figure")
-_PAIRS_ONLY = ("register", "reach", "align")
+_REGISTER_ONLY = {name: row for name, row in _REGISTER.options.items() if name not in _TRANSPORT.options}
+_PAIRS_ONLY = ("register", *(name for name in _TRANSPORT.options if name not in EMBED.options))
+_TAKES: dict[Kind, dict[str, Any]] = {
+    Kind.NUMBER: {"type": float},
+    Kind.COUNT: {"type": int},
+    Kind.NUMBERS: {"type": float, "nargs": "+"},
+    Kind.INTERVAL: {"type": float, "nargs": 2, "metavar": ("LO", "HI")},
+    Kind.IMAGE_PAIR: {"nargs": 2, "metavar": ("FIXED", "MOVING")},
+    Kind.IMAGE_PAIRS: {"nargs": 2, "metavar": ("FIXED", "MOVING"), "action": "append"},
+    Kind.POINTS_PAIR: {"nargs": 2, "metavar": ("FIXED", "MOVING")},
+}
+
+
+def _add_flags(group: argparse._ArgumentGroup, rows: Iterable[OptionRow]) -> None:
+    for row in rows:
+        takes = {"choices": row.choices} if row.choices else _TAKES.get(row.kind, {"metavar": "FILE"})
+        if row.kind == Kind.SWITCH:
+            takes = {"action": "store_const", "const": not row.value}
+        group.add_argument(f"--{row.flag}", dest=row.name, help=row.flag_help.replace("%", "%%"), **takes)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -40,7 +61,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--workers", type=int, help="the most pairs at once [as processors and memory allow]")
     parser.add_argument("--threads", type=int, help="for each pair [its share of the processors]")
     parser.add_argument("--register", action="store_true", help="register the pairs; the source is the fixed image")
-    parser.add_argument("--model", choices=("rigid", "affine", "deformable"), help="with --register [deformable]")
     embedding = parser.add_argument_group("morphometry, in which --floor and --smooth are 0 by default")
     embedding.add_argument(
         "--embed", action="store_true", help="transport a template to every scan, and find the principal components"
@@ -53,16 +73,11 @@ def _parser() -> argparse.ArgumentParser:
         "--keep-mass", action=argparse.BooleanOptionalAction, help="whether its total mass counts [no]"
     )
     embedding.add_argument("--components", type=int, help="the most principal components to keep [all]")
-    embedding.add_argument("--step-tolerance", type=float, help="as for monge-ampere barycenter [0.05]")
-    embedding.add_argument("--max-rounds", type=int, help="as for monge-ampere barycenter [30]")
+    _add_flags(embedding, (row for name, row in rows_of("barycenter").items() if name in _EMBEDDING_ONLY))
     embedding.add_argument("--figure", type=Path, metavar="FILE", help="a picture of the leading modes")
-    shared = parser.add_argument_group("as for monge-ampere transport")
-    for name in ("--floor", "--smooth", "--tolerance", "--reach", "--max-mass-defect"):
-        shared.add_argument(name, type=float)
-    shared.add_argument("--max-cycles", type=int)
-    shared.add_argument("--window", type=float, nargs=2, metavar=("LO", "HI"))
-    shared.add_argument("--align", choices=("auto", "none", "centroids"))
-    shared.add_argument("--method", choices=("auto", "multigrid", "dual"))
+    files = "In the path of a file, {name} stands for the pair's name."
+    _add_flags(parser.add_argument_group("as for monge-ampere transport", files), _TRANSPORT.options.values())
+    _add_flags(parser.add_argument_group("as for monge-ampere register"), _REGISTER_ONLY.values())
     return parser
 
 
@@ -73,8 +88,9 @@ def _tell(row: Row) -> None:
 def _parse(arguments: Sequence[str] | None) -> dict[str, Any]:
     parser = _parser()
     options = vars(parser.parse_args(arguments))
-    if "model" in options and "register" not in options:
-        parser.error("--model needs --register")
+    for name in _REGISTER_ONLY:
+        if name in options and "register" not in options:
+            parser.error(f"{as_flag(name, [])} needs --register")
     for name in _PAIRS_ONLY if "embed" in options else _EMBEDDING_ONLY:
         if name in options:
             parser.error(f"{as_flag(name, [])} {'does not go with' if 'embed' in options else 'needs'} --embed")
@@ -109,7 +125,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             rows = _embed(**options) if embedding else _solve_pairs(**options)
     except (ValueError, OSError, ImportError, MemoryError, ConvergenceError) as error:
         print(f"monge-ampere-cohort: {error}", file=sys.stderr)
-        return 5 if isinstance(error, ConvergenceError) else 3
+        return 5 if isinstance(error, ConvergenceError) else 2 if isinstance(error, OptionConflict) else 3
     except KeyboardInterrupt:
         print("monge-ampere-cohort: interrupted. Run it again to resume.", file=sys.stderr)
         return 6

@@ -13,9 +13,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from . import _core
 from ._cohort_cluster import LazyCluster, Task
 from ._cohort_records import fingerprint, write_record, write_table
+from ._core import OptionRow
 from ._files import count_voxels, write_image
+from ._options import default_of, rows_of, values_of
 from ._results import ConvergenceError
 
 Row: TypeAlias = dict[str, Any]
@@ -30,10 +33,17 @@ class Solver:
     """What a kind of cohort does with each pair."""
 
     function: Callable[..., Any]
-    options: tuple[str, ...]
+    verb: str
     columns: tuple[str, ...]
     # What a hard pair takes at its peak.
     bytes_per_voxel: int
+
+    @property
+    def options(self) -> dict[str, OptionRow]:
+        """Those of the verb's rows that the function takes, but for the masks, which come with each pair."""
+        taken = inspect.signature(self.function).parameters
+        rows = rows_of(self.verb).items()
+        return {name: row for name, row in rows if name in taken and not {name, row.alias} & set(ROLES)}
 
 
 FIRST_COLUMNS = ("name", "source", "target", "field", "converged", "outcome")
@@ -56,6 +66,10 @@ class Job:
     def record(self) -> Path:
         return self.folder / f"{self.name}.json"
 
+    @property
+    def images(self) -> list[Path]:
+        return [path for role, path in self.files.items() if role in ROLES]
+
     def inputs(self) -> dict[str, Any]:
         """What the result depends on, as it reads back from JSON."""
         return {"files": {role: fingerprint(path) for role, path in self.files.items()}, "options": self.options}
@@ -76,8 +90,11 @@ class Job:
             record = json.loads(self.record.read_text(encoding="utf-8"))
             if record["format"] == 1:
                 record = self.upgraded(record)
-            if record["inputs"] == self.inputs() and record["field_bytes"] == self.field.stat().st_size:
-                return {**record["row"], "field": str(self.field)}
+            # A record knows no option that came after it, whose default does what was done then.
+            options = {**defaults_of(self.solver), **record["inputs"]["options"]}
+            same = {**record["inputs"], "options": options} == self.inputs()
+            if same and record["field_bytes"] == self.field.stat().st_size:
+                return self.row(**record["row"] | {"field": str(self.field)})
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             pass
         return None
@@ -102,7 +119,7 @@ class Job:
         try:
             # Taken first, so that a file that changes while it is read is noticed next time.
             inputs = self.inputs() if all(path.exists() for path in self.files.values()) else None
-            masks = {role: path for role, path in self.files.items() if role.endswith("mask")}
+            masks = {role: path for role, path in self.files.items() if role in ROLES[2:]}
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", UserWarning)  # The row has them.
                 result = self.solver.function(
@@ -133,18 +150,19 @@ def stem(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
 
 
+def defaults_of(solver: Solver) -> dict[str, Any]:
+    return {name: default_of(row) for name, row in solver.options.items()}
+
+
 def complete_options(solver: Solver, options: dict[str, Any]) -> dict[str, Any]:
     """Fill in the defaults, and refuse a bad option once rather than for every pair."""
-    parameters = inspect.signature(solver.function).parameters
-    if unknown := sorted(set(options) - set(solver.options)):
-        raise TypeError(f"A cohort has no option {unknown[0]!r}. It has: {', '.join(solver.options)}.")
-    options = {name: np.asarray(options.get(name, parameters[name].default)).tolist() for name in solver.options}
-    lowest, highest = (0, 1) if options["window"] is None else (options["window"][0], options["window"][-1])
-    probe = np.linspace(lowest, highest, 17)[1:].reshape(4, 4)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        solver.function(probe, probe, **options, best_effort=True)
-    return options
+    rows = solver.options
+    if unknown := sorted(set(options) - set(rows)):
+        raise TypeError(f"A cohort has no option {unknown[0]!r}. It has: {', '.join(rows)}.")
+    plain = {name: value for name, value in options.items() if not rows[name].takes_files}
+    validate = _core.validate_register if solver.verb == "register" else _core.validate_transport
+    validate(values_of(solver.verb, plain))
+    return defaults_of(solver) | options | {name: np.asarray(value).tolist() for name, value in plain.items()}
 
 
 def solve_jobs(
@@ -162,10 +180,8 @@ def solve_jobs(
     due = save_table()
     if not (unfinished := [job for job in jobs if not rows[job.name]["converged"]]):
         return list(rows.values())
-    voxels = {path: count_voxels(path) for path in {path for job in unfinished for path in job.files.values()}}
-    tasks = [
-        Task(job.run, solver.bytes_per_voxel * max(voxels[path] for path in job.files.values())) for job in unfinished
-    ]
+    voxels = {path: count_voxels(path) for path in {path for job in unfinished for path in job.images}}
+    tasks = [Task(job.run, solver.bytes_per_voxel * max(voxels[path] for path in job.images)) for job in unfinished]
     try:
         for index, outcome in cluster.open(len(tasks), max(task.bytes for task in tasks)).run(tasks):
             job = unfinished[index]

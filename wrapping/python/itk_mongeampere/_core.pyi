@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import Any
 
 from numpy.typing import NDArray
@@ -17,54 +18,78 @@ class ImageView:
         /,
     ) -> None: ...
 
-class TransportOptions:
-    floor: float
-    smooth: float | None
-    tolerance: float
-    reach: float | None
-    max_cycles: int
-    max_mass_defect: float
-    def set_alignment(self, word: str, /) -> None: ...
-    def set_method(self, word: str, /) -> None: ...
-    def set_window(self, lower: float, upper: float, /) -> None: ...
-    def set_initial_transform(self, matrix: Sequence[Sequence[float]], offset: Sequence[float], /) -> None: ...
+class OptionConflict(ValueError): ...
+
+class AffineMap:
+    def __init__(self, matrix: Sequence[Sequence[float]], offset: Sequence[float], /) -> None: ...
+
+class Kind(Enum):
+    SWITCH = 0
+    NUMBER = 1
+    COUNT = 2
+    NUMBERS = 3
+    INTERVAL = 4
+    CHOICE = 5
+    IMAGE = 6
+    IMAGE_PAIR = 7
+    IMAGE_PAIRS = 8
+    POINTS_PAIR = 9
+    LINEAR_TRANSFORM = 10
+    TRANSFORM = 11
+
+class OptionRow:
+    kind: Kind
+    name: str
+    alias: str
+    flag: str
+    setter: str
+    group: str
+    if_left_out: str
+    choices: list[str]
+    value: Any
+    takes_files: bool
+    side: int
+    meaning: str
+    flag_help: str
+
+class OutputRow:
+    flag: str
+    attribute: str
+    getter: str
+    help: str
+    is_field: bool
+    always_double: bool
+    side: int
 
 class TransportMap:
     def diagnostics(self) -> dict[str, Any]: ...
-    def write_displacement_field(self, output: NDArray[Any], threads: int, /) -> None: ...
-    def write_inverse_field(self, output: NDArray[Any], threads: int, /) -> int: ...
-    def write_potential(self, output: NDArray[Any], threads: int, /) -> None: ...
-    def write_jacobian(self, output: NDArray[Any], threads: int, /) -> None: ...
-    def write_mass_change(self, output: NDArray[Any], threads: int, /) -> None: ...
-
-class RegistrationOptions:
-    def __init__(self, transport: TransportOptions, model: str, use_transport: bool, /) -> None: ...
+    @staticmethod
+    def outputs() -> list[OutputRow]: ...
+    def write(self, row: int, output: NDArray[Any], threads: int, /) -> list[str]: ...
 
 class Registration:
     def diagnostics(self) -> dict[str, Any]: ...
     def linear_transform(self) -> tuple[list[list[float]], list[float]]: ...
-    def write_displacement_field(self, output: NDArray[Any], threads: int, /) -> None: ...
-    def write_inverse_field(self, output: NDArray[Any], threads: int, /) -> int: ...
-    def write_jacobian(self, output: NDArray[Any], threads: int, /) -> None: ...
-    def write_potential(self, output: NDArray[Any], threads: int, /) -> None: ...
-    def write_mass_change(self, output: NDArray[Any], threads: int, /) -> None: ...
+    @staticmethod
+    def outputs() -> list[OutputRow]: ...
+    def write(self, row: int, output: NDArray[Any], threads: int, /) -> list[str]: ...
 
 class Geodesic:
     def diagnostics(self) -> dict[str, Any]: ...
     def write_frame(self, time: float, output: NDArray[Any], threads: int, /) -> None: ...
 
 class BarycenterOptions:
-    def __init__(
-        self, transport: TransportOptions, weights: Sequence[float], step_tolerance: float, max_rounds: int, /
-    ) -> None: ...
+    def __init__(self, values: dict[str, Any], /) -> None: ...
     def validate(self, images: int, /) -> None: ...
 
+def verbs() -> list[str]: ...
+def rows(verb: str, /) -> list[OptionRow]: ...
+def validate_transport(values: dict[str, Any], /) -> None: ...
+def validate_register(values: dict[str, Any], /) -> None: ...
 def geodesic(
     source: ImageView,
     target: ImageView,
-    source_mask: ImageView | None,
-    target_mask: ImageView | None,
-    options: TransportOptions,
+    values: dict[str, Any],
     threads: int,
     progress: Callable[[float], None] | None,
     /,
@@ -103,13 +128,11 @@ def push_forward(
 ) -> float: ...
 def write_density(
     image: ImageView, window: Sequence[float] | None, output: NDArray[Any], threads: int, /
-) -> tuple[float, list[float], list[str]]: ...
+) -> tuple[float, list[float], list[str], list[str]]: ...
 def register(
     fixed: ImageView,
     moving: ImageView,
-    fixed_mask: ImageView | None,
-    moving_mask: ImageView | None,
-    options: RegistrationOptions,
+    values: dict[str, Any],
     threads: int,
     progress: Callable[[float], None] | None,
     /,
@@ -118,9 +141,7 @@ def transform_points(field: ImageView, points: NDArray[Any], /) -> list[int]: ..
 def transport(
     source: ImageView,
     target: ImageView,
-    source_mask: ImageView | None,
-    target_mask: ImageView | None,
-    options: TransportOptions,
+    values: dict[str, Any],
     threads: int,
     progress: Callable[[float], None] | None,
     /,
@@ -128,11 +149,8 @@ def transport(
 def dirichlet(
     rhs: ImageView,
     boundary: ImageView,
-    guess: ImageView | None,
+    values: dict[str, Any],
     output: NDArray[Any],
-    method: str,
-    tolerance: float | None,
-    max_cycles: int | None,
     threads: int,
     progress: Callable[[float], None] | None,
     /,

@@ -20,8 +20,8 @@ from ._embedding_subjects import EMBED, Subject, mass_of_template, plan_subjects
 from ._embedding_template import Template
 from ._files import count_voxels
 from ._images import Image, Input, is_path, kind_of, load
+from ._options import count, values_of
 from ._pairs import FileName
-from ._solvers import _count
 
 
 @dataclass(frozen=True)
@@ -159,9 +159,9 @@ def embed_cohort(
         ConvergenceError: The barycentre did not converge.
         ConnectionError: The scheduler does not answer, or is lost. What has finished is kept.
     """
-    most_rounds = _count("max_rounds", max_rounds, 10**9)
-    _core.BarycenterOptions(_core.TransportOptions(), [], step_tolerance, most_rounds).validate(1)
-    most_components = None if components is None else _count("components", components, 10**9)
+    rounds = values_of("barycenter", {"step_tolerance": step_tolerance, "max_rounds": max_rounds})
+    _core.BarycenterOptions(rounds).validate(1)
+    most_components = None if components is None else count("components", components)
     stored = Template(Path(folder).absolute(), complete_options(EMBED, options))
     files = _files_of(paths, stored)
     given = None if template is None else _load_template(template, stored)
@@ -169,7 +169,7 @@ def embed_cohort(
         stored.claim_folder()
         study = _Study(stored, plan_subjects(files, stored.image, stored.options), cluster, on_result)
         if template is None:
-            rows = study.against_barycenter(keep_position, step_tolerance, most_rounds)
+            rows = study.against_barycenter(keep_position, step_tolerance, max_rounds)
         else:
             rows = study.solve() if given is None else study.against(given)
     embedding = _store(

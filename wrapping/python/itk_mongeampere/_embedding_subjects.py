@@ -18,8 +18,9 @@ from . import _core
 from ._cohort_jobs import FIRST_COLUMNS, LAST_COLUMNS, Job, Row, Solver, stem
 from ._files import write_image
 from ._images import Image, Input, load, pixels_of
+from ._options import values_of, with_options
 from ._results import TransportResult
-from ._solvers import TransportMethod, _judge, _threads, _transport_options
+from ._solvers import _judge, _threads
 
 # Where the template is empty the field may fold, and the logarithm needs a bound.
 LEAST_JACOBIAN = 1e-6
@@ -32,12 +33,14 @@ class Mass(NamedTuple):
     total: float
     centroid: NDArray[np.float64]
     warnings: list[str]
+    warning_kinds: list[str]
 
 
 def mass_of(image: Input, window: Sequence[float] | None, threads: int = 0) -> Mass:
     pixels = np.empty(image.pixels.shape)
-    total, centroid, warnings = _core.write_density(image.view(), window, pixels, threads)
-    return Mass(Input(pixels, image.grid, image.name), total, np.array(centroid[: image.grid.dimension]), warnings)
+    total, centroid, warnings, kinds = _core.write_density(image.view(), window, pixels, threads)
+    density = Input(pixels, image.grid, image.name)
+    return Mass(density, total, np.array(centroid[: image.grid.dimension]), warnings, kinds)
 
 
 def mass_of_template(template: Image, window: Sequence[float] | None, threads: int = 0) -> Mass:
@@ -45,35 +48,23 @@ def mass_of_template(template: Image, window: Sequence[float] | None, threads: i
     return mass_of(load(template, "the template"), None if window is None else (window[0], 1e300), threads)
 
 
-def embed(
-    template: Image,
-    subject: Image,
-    *,
-    floor: float = 0.0,
-    smooth: float | None = 0.0,
-    tolerance: float = 1e-3,
-    window: Sequence[float] | None = None,
-    max_cycles: int = 100,
-    max_mass_defect: float = 0.02,
-    method: TransportMethod = "auto",
-    best_effort: bool = False,
-    threads: int | None = None,
-) -> TransportResult:
+@with_options("barycenter", only=("floor", "smooth", "tolerance", "window", "max_cycles", "max_mass_defect", "method"))
+def embed(template: Image, subject: Image, *, threads: int | None = None, **options: Any) -> TransportResult:
     started, count = time.perf_counter(), _threads(threads)
-    if window is not None and len(window) != 2:
-        raise ValueError(f"window needs two bounds, not {window}.")
+    values = values_of("barycenter", options)
+    window = values.pop("window")
     target = mass_of(load(subject, "the subject"), window, count)
     f, g = mass_of_template(template, window, count).density, target.density
-    options = _transport_options(floor, smooth, tolerance, None, None, "auto", max_cycles, max_mass_defect, method)
-    solved = _core.transport(f.view(), g.view(), None, None, options, count, None)
+    solved = _core.transport(f.view(), g.view(), values, count, None)
     found = solved.diagnostics()
     found |= {"mass": target.total, "warnings": target.warnings + found["warnings"]}
-    return TransportResult(_judge(found, started, best_effort), solved, f.grid, g.grid, np.float32, count)
+    found["warning_kinds"] = target.warning_kinds + found["warning_kinds"]
+    return TransportResult(_judge(found, started, best_effort=False), solved, f.grid, g.grid, np.float32, count)
 
 
 EMBED = Solver(
     embed,
-    ("floor", "smooth", "tolerance", "window", "max_cycles", "max_mass_defect", "method"),
+    "barycenter",
     (
         *FIRST_COLUMNS,
         *("mass", "wasserstein_distance", "method", "cycles", "residual", "mass_defect", "min_jacobian"),

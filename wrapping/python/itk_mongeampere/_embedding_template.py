@@ -20,8 +20,8 @@ from ._embedding_subjects import mass_of, mass_of_template
 from ._files import save_array, write_image
 from ._headers import Content
 from ._images import Grid, Input, read_input
+from ._options import values_of
 from ._results import ConvergenceError
-from ._solvers import _transport_options
 
 # The options that decide what the barycentre is. The others only say how hard to try.
 DEFINING_OPTIONS = ("window", "floor", "smooth")
@@ -89,8 +89,8 @@ class Template:
         return {name: self.options[name] for name in DEFINING_OPTIONS}
 
     def barycenter_options(self, align: str, tolerance: float = 1, most_rounds: int = 1) -> _core.BarycenterOptions:
-        transport = _transport_options(**self.options, reach=None, align=align)
-        return _core.BarycenterOptions(transport, [], tolerance, most_rounds)
+        rounds = {"align": align, "step_tolerance": tolerance, "max_rounds": most_rounds}
+        return _core.BarycenterOptions(values_of("barycenter", self.options | rounds))
 
     def is_barycenter_of_any(self, paths: Sequence[Path]) -> bool:
         state = self.state()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -14,17 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._fields import load_field
 from ._images import Image, Spacing, is_path, kind_of, load, real_type
-from ._solvers import (
-    Align,
-    Progress,
-    TransportMethod,
-    _affine_parts,
-    _count,
-    _judge,
-    _reporting,
-    _threads,
-    _transport_options,
-)
+from ._options import numbers, values_of, with_options
+from ._solvers import Progress, _judge, _reporting, _threads
 
 # A smaller share of the mass may leave a grid without a warning.
 NEGLIGIBLE_ESCAPE = 1e-3
@@ -33,13 +24,6 @@ NEGLIGIBLE_ESCAPE = 1e-3
 def _require_one_space(images: Iterable[Image]) -> None:
     if len({kind_of(image) == "numpy" for image in images}) > 1:
         raise TypeError("Only some of the images have a place in space. Give all as images or all as arrays.")
-
-
-def _numbers(name: str, values: ArrayLike) -> list[float]:
-    array = np.asarray(values, float)
-    if array.ndim > 1:
-        raise ValueError(f"{name} must be a list of numbers, not an array of shape {array.shape}.")
-    return [float(value) for value in array.ravel()]
 
 
 def _warn_of_failure(diagnostics: dict[str, Any]) -> None:
@@ -54,28 +38,18 @@ def warn_of_escape(share: float, remedy: str, stacklevel: int) -> None:
         warnings.warn(message, stacklevel=stacklevel + 1)
 
 
+@with_options("interpolate")
 def interpolate(
     source: Image,
     target: Image,
     times: ArrayLike,
     *,
     spacing: Spacing = None,
-    floor: float = 0.0,
-    smooth: float | None = 0.0,
-    tolerance: float = 1e-3,
-    reach: float | None = None,
-    window: Sequence[float] | None = None,
-    source_mask: Image | None = None,
-    target_mask: Image | None = None,
-    align: Align = "auto",
-    initial_transform: Any = None,
-    max_cycles: int = 100,
-    max_mass_defect: float = 0.02,
-    method: TransportMethod = "auto",
     best_effort: bool = False,
     threads: int | None = None,
     progress: Progress = False,
     with_diagnostics: bool = False,
+    **options: Any,
 ) -> Any:
     """Return the images on the shortest path from one density to another, from one solve.
 
@@ -86,29 +60,21 @@ def interpolate(
         source: The image at time 0: an itk.Image, a SimpleITK.Image, a NumPy array or a path.
         target: The image at time 1, on any grid.
         times: From 0 to 1. A list gives a list of images, and a number gives one.
-        align: "centroids" factors position out. "auto" does so, and warns, only if the target lies beyond the grid.
-        initial_transform: It is factored out: it brings the target into the source's frame.
         with_diagnostics: Return (images, the keys of the command line's report).
 
     Raises:
         ValueError: An image or an option cannot be used.
         ConvergenceError: The solver failed.
     """
-    moments = _numbers("times", times)
+    moments = numbers("times", times)
     _core.validate_times(moments)
     _require_one_space((source, target))
     f, g = load(source, "the source image", spacing), load(target, "the target image", spacing)
-    masks = [
-        None if mask is None else load(mask, f"the {role} mask", spacing, like).view()
-        for mask, role, like in ((source_mask, "source", f), (target_mask, "target", g))
-    ]
-    options = _transport_options(floor, smooth, tolerance, reach, window, align, max_cycles, max_mass_defect, method)
-    if initial_transform is not None:
-        options.set_initial_transform(*_affine_parts(initial_transform, f.grid.dimension))
+    values = values_of("interpolate", options, (f, g), spacing)
 
     started = time.perf_counter()
     with _reporting(progress) as report:
-        geodesic = _core.geodesic(f.view(), g.view(), masks[0], masks[1], options, _threads(threads), report)
+        geodesic = _core.geodesic(f.view(), g.view(), values, _threads(threads), report)
     diagnostics = _judge(geodesic.diagnostics(), started, best_effort)
     _warn_of_failure(diagnostics)
 
@@ -120,26 +86,17 @@ def interpolate(
     return (result, diagnostics) if with_diagnostics else result
 
 
+@with_options("barycenter")
 def barycenter(
     images: Iterable[Image],
     weights: ArrayLike | None = None,
     *,
     spacing: Spacing = None,
-    step_tolerance: float = 0.05,
-    max_rounds: int = 30,
-    floor: float = 0.0,
-    smooth: float | None = 0.0,
-    tolerance: float = 1e-3,
-    reach: float | None = None,
-    window: Sequence[float] | None = None,
-    align: Align = "auto",
-    max_cycles: int = 100,
-    max_mass_defect: float = 0.02,
-    method: TransportMethod = "auto",
     best_effort: bool = False,
     threads: int | None = None,
     progress: Progress = False,
     with_diagnostics: bool = False,
+    **options: Any,
 ) -> Any:
     """Return the mean of density images that is found by moving their mass, and so stays sharp.
 
@@ -148,10 +105,6 @@ def barycenter(
 
     Args:
         images: On any grids. Paths are read one at a time, so that memory does not grow with their number.
-        weights: One for each image, in any scale. By default they are equal.
-        step_tolerance: Stop after a round that moves the mass by less than this many voxels, in root mean square.
-        max_rounds: Give up after this many. Each solves a transport to every image.
-        align: "centroids" factors position out. "auto" does so, and warns, only if the mean would leave the grid.
         with_diagnostics: Return (image, the keys of the command line's report), in which cycles are rounds.
 
     Raises:
@@ -162,16 +115,11 @@ def barycenter(
         raise TypeError("images must be a list of images or paths, not a single one.")
     members = list(images)
     _require_one_space(members)
-    shares = [] if weights is None else _numbers("weights", weights)
+    shares = [] if weights is None else numbers("weights", weights)
     if weights is not None and not shares:
         raise ValueError("weights is empty. Give one number for each image, or None.")
-    options = _core.BarycenterOptions(
-        _transport_options(floor, smooth, tolerance, reach, window, align, max_cycles, max_mass_defect, method),
-        shares,
-        step_tolerance,
-        _count("max_rounds", max_rounds, 10**9),
-    )
-    options.validate(len(members))
+    settings = _core.BarycenterOptions(values_of("barycenter", {"weights": shares, **options}))
+    settings.validate(len(members))
     first = load(members[0], "images[0]", spacing)
     found: dict[str, Any] = {}
 
@@ -180,7 +128,7 @@ def barycenter(
 
     def solve(output: NDArray[Any]) -> None:
         with _reporting(progress) as report:
-            found.update(_core.barycenter(len(members), view, output, options, _threads(threads), report))
+            found.update(_core.barycenter(len(members), view, output, settings, _threads(threads), report))
 
     started = time.perf_counter()
     mean = first.grid.make(real_type(first), False, solve)

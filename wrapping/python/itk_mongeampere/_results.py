@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -64,6 +64,17 @@ class DirichletResult(_Result):
 class _FieldResult(_Result):
     """A map between two images. Each image is of its input's kind, and is computed when first used or when pickled."""
 
+    _outputs: ClassVar[list[_core.OutputRow]]
+
+    def __init_subclass__(cls) -> None:
+        """Make a property of each row in the core's table of outputs."""
+        for number, row in enumerate(cls._outputs):
+            setattr(cls, row.attribute, property(partial(cls._image, number=number), doc=f"{row.help}."))
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, output: str) -> Image: ...
+
     def __init__(
         self,
         diagnostics: dict[str, Any],
@@ -84,52 +95,23 @@ class _FieldResult(_Result):
         self._dtype = dtype
         self._threads = threads
 
-    def _image(self, name: str) -> Image:
-        def fill(output: NDArray[Any]) -> None:
-            if failures := getattr(self._solved, f"write_{name}")(output, self._threads):
-                warnings.warn(
-                    f"The inverse field is inexact at {failures} voxels, where the field all but folds.", stacklevel=5
-                )
+    def _image(self, number: int) -> Image:
+        row = self._outputs[number]
 
-        if name not in self._images:
-            grid = self._target if name == "inverse_field" else self._source
-            is_field = name.endswith("field")
-            self._images[name] = (
-                grid,
-                is_field,
-                grid.make(np.float64 if name == "potential" else self._dtype, is_field, fill),
-            )
-        return self._images[name][2]
+        def fill(output: NDArray[Any]) -> None:
+            for message in self._solved.write(number, output, self._threads):
+                warnings.warn(message, stacklevel=4)
+
+        if row.attribute not in self._images:
+            grid = (self._source, self._target)[row.side]
+            image = grid.make(np.float64 if row.always_double else self._dtype, row.is_field, fill)
+            self._images[row.attribute] = (grid, row.is_field, image)
+        return self._images[row.attribute][2]
 
     def __getstate__(self) -> dict[str, Any]:
-        for name in ("displacement_field", "inverse_field", "potential", "jacobian", "mass_change"):
-            self._image(name)
+        for number in range(len(self._outputs)):
+            self._image(number)
         return {**super().__getstate__(), "_solved": None}
-
-    @property
-    def displacement_field(self) -> Image:
-        """d, on the source's grid and in physical units: x corresponds to the target's x + d(x)."""
-        return self._image("displacement_field")
-
-    @property
-    def inverse_field(self) -> Image:
-        """The way back, on the target's grid."""
-        return self._image("inverse_field")
-
-    @property
-    def potential(self) -> Image:
-        """The convex function whose gradient is x + d(x), before any initial transform."""
-        return self._image("potential")
-
-    @property
-    def jacobian(self) -> Image:
-        """det(I + grad d): above 1 where the source expands."""
-        return self._image("jacobian")
-
-    @property
-    def mass_change(self) -> Image:
-        """Density created (positive) or destroyed, in the source's units. Zero without a reach."""
-        return self._image("mass_change")
 
     @property
     def transform(self) -> Any:
@@ -153,13 +135,17 @@ class _FieldResult(_Result):
 class TransportResult(_FieldResult):
     """A transport map. Each image is of its input's kind, and is computed when first used or when pickled."""
 
+    _outputs = _core.TransportMap.outputs()
+
 
 class RegistrationResult(_FieldResult):
     """A registration, whose source is the fixed image and whose target is the moving one.
 
     The potential, mass change, cycles, residual, mass defect and Wasserstein distance are those of the transport that
-    was tried as a start.
+    was tried as a start. They are 0 if `diagnostics["transport_used"]` is false.
     """
+
+    _outputs = _core.Registration.outputs()
 
     def __init__(
         self,

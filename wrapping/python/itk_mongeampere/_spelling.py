@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeAlias
 
+from ._core import Kind
+from ._options import rows_of
+
 Spelling: TypeAlias = Callable[[str, Sequence[str]], str]
 
 
@@ -18,6 +21,8 @@ def as_keyword(option: str, values: Sequence[str]) -> str:
 
 
 def as_flag(option: str, values: Sequence[str]) -> str:
+    if (row := rows_of("register").get(option)) and row.kind == Kind.SWITCH:
+        return f"--{row.flag}"
     return " ".join([f"--{option.replace('_', '-')}", *values])
 
 

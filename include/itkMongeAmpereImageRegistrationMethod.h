@@ -1,0 +1,324 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef itkMongeAmpereImageRegistrationMethod_h
+#define itkMongeAmpereImageRegistrationMethod_h
+
+#include "MongeAmpereImageRegistration.h"
+#include "itkDataObjectDecorator.h"
+#include "itkMongeAmperePairBridge.h"
+#include "itkMongeAmpereTransformBridge.h"
+
+namespace itk
+{
+/** \class MongeAmpereImageRegistrationMethod
+ * \brief Registers two images of the same anatomy, in any pose and contrast.
+ *
+ * The output is a transform from fixed points to moving points, which resamples the moving image onto the fixed. It is
+ * an AffineTransform for a linear result, and otherwise a DisplacementFieldTransform that includes the linear part. The
+ * images may differ in pixel type, lie on different grids and overlap in part.
+ *
+ * -# Starts compete on a coarse grid, unless Align, Linear or an initial transform says where to begin.
+ * -# A rigid and an affine map are fitted by local correlation.
+ * -# A deformation without folds is composed from small steps, from coarse to fine.
+ * -# If the images were not brought into correspondence, Update() throws, unless BestEffort is on.
+ *
+ * A MultiResolutionIterationEvent begins each level, and an IterationEvent follows each iteration. As everywhere in
+ * ITK, an observer of the second hears the first too; GetCurrentIteration() is 0 then.
+ *
+ * \ingroup MongeAmpere
+ */
+template <typename TFixedImage, typename TMovingImage = TFixedImage>
+class ITK_TEMPLATE_EXPORT MongeAmpereImageRegistrationMethod : public ProcessObject
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(MongeAmpereImageRegistrationMethod);
+
+  using Self = MongeAmpereImageRegistrationMethod;
+  using Superclass = ProcessObject;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+
+  static constexpr unsigned int ImageDimension = TFixedImage::ImageDimension;
+  static_assert(TMovingImage::ImageDimension == ImageDimension, "The two images must have one dimension");
+  static_assert(MongeAmpereBridge::HasScalarPixels<TFixedImage> && MongeAmpereBridge::HasScalarPixels<TMovingImage>,
+                "Registration needs scalar pixels. Convert colours to luminance, or extract one component");
+
+  using FixedImageType = TFixedImage;
+  using MovingImageType = TMovingImage;
+  using MaskImageType = Image<unsigned char, ImageDimension>;
+  using RealImageType = Image<float, ImageDimension>;
+  using DisplacementFieldType = Image<Vector<float, ImageDimension>, ImageDimension>;
+  using TransformType = Transform<double, ImageDimension, ImageDimension>;
+  using LinearTransformType = AffineTransform<double, ImageDimension>;
+  using FieldTransformType = DisplacementFieldTransform<double, ImageDimension>;
+  using DecoratedTransformType = DataObjectDecorator<TransformType>;
+
+  using AlignEnum = MongeAmpereEnums::Align;
+  using ContrastEnum = MongeAmpereEnums::Contrast;
+  using LinearEnum = MongeAmpereEnums::Linear;
+  using ModelEnum = MongeAmpereEnums::Model;
+  using OutcomeEnum = MongeAmpereEnums::Outcome;
+
+  itkNewMacro(Self);
+
+  const char *
+  GetNameOfClass() const override
+  {
+    return "MongeAmpereImageRegistrationMethod";
+  }
+
+  itkSetInputMacro(FixedImage, FixedImageType);
+  itkGetInputMacro(FixedImage, FixedImageType);
+  itkSetInputMacro(MovingImage, MovingImageType);
+  itkGetInputMacro(MovingImage, MovingImageType);
+
+  /** Only voxels where a mask is not 0 count. Either may come alone, and lie on a grid of its own. */
+  itkSetInputMacro(FixedMask, MaskImageType);
+  itkGetInputMacro(FixedMask, MaskImageType);
+  itkSetInputMacro(MovingMask, MaskImageType);
+  itkGetInputMacro(MovingMask, MaskImageType);
+
+  /** Any transform from fixed points to moving points. The result includes it. */
+  itkSetGetDecoratedObjectInputMacro(InitialTransform, TransformType);
+
+  /** The stage to stop after. Deformable by default. */
+  void
+  SetModel(ModelEnum model)
+  {
+    SetOption(m_Options.model, MongeAmpereBridge::ToCore(model));
+  }
+
+  ModelEnum
+  GetModel() const
+  {
+    return MongeAmpereBridge::FromCore<ModelEnum>(m_Options.model);
+  }
+
+  /** The stage before the deformable one. */
+  void
+  SetLinear(LinearEnum linear)
+  {
+    SetOption(m_Options.linear, MongeAmpereBridge::ToCore(linear));
+  }
+
+  LinearEnum
+  GetLinear() const
+  {
+    return MongeAmpereBridge::FromCore<LinearEnum>(m_Options.linear);
+  }
+
+  void
+  SetContrast(ContrastEnum contrast)
+  {
+    SetOption(m_Options.contrast, MongeAmpereBridge::ToCore(contrast));
+  }
+
+  ContrastEnum
+  GetContrast() const
+  {
+    return MongeAmpereBridge::FromCore<ContrastEnum>(m_Options.contrast);
+  }
+
+  /** Auto searches all poses. Off starts from the header, and Centroids from the centroids. */
+  void
+  SetAlign(AlignEnum align)
+  {
+    SetOption(m_Options.alignment, MongeAmpereBridge::ToCore(align));
+  }
+
+  AlignEnum
+  GetAlign() const
+  {
+    return MongeAmpereBridge::FromCore<AlignEnum>(m_Options.alignment);
+  }
+
+  /** Clamps both images to [lower, upper]. */
+  void
+  SetWindow(double lower, double upper)
+  {
+    SetOption(m_Options.window, mongeampere::Window{ lower, upper });
+  }
+
+  void
+  ClearWindow()
+  {
+    SetOption(m_Options.window, std::nullopt);
+  }
+
+  /** Return a failed registration instead of throwing. Off by default. */
+  itkSetMacro(BestEffort, bool);
+  itkGetConstMacro(BestEffort, bool);
+  itkBooleanMacro(BestEffort);
+
+  /** For ResampleImageFilter::SetTransformInput(). Until a run succeeds, it holds a transform that throws if used. */
+  const DecoratedTransformType *
+  GetOutput() const
+  {
+    return static_cast<const DecoratedTransformType *>(this->GetPrimaryOutput());
+  }
+
+  const DecoratedTransformType *
+  GetTransformOutput() const
+  {
+    return GetOutput();
+  }
+
+  /** These five update the method. Each result is made when it is first asked for, and is held until the next run. */
+  const TransformType *
+  GetTransform();
+
+  /** The rigid or affine part. */
+  LinearTransformType *
+  GetLinearTransform();
+
+  /** d on the fixed image's grid: x corresponds to x + d(x). */
+  DisplacementFieldType *
+  GetDisplacementField();
+
+  /** The way back, on the moving image's grid. */
+  DisplacementFieldType *
+  GetInverseDisplacementField();
+
+  /** det(I + grad d): above 1 where the fixed image expands. */
+  RealImageType *
+  GetJacobianDeterminant();
+
+  /** For observers. The levels are numbered from 0, through all stages. */
+  unsigned int
+  GetCurrentLevel() const
+  {
+    return m_Step.level;
+  }
+
+  unsigned int
+  GetCurrentIteration() const
+  {
+    return m_Step.iteration;
+  }
+
+  ModelEnum
+  GetCurrentStage() const
+  {
+    return MongeAmpereBridge::FromCore<ModelEnum>(m_Step.stage);
+  }
+
+  double
+  GetCurrentSimilarity() const
+  {
+    return m_Step.similarity;
+  }
+
+  OutcomeEnum
+  GetOutcome() const
+  {
+    return MongeAmpereBridge::FromCore<OutcomeEnum>(m_Diagnostics.outcome);
+  }
+
+  bool
+  GetConverged() const
+  {
+    return GetOutcome() == OutcomeEnum::Converged;
+  }
+
+  /** Why the registration failed, and what to try. Empty after a success. */
+  std::string
+  GetStopConditionDescription() const
+  {
+    return m_Diagnostics.message;
+  }
+
+  std::string
+  GetStart() const
+  {
+    return m_Diagnostics.start;
+  }
+
+  /** What Auto chose. */
+  ContrastEnum
+  GetContrastUsed() const
+  {
+    return MongeAmpereBridge::FromCore<ContrastEnum>(m_Diagnostics.contrast);
+  }
+
+  /** From near 0 for unrelated images to 1. */
+  double
+  GetSimilarityBefore() const
+  {
+    return m_Diagnostics.similarityBefore;
+  }
+
+  double
+  GetSimilarityAfter() const
+  {
+    return m_Diagnostics.similarityAfter;
+  }
+
+  double
+  GetMinimumJacobian() const
+  {
+    return m_Diagnostics.minimumJacobian;
+  }
+
+  /** All the diagnostics, with the warnings and the time taken. */
+  const mongeampere::RegistrationDiagnostics &
+  GetDiagnostics() const
+  {
+    return m_Diagnostics;
+  }
+
+protected:
+  MongeAmpereImageRegistrationMethod();
+  ~MongeAmpereImageRegistrationMethod() override = default;
+
+  using Superclass::MakeOutput;
+  DataObject::Pointer MakeOutput(DataObjectPointerArraySizeType) override;
+
+  void
+  GenerateOutputInformation() override;
+
+  void
+  GenerateData() override;
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override;
+
+private:
+  template <typename TOption, typename TValue>
+  void
+  SetOption(TOption & option, const TValue & value)
+  {
+    if (!(option == value))
+    {
+      option = value;
+      this->Modified();
+    }
+  }
+
+  void
+  SetResult(const TransformType * transform);
+
+  mongeampere::ImageRegistration
+  RunRegistration();
+
+  const mongeampere::ImageRegistration &
+  UpdatedRegistration();
+
+  /** The image of that row of the table of outputs, on the grid of its side. */
+  template <typename TImage>
+  TImage *
+  Request(const std::string & getter);
+
+  mongeampere::ImageRegistrationOptions         m_Options;
+  bool                                          m_BestEffort{ false };
+  mongeampere::RegistrationStep                 m_Step;
+  mongeampere::RegistrationDiagnostics          m_Diagnostics;
+  std::optional<mongeampere::ImageRegistration> m_Registration;
+  typename LinearTransformType::Pointer         m_LinearTransform;
+  std::map<std::string, DataObject::Pointer>    m_Images;
+};
+} // namespace itk
+
+#ifndef ITK_MANUAL_INSTANTIATION
+#  include "itkMongeAmpereImageRegistrationMethod.hxx"
+#endif
+
+#endif

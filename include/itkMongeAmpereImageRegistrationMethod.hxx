@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef itkMongeAmpereImageRegistrationMethod_hxx
+#define itkMongeAmpereImageRegistrationMethod_hxx
+
+namespace itk
+{
+template <typename TFixedImage, typename TMovingImage>
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MongeAmpereImageRegistrationMethod()
+{
+  this->SetPrimaryInputName("FixedImage");
+  this->AddRequiredInputName("FixedImage");
+  this->AddRequiredInputName("MovingImage", 1);
+  this->AddOptionalInputName("FixedMask");
+  this->AddOptionalInputName("MovingMask");
+  this->AddOptionalInputName("InitialTransform");
+  this->SetNumberOfRequiredOutputs(1);
+  this->SetNthOutput(0, Self::MakeOutput(0));
+  // A resampler looks at the transform before it updates the method, so the output is never left empty.
+  this->ReleaseDataBeforeUpdateFlagOff();
+  MongeAmpereBridge::KeepToAvailableProcessors(*this);
+}
+
+template <typename TFixedImage, typename TMovingImage>
+DataObject::Pointer
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MakeOutput(DataObjectPointerArraySizeType)
+{
+  const auto output = DecoratedTransformType::New();
+  output->Set(FieldTransformType::New());
+  return output.GetPointer();
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::SetResult(const TransformType * transform)
+{
+  static_cast<DecoratedTransformType *>(this->GetPrimaryOutput())->Set(transform);
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GenerateOutputInformation()
+{
+  // By an outdated linear transform, a resampler would ask for the wrong part of its image.
+  SetResult(FieldTransformType::New());
+}
+
+template <typename TFixedImage, typename TMovingImage>
+mongeampere::ImageRegistration
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::RunRegistration()
+{
+  using namespace MongeAmpereBridge;
+  mongeampere::RegistrationImages                                  images{ ViewOf(*GetFixedImage(), "the fixed image"),
+                                          ViewOf(*GetMovingImage(), "the moving image"),
+                                          OptionalViewOf(GetFixedMask(), "the fixed mask"),
+                                          OptionalViewOf(GetMovingMask(), "the moving mask") };
+  mongeampere::ImageRegistrationOptions                            options = m_Options;
+  typename FieldTransformType::DisplacementFieldType::ConstPointer field;
+  if (const TransformType * initial = GetInitialTransform(); initial != nullptr && initial->IsLinear())
+  {
+    options.initialTransform = AffineMapOf(*initial);
+  }
+  else if (initial != nullptr)
+  {
+    field = FieldOf(*initial, images.fixed.geometry);
+    images.initialField = ViewOf(*field, "the initial transform");
+  }
+
+  mongeampere::Execution execution = ExecutionOf(*this);
+  execution.spelling = &SpellAsRegistrationSetter;
+  execution.onProgress = [this](const mongeampere::Progress & progress) {
+    this->UpdateProgress(static_cast<float>(progress.fraction));
+    ThrowIfAborted(*this);
+  };
+  return mongeampere::RegisterImages(images, options, execution, [this](const mongeampere::RegistrationStep & step) {
+    m_Step = step;
+    step.iteration == 0 ? this->InvokeEvent(MultiResolutionIterationEvent()) : this->InvokeEvent(IterationEvent());
+    ThrowIfAborted(*this);
+  });
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GenerateData()
+{
+  using namespace MongeAmpereBridge;
+  m_Registration.reset();
+  m_Images.clear();
+  m_Step = {};
+  m_Diagnostics = {};
+  TranslateErrors(*this, [this] {
+    const mongeampere::ImageRegistration found = RunRegistration();
+    m_Diagnostics = found.GetDiagnostics();
+    for (const mongeampere::Warning & warning : m_Diagnostics.warnings)
+    {
+      itkWarningMacro(<< warning.text);
+    }
+    if (!GetConverged() && !m_BestEffort)
+    {
+      throw ExceptionObject(__FILE__, __LINE__, m_Diagnostics.message, this->GetNameOfClass());
+    }
+    m_LinearTransform = NewAffineTransform<ImageDimension>(found.GetLinearTransform());
+    if (found.IsLinear())
+    {
+      SetResult(NewAffineTransform<ImageDimension>(found.GetLinearTransform()));
+    }
+    else
+    {
+      SetResult(NewFieldTransform<ImageDimension>(
+        found.GetFixedGrid(), [&](mongeampere::OutputBuffer output) { found.WriteField(output, ExecutionOf(*this)); }));
+    }
+    m_Registration = found;
+  });
+  this->UpdateProgress(1.0F);
+}
+
+template <typename TFixedImage, typename TMovingImage>
+const mongeampere::ImageRegistration &
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::UpdatedRegistration()
+{
+  this->Update();
+  if (!m_Registration)
+  {
+    throw ExceptionObject(__FILE__, __LINE__, "The registration has not ended yet.", this->GetNameOfClass());
+  }
+  return *m_Registration;
+}
+
+template <typename TFixedImage, typename TMovingImage>
+template <typename TImage>
+TImage *
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::Request(const std::string & getter)
+{
+  using namespace MongeAmpereBridge;
+  for (const mongeampere::OutputRow & row : mongeampere::RegistrationOutputs(&UpdatedRegistration()))
+  {
+    if (row.getter == getter && m_Images.count(getter) == 0)
+    {
+      const auto image = TImage::New();
+      image->CopyInformation(this->GetInput(row.side == mongeampere::Side::First ? "FixedImage" : "MovingImage"));
+      TranslateErrors(*this, [&] {
+        for (const mongeampere::Warning & warning : row.write(Allocate(*image), ExecutionOf(*this)))
+        {
+          m_Diagnostics.warnings.push_back(warning);
+          itkWarningMacro(<< warning.text);
+        }
+      });
+      m_Images[getter] = image;
+    }
+  }
+  return static_cast<TImage *>(m_Images.at(getter).GetPointer());
+}
+
+template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetTransform() -> const TransformType *
+{
+  UpdatedRegistration();
+  return GetOutput()->Get();
+}
+
+template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetLinearTransform() -> LinearTransformType *
+{
+  UpdatedRegistration();
+  return m_LinearTransform;
+}
+
+template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetDisplacementField() -> DisplacementFieldType *
+{
+  return Request<DisplacementFieldType>("GetDisplacementField");
+}
+
+template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetInverseDisplacementField() -> DisplacementFieldType *
+{
+  return Request<DisplacementFieldType>("GetInverseDisplacementField");
+}
+
+template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetJacobianDeterminant() -> RealImageType *
+{
+  return Request<RealImageType>("GetJacobianDeterminant");
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::PrintSelf(std::ostream & os, Indent indent) const
+{
+  Superclass::PrintSelf(os, indent);
+  mongeampere::RegistrationImages       images;
+  mongeampere::ImageRegistrationOptions options = m_Options;
+  for (const mongeampere::OptionRow & row : mongeampere::RegistrationRows(images, options))
+  {
+    if (const std::string value = mongeampere::ValueTextOf(row); row.group.empty() && !value.empty())
+    {
+      os << indent << row.setter.substr(3) << ": " << value << '\n';
+    }
+  }
+  os << indent << "BestEffort: " << (m_BestEffort ? "On" : "Off") << '\n';
+  os << indent << "Outcome: " << mongeampere::ToString(m_Diagnostics.outcome) << '\n';
+  os << indent << "SimilarityAfter: " << GetSimilarityAfter() << '\n';
+}
+} // namespace itk
+
+#endif

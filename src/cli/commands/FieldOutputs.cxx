@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "commands/FieldOutputs.h"
+
+#include "commands/FigureName.h"
+#include "files/TransformWriter.h"
+
+#include <algorithm>
+
+namespace mongeampere::cli
+{
+namespace
+{
+struct ImageForm
+{
+  Geometry     grid;
+  PixelType    type{};
+  unsigned int components{};
+};
+
+ImageForm
+FormOf(const OutputRow & row, const ImageView & first, const ImageView & second, PixelType real)
+{
+  return { (row.side == Side::First ? first : second).geometry,
+           row.alwaysDouble ? PixelType::Double : real,
+           row.isField ? first.geometry.dimension : 1 };
+}
+} // namespace
+
+void
+FieldOutputs::Define(Verb & verb, const OutputRows & rows)
+{
+  m_Rows = rows;
+  m_Images.resize(rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i)
+  {
+    verb.Output("--" + rows[i].flag, m_Images[i], rows[i].help);
+  }
+  verb.Output("--transform", m_Transform, "The field as an ITK transform file, such as .h5");
+  verb.Output("--warped", m_Warped, "The second image, resampled onto the first");
+  verb.Output("--report", m_Report, "The diagnostics as JSON; written even if the solver fails");
+  verb.Output("--figure", m_Figure, "A PNG of slices before and after, the deformed grid and the log-Jacobian");
+  verb.Choice("--warped-mode",
+              m_WarpedMode,
+              "What --warped preserves [intensity]",
+              Need::Optional,
+              { { "intensity", WarpMode::Intensity }, { "mass", WarpMode::Mass } });
+  verb.Add(WarpRows(m_Outside));
+}
+
+std::vector<std::string>
+FieldOutputs::PathsWith(std::vector<std::string> paths) const
+{
+  paths.insert(paths.begin(), m_Images.begin(), m_Images.end());
+  paths.insert(paths.end(), { m_Transform, m_Warped, m_Report, m_Figure });
+  if (std::all_of(paths.begin(), paths.end(), [](const std::string & path) { return path.empty(); }))
+  {
+    throw UsageError("An output is required. Give --field, or any other that --help lists.");
+  }
+  return paths;
+}
+
+void
+FieldOutputs::RequireFormatsHold(const Outputs & outputs, const StoredImage & first, const StoredImage & second) const
+{
+  const PixelType real = RealTypeOf(first, second);
+  for (std::size_t i = 0; i < m_Rows.size(); ++i)
+  {
+    const ImageForm form = FormOf(m_Rows[i], first.view, second.view, real);
+    outputs.RequireFormatHolds(m_Images[i], form.grid, form.type, form.components);
+  }
+  outputs.RequireFormatHolds(m_Warped, first.view.geometry, real);
+  RequirePngName(m_Figure);
+  outputs.Try(m_Transform, [&](const std::string & path) { WriteTransform({}, first.view.geometry.dimension, path); });
+}
+
+std::vector<Warning>
+FieldOutputs::Write(const Outputs &    outputs,
+                    const OutputRows & rows,
+                    FigureSubject      subject,
+                    PixelType          real,
+                    const Execution &  execution) const
+{
+  const TransportImages & images = subject.images;
+  std::vector<Warning>    warnings;
+  const auto              compute = [&](const OutputRow & row) {
+    const ImageForm form = FormOf(row, images.source, images.target, real);
+    StoredImage     image(form.grid, form.type, form.components);
+    image.view.name = "the result";
+    const std::vector<Warning> found = row.write(image.Buffer(), execution);
+    warnings.insert(warnings.end(), found.begin(), found.end());
+    return image;
+  };
+  for (std::size_t i = 1; i < rows.size(); ++i)
+  {
+    if (!m_Images[i].empty())
+    {
+      outputs.WriteImage(m_Images[i], compute(rows[i]));
+    }
+  }
+  if (m_Images.front().empty() && m_Transform.empty() && m_Warped.empty() && m_Figure.empty())
+  {
+    return warnings;
+  }
+
+  const StoredImage field = compute(rows.front());
+  const bool        finite = subject.diagnostics.outcome != Outcome::Diverged;
+  outputs.WriteImage(m_Images.front(), field);
+  outputs.Write(m_Transform, [&](const std::string & path) { WriteTransform(field, path); });
+  if (finite && !m_Warped.empty())
+  {
+    const StoredImage warped(field.view.geometry, real);
+    Warp(images.target, field.view, m_WarpedMode, warped.Buffer(), execution, m_Outside);
+    outputs.WriteImage(m_Warped, warped);
+  }
+  if (finite && !m_Figure.empty())
+  {
+    subject.field = field.view;
+    outputs.WriteBytes(m_Figure, DrawFigure(subject, execution));
+  }
+  return warnings;
+}
+} // namespace mongeampere::cli

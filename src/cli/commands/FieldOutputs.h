@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_FieldOutputs_h
+#define MongeAmpere_FieldOutputs_h
+
+#include "commands/Verb.h"
+#include "figure/Figure.h"
+#include "files/Outputs.h"
+
+namespace mongeampere::cli
+{
+/** The files that a verb may write of a field between two images. An empty path is one that was not given. */
+class FieldOutputs
+{
+public:
+  /** The flags of the table's images, and of what the command makes of the field. */
+  void
+  Define(Verb & verb, const OutputRows & rows);
+
+  /** All their paths, after those given here. Throws UsageError if there is none. */
+  [[nodiscard]] std::vector<std::string>
+  PathsWith(std::vector<std::string> paths) const;
+
+  /** Before the solve, so that no work is lost. */
+  void
+  RequireFormatsHold(const Outputs & outputs, const StoredImage & first, const StoredImage & second) const;
+
+  /** Writes all but the report, from rows that have a result. The subject lacks only its field. */
+  [[nodiscard]] std::vector<Warning>
+  Write(const Outputs &    outputs,
+        const OutputRows & rows,
+        FigureSubject      subject,
+        PixelType          real,
+        const Execution &  execution) const;
+
+  [[nodiscard]] const std::string &
+  GetReportPath() const
+  {
+    return m_Report;
+  }
+
+private:
+  OutputRows               m_Rows;
+  std::vector<std::string> m_Images;
+  std::string              m_Transform, m_Warped, m_Figure, m_Report;
+  WarpMode                 m_WarpedMode{ WarpMode::Intensity };
+  double                   m_Outside{ 0 };
+};
+} // namespace mongeampere::cli
+
+#endif

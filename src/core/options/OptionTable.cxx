@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: Apache-2.0
+// Every option, under the verbs that take it. Its default is what its field holds in a new struct.
+#include "MongeAmpereImageRegistration.h"
+#include "MongeAmpereMorphometry.h"
+#include "options/Row.h"
+
+#include <map>
+
+namespace mongeampere
+{
+Names<LinearModel>
+NamesOf(LinearModel)
+{
+  return { { "affine", LinearModel::Affine }, { "rigid", LinearModel::Rigid }, { "none", LinearModel::None } };
+}
+
+Names<Contrast>
+NamesOf(Contrast)
+{
+  return { { "auto", Contrast::Auto }, { "similar", Contrast::Similar }, { "different", Contrast::Different } };
+}
+
+namespace
+{
+OptionRows
+Joined(OptionRows rows, const OptionRows & more, const std::string & group = {})
+{
+  for (const OptionRow & row : more)
+  {
+    rows.emplace_back(row).group = group;
+  }
+  return rows;
+}
+
+/** The solver's settings, which TransportOptions and a registration's TransportStartOptions both have. */
+template <typename TOptions>
+OptionRows
+SolverRows(TOptions & options, const char * smoothHelp, const char * noSmooth, const char * noReach)
+{
+  return {
+    Row(Option::Method,
+        "method",
+        options.method,
+        "multigrid is the faster; dual takes zeros, sharp edges and tears; auto turns to dual where it must"),
+    Row(Option::Floor, "floor", options.floor, "The share of the mass that is spread evenly").AtLeast(0).Below(1),
+    Row(Option::Smooth, "smooth", options.smooth, smoothHelp).AtLeast(0).IfLeftOut(noSmooth),
+    Row(Option::Tolerance, "tolerance", options.tolerance, "Bound on the relative L1 mass residual").Above(0).Below(1),
+    Row(Option::Reach, "reach", options.reach, "Create and destroy mass rather than move it much further, in mm")
+      .Above(0)
+      .IfLeftOut(noReach),
+    Row(Option::MaximumCycles, "max_cycles", options.maximumCycles, "Give up the transport after this many cycles")
+      .Setter("SetMaximumNumberOfCycles")
+      .Member("maximumCycles"),
+    Row(Option::MaximumMassDefect, "max_mass_defect", options.maximumMassDefect, "A larger mass defect is a failure")
+      .Above(0)
+      .AtMost(std::numeric_limits<double>::infinity())
+      .Setter("SetMaximumMassDefect")
+      .Member("maximumMassDefect"),
+  };
+}
+
+Row
+AlignmentRow(Alignment & alignment, const char * help)
+{
+  return Row(Option::Alignment, "align", alignment, help).Member("alignment");
+}
+
+OptionRows
+DensityRows(TransportOptions & options, const char * alignmentHelp)
+{
+  return Joined(
+    SolverRows(options, "The Gaussian's sigma in mm; 0 turns it off", "one voxel", "endless, which conserves mass"),
+    { Row(Option::Window, "window", options.window, "Clamp intensities to (LO, HI) and subtract LO; CT needs this"),
+      AlignmentRow(options.alignment, alignmentHelp) });
+}
+
+OptionRows
+PairRows(TransportImages & images, TransportOptions & options, const char * transformHelp)
+{
+  return {
+    Row(Option::SourceMask, "source_mask", images.sourceMask, "The source has no mass where this image is 0"),
+    Row(Option::TargetMask, "target_mask", images.targetMask, "The target has no mass where this image is 0")
+      .OfSecondImage(),
+    Row(Option::InitialTransform, "initial_transform", options.initialTransform, transformHelp),
+  };
+}
+
+constexpr const char * FactorsPositionOut =
+  "centroids factors position out; auto does so only if the result would leave the first image's grid";
+} // namespace
+
+OptionRows
+TransportRows(TransportImages & images, TransportOptions & options)
+{
+  return Joined(PairRows(images, options, "A linear transform from the source to the target; the field includes it"),
+                DensityRows(options,
+                            "Move the centroids together first; auto does so if the images cover different boxes and "
+                            "there is no initial transform"));
+}
+
+OptionRows
+RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options)
+{
+  const OptionRows own{
+    Row(Option::Model, "model", options.model, "The stage to stop after"),
+    Row(Option::Linear,
+        "linear",
+        options.linear,
+        "The stage before the deformable one; none starts from the header or the initial transform, with no search")
+      .IfLeftOut("affine, unless another option implies otherwise"),
+    Row(Option::Contrast,
+        "contrast",
+        options.contrast,
+        "Whether an edge has the same sign in both images (similar) or either sign (different); the report says what "
+        "auto chose"),
+    Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0")
+      .Alias("source_mask"),
+    Row(Option::TargetMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")
+      .Alias("target_mask")
+      .OfSecondImage(),
+    Row(Option::InitialTransform,
+        "initial_transform",
+        options.initialTransform,
+        "A transform, or a displacement field on any grid, from fixed points to moving points; the result includes it")
+      .OrField(images.initialField),
+    Row(Option::Window, "window", options.window, "Clamp both images to (LO, HI); CT does not need this"),
+    AlignmentRow(options.alignment,
+                 "auto searches all poses; none starts from the header, and centroids from the centroids"),
+  };
+  const OptionRows transport =
+    Joined({ Row(Option::UseTransport, "use_transport", options.useTransport, "Try an optimal transport as a start")
+               .Flag("no-transport") },
+           SolverRows(options.transport,
+                      "Blurs the images for the transport alone, as a sigma in mm; this is not the field's stiffness",
+                      "one coarse voxel",
+                      "half the image, or endless between masks"));
+  return Joined(own, transport, "The transport start, a first guess that seldom changes the result");
+}
+
+OptionRows
+DirichletRows(DirichletImages & images, DirichletOptions & options)
+{
+  return {
+    Row(
+      std::nullopt, "initial_guess", images.initialGuess, "Start from this image's interior, not from full multigrid"),
+    Row(Option::Tolerance,
+        "tolerance",
+        options.tolerance,
+        "Bound on the L2 residual, relative to f or, in the paper's methods, to the first residual")
+      .Above(0)
+      .Below(1)
+      .IfLeftOut("1e-8, or as round-off allows; in the paper's methods 1e-6"),
+    Row(Option::MaximumCycles, "max_cycles", options.maximumCycles, "Give up after this many cycles")
+      .Setter("SetMaximumNumberOfCycles")
+      .IfLeftOut("100; gauss-seidel: 100000"),
+    Row(Option::Method, "method", options.method, "The fast form, or the algorithm as published"),
+  };
+}
+
+OptionRows
+InterpolationRows(TransportImages & images, TransportOptions & options, std::vector<double> & times)
+{
+  const OptionRows own{
+    Row(Option::Times, "times", times, "One or more times, from 0 to 1").Required().Flag("time").Setter("SetTime")
+  };
+  return Joined(
+    Joined(own, PairRows(images, options, "A linear transform from the source to the target, which is factored out")),
+    DensityRows(options, FactorsPositionOut));
+}
+
+OptionRows
+BarycenterRows(BarycenterOptions & options)
+{
+  const OptionRows own{
+    Row(Option::Weights, "weights", options.weights, "One for each image, in any scale").IfLeftOut("equal"),
+    Row(Option::StepTolerance,
+        "step_tolerance",
+        options.stepTolerance,
+        "Stop after a round that moves the mass by less than this many voxels, in root mean square")
+      .Above(0),
+    Row(Option::MaximumRounds,
+        "max_rounds",
+        options.maximumRounds,
+        "Give up after this many rounds, each of which solves a transport to every image")
+      .Setter("SetMaximumNumberOfRounds")
+      .Member("maximumRounds"),
+  };
+  return Joined(own, DensityRows(options.transport, FactorsPositionOut));
+}
+
+OptionRows
+WarpRows(double & outside)
+{
+  return {
+    Row(Option::Outside, "outside", outside, "What a warp finds outside the image; -1000 for CT")
+      .Setter("SetOutsideValue"),
+  };
+}
+
+namespace
+{
+/** Calls a verb's function on structs that do not outlive the call. */
+template <typename... TStructs>
+OptionRows
+Defaults(OptionRows (*rowsOf)(TStructs &...), TStructs... structs)
+{
+  OptionRows rows = rowsOf(structs...);
+  for (OptionRow & row : rows)
+  {
+    row.assign = nullptr;
+  }
+  return rows;
+}
+
+const std::vector<std::pair<std::string, OptionRows>> &
+Verbs()
+{
+  static const std::vector<std::pair<std::string, OptionRows>> verbs{
+    { "transport", Defaults(&TransportRows, TransportImages{}, TransportOptions{}) },
+    { "register", Defaults(&RegistrationRows, RegistrationImages{}, ImageRegistrationOptions{}) },
+    { "dirichlet", Defaults(&DirichletRows, DirichletImages{}, DirichletOptions{}) },
+    { "interpolate", Defaults(&InterpolationRows, TransportImages{}, UnsmoothedTransport(), std::vector<double>{}) },
+    { "barycenter", Defaults(&BarycenterRows, BarycenterOptions{}) },
+    { "warp", Defaults(&WarpRows, 0.0) },
+  };
+  return verbs;
+}
+
+std::map<Option, const OptionRow *>
+FirstRows()
+{
+  std::map<Option, const OptionRow *> first;
+  for (const auto & verb : Verbs())
+  {
+    for (const OptionRow & row : verb.second)
+    {
+      if (row.option)
+      {
+        first.emplace(*row.option, &row);
+      }
+    }
+  }
+  return first;
+}
+} // namespace
+
+std::vector<std::string>
+VerbsWithRows()
+{
+  std::vector<std::string> names;
+  for (const auto & verb : Verbs())
+  {
+    names.push_back(verb.first);
+  }
+  return names;
+}
+
+const OptionRows &
+RowsOfVerb(const std::string & verb)
+{
+  for (const auto & [name, rows] : Verbs())
+  {
+    if (name == verb)
+    {
+      return rows;
+    }
+  }
+  throw std::out_of_range("No such verb");
+}
+
+const OptionRow &
+RowOf(Option option)
+{
+  return *FirstRows().at(option);
+}
+
+Names<Option>
+NamesOf(Option)
+{
+  Names<Option> names;
+  for (const auto & [option, row] : FirstRows())
+  {
+    names.emplace_back(row->name, option);
+  }
+  return names;
+}
+} // namespace mongeampere

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: Apache-2.0
+// Every image that a transport or a registration can write.
+#include "MongeAmpereImageRegistration.h"
+#include "MongeAmpereOptions.h"
+#include "base/Text.h"
+
+#include <algorithm>
+
+namespace mongeampere
+{
+namespace
+{
+using Writer = decltype(OutputRow::write);
+
+template <typename TResult>
+Writer
+WriterOf(const TResult * result, void (TResult::*write)(OutputBuffer, const Execution &) const)
+{
+  return [result, write](OutputBuffer output, const Execution & execution) {
+    (result->*write)(output, execution);
+    return std::vector<Warning>{};
+  };
+}
+
+OutputRow
+Scalar(const char * flag, const char * getter, const char * help, Writer write)
+{
+  std::string attribute = flag;
+  std::replace(attribute.begin(), attribute.end(), '-', '_');
+  return { flag, attribute, getter, help, Side::First, false, false, std::move(write) };
+}
+
+/** In float, a potential's second differences are noise. */
+OutputRow
+InDouble(OutputRow row)
+{
+  row.alwaysDouble = true;
+  return row;
+}
+
+OutputRow
+ForwardField(Writer write)
+{
+  const char * help = "The displacement d, in mm on the first image's grid: x corresponds to x + d(x)";
+  return { "field", "displacement_field", "GetDisplacementField", help, Side::First, true, false, std::move(write) };
+}
+
+OutputRow
+InverseField(const std::function<Index(OutputBuffer, const Execution &)> & write)
+{
+  const char * help = "The way back, on the second image's grid";
+  const auto   warn = [write](OutputBuffer output, const Execution & execution) {
+    return WarningsOfInverse(write(output, execution));
+  };
+  return { "inverse-field", "inverse_field", "GetInverseDisplacementField", help, Side::Second, true, false, warn };
+}
+
+OutputRow
+JacobianDeterminant(Writer write)
+{
+  return Scalar("jacobian",
+                "GetJacobianDeterminant",
+                "The Jacobian determinant: above 1 where the first image expands",
+                std::move(write));
+}
+} // namespace
+
+OutputRows
+TransportOutputs(const TransportMap * map)
+{
+  return {
+    ForwardField(WriterOf(map, &TransportMap::WriteField)),
+    InverseField([map](auto output, const auto & execution) { return map->WriteInverseField(output, execution); }),
+    JacobianDeterminant(WriterOf(map, &TransportMap::WriteJacobian)),
+    InDouble(Scalar("potential",
+                    "GetPotential",
+                    "The convex function whose gradient is x + d(x), before any initial transform",
+                    WriterOf(map, &TransportMap::WritePotential))),
+    Scalar("mass-change",
+           "GetMassChange",
+           "Density created (+) and destroyed (-), in the source's units; 0 without a reach",
+           WriterOf(map, &TransportMap::WriteMassChange)),
+  };
+}
+
+OutputRows
+RegistrationOutputs(const ImageRegistration * registration)
+{
+  return {
+    ForwardField(WriterOf(registration, &ImageRegistration::WriteField)),
+    InverseField([registration](auto output, const auto & execution) {
+      return registration->WriteInverseField(registration->GetMovingGrid(), output, execution);
+    }),
+    JacobianDeterminant(WriterOf(registration, &ImageRegistration::WriteJacobian)),
+    InDouble(Scalar("potential",
+                    "GetPotential",
+                    "The potential of the transport start, not of the field; 0 if none was solved",
+                    WriterOf(registration, &ImageRegistration::WriteTransportPotential))),
+    Scalar("mass-change",
+           "GetMassChange",
+           "Density that the transport start created (+) and destroyed (-); 0 if none was solved",
+           WriterOf(registration, &ImageRegistration::WriteTransportMassChange)),
+  };
+}
+
+std::vector<Warning>
+WarningsOfInverse(Index failures)
+{
+  if (failures == 0)
+  {
+    return {};
+  }
+  return { { WarningKind::InexactInverse,
+             Text("The inverse field is inexact at ", failures, " voxels, where the field all but folds.") } };
+}
+} // namespace mongeampere
