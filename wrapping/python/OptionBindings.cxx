@@ -20,7 +20,7 @@ Assign(const OptionRows & rows, const OptionValues & values)
 void
 DefineOptions(nb::module_ & module)
 {
-  nb::exception<OptionConflict>(module, "OptionConflict", PyExc_ValueError); // NOLINT(bugprone-unused-raii): registers
+  const nb::exception<OptionConflict> conflict(module, "OptionConflict", PyExc_ValueError);
   nb::class_<AffineMap>(module, "AffineMap").def(nb::init<Matrix, Vector>());
   nb::enum_<OptionKind>(module, "Kind")
     .value("SWITCH", OptionKind::Switch)
