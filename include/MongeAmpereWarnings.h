@@ -42,7 +42,13 @@ enum class WarningKind : std::uint8_t
   /** Some of what a list of points holds is no point, and is not used or moved. */
   PointsLeftAlone,
   /** The transport that a registration tried as a start failed. */
-  TransportStartFailed
+  TransportStartFailed,
+  /** Spacings are about a thousandfold apart, as under a wrong unit. */
+  OddSpacings,
+  /** The images lie too far apart for a field of floats. */
+  SinglePrecision,
+  /** A mask leaves too few voxels to fix a pose. */
+  TinyMask
 };
 
 struct Warning

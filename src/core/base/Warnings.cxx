@@ -42,6 +42,12 @@ ToString(WarningKind kind)
       return "points_left_alone";
     case WarningKind::TransportStartFailed:
       return "transport_start_failed";
+    case WarningKind::OddSpacings:
+      return "odd_spacings";
+    case WarningKind::SinglePrecision:
+      return "single_precision";
+    case WarningKind::TinyMask:
+      return "tiny_mask";
   }
   throw std::out_of_range("No such kind of warning");
 }

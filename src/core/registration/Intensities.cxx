@@ -145,6 +145,20 @@ struct IntensityRange
   double padding;
 };
 
+/** Where sorted values end, but for a handful that dwarf the others and would carry their mean away. */
+template <typename TIterator>
+TIterator
+BeforeSpikes(TIterator first, TIterator end, double low)
+{
+  constexpr Index  Handful = 10;
+  constexpr double Dwarfing = 100;
+  const auto       gap =
+    std::adjacent_find(end - std::min<Index>(Handful + 1, end - first), end, [low](double below, double above) {
+      return below > low && above - low > Dwarfing * (below - low);
+    });
+  return gap == end ? end : gap + 1;
+}
+
 /** The range of the bulk of the values, so that neither a few outliers nor much background change it. */
 IntensityRange
 RangeOf(const Census & census)
@@ -153,8 +167,8 @@ RangeOf(const Census & census)
   constexpr double BelowAir = -1500;
   constexpr double LeastAir = -1100;
   constexpr double Outliers = 0.01;
-  const auto       end = census.sample.end();
-  const auto       at = [end](auto from, double share) {
+  auto             end = census.sample.end();
+  const auto       at = [&end](auto from, double share) {
     return from[static_cast<Index>(share * static_cast<double>(end - from - 1))];
   };
   IntensityRange range{ census.least, census.most, -std::numeric_limits<double>::infinity() };
@@ -170,6 +184,7 @@ RangeOf(const Census & census)
     return range;
   }
   const double low = at(first, Outliers);
+  end = BeforeSpikes(first, end, low);
   // An object may fill less of the image than outliers do, so the top is that of the values above the mean.
   double mean = 0;
   std::for_each(first, end, [&](double value) { mean += value / static_cast<double>(end - first); });
@@ -216,6 +231,15 @@ RequireContent(const Census &                   census,
            spell(Option::Window),
            ".");
   }
+  if (census.most == census.least && census.counted == Product(image.geometry.size))
+  {
+    Refuse(image.name,
+           " has no edge and nothing to register: every voxel is ",
+           census.most,
+           ". Check the image and any ",
+           spell(Option::Window),
+           ".");
+  }
   if (!std::isfinite(census.most - census.least))
   {
     Refuse(image.name, " peaks at ", census.most, ", too near the limits of double precision. Rescale it.");
@@ -239,6 +263,19 @@ ReadIntensities(const Workers &                  workers,
   {
     warnings.push_back(
       { WarningKind::NotANumber, Text(image.name, " has ", census.notANumber, " NaN voxels, which are left out.") });
+  }
+
+  // About the side of one window of the correlation.
+  constexpr double WindowSide = 5;
+  if (mask && static_cast<double>(census.counted) < std::pow(WindowSide, CountLongAxes(image.geometry)))
+  {
+    warnings.push_back({ WarningKind::TinyMask,
+                         Text(mask->name,
+                              " leaves only ",
+                              census.counted,
+                              " voxels of ",
+                              image.name,
+                              ", which many poses fit. Check the result, or enlarge the mask.") });
   }
 
   IntensityRange range = RangeOf(census);

@@ -2,6 +2,7 @@
 #include "registration/Preparation.h"
 
 #include "image/Pixels.h"
+#include "image/Scales.h"
 #include "registration/Intensities.h"
 
 namespace mongeampere
@@ -30,6 +31,11 @@ RequireRegistrable(const RegistrationImages & images)
     {
       Refuse(image->name, " is a single voxel, which has nothing to register. Give a larger image.");
     }
+  }
+  // Both images are resampled to cubic voxels of one size.
+  if (const std::optional<Warning> odd = FindOddSpacings(images.fixed, images.moving))
+  {
+    Refuse(odd->text);
   }
 }
 
@@ -71,6 +77,10 @@ PreparePair(const Workers &               workers,
   constexpr double BytesPerWorkingVoxel = 64;
   constexpr double BytesPerOwnVoxel = 32;
   RequireRegistrable(images);
+  if (const std::optional<Warning> lost = FindLostPrecision(images.fixed, images.moving))
+  {
+    warnings.push_back(*lost);
+  }
   const Geometry & fixed = images.fixed.geometry;
   const double     spacing = WorkingSpacing(fixed, images.moving.geometry);
   RequireMemory(std::max(BytesPerWorkingVoxel * static_cast<double>(Product(SizeAtSpacing(fixed, spacing))),

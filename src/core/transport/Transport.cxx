@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "image/Pixels.h"
+#include "image/Scales.h"
 #include "transport/Judgement.h"
 #include "transport/dual/DualMethod.h"
 #include "transport/fas/FasMethod.h"
@@ -54,6 +55,13 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
   Attempt       attempt = Solve(task);
   Diagnostics & diagnostics = attempt.diagnostics;
   WarnOfFloor(task, diagnostics);
+  for (const auto find : { &FindOddSpacings, &FindLostPrecision })
+  {
+    if (const std::optional<Warning> doubt = find(images.source, images.target))
+    {
+      Warn(diagnostics, *doubt);
+    }
+  }
 
   for (const Density * density : { &target, &source })
   {

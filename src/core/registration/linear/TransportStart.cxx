@@ -127,8 +127,9 @@ ReportTransport(const TransportMap &          transport,
   diagnostics.transport = solved;
   for (const Warning & warning : WarningsOf(solved))
   {
-    // The later stages make up for what the floor takes.
-    if (warning.kind != WarningKind::FloorShortensMotion)
+    // The later stages make up for what the floor takes, and the grids have been judged already.
+    if (warning.kind != WarningKind::FloorShortensMotion && warning.kind != WarningKind::SinglePrecision &&
+        warning.kind != WarningKind::OddSpacings)
     {
       diagnostics.warnings.push_back({ warning.kind, "In the transport that was tried as a start: " + warning.text });
     }
