@@ -53,6 +53,14 @@ Check(const RawImage & image)
 }
 
 inline void
+FeedRaw(std::string_view parser, std::string_view bytes, Content content)
+{
+  Check(parser == "nifti" ? ParseNifti("f", bytes, false, content)
+        : parser == "mgh" ? ParseMgh("f", bytes, content)
+                          : ParseMrc("f", bytes, content));
+}
+
+inline void
 FeedText(std::string_view bytes)
 {
   const TextHeader text = ParseTextHeader(bytes);
@@ -177,9 +185,11 @@ Feed(std::string_view parser, std::string_view bytes)
   {
     if (parser == "nifti" || parser == "mgh" || parser == "mrc")
     {
-      Check(parser == "nifti" ? ParseNifti("f", bytes, false, Content::Either)
-            : parser == "mgh" ? ParseMgh("f", bytes, Content::Either)
-                              : ParseMrc("f", bytes, Content::Either));
+      // A series is refused for less, so it comes first.
+      for (const Content content : { Content::Series, Content::Either })
+      {
+        FeedRaw(parser, bytes, content);
+      }
     }
     else if (parser == "container")
     {

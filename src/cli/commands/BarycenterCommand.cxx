@@ -68,6 +68,17 @@ RequireOutputIsNoScan(const BarycenterArguments & arguments)
   }
 }
 
+/** Under any other name, nothing tells a scan from an earlier result. */
+void
+KeepReplacedScan(const std::string & output, const Outputs & outputs)
+{
+  if (const std::string ending = outputs.KeepReplaced(output); !ending.empty())
+  {
+    PrintFileWarnings({ "The result replaces " + output + ", which is kept as " + output + ending +
+                        ". If that was one of the scans, restore it: the result's name comes before the images." });
+  }
+}
+
 ExitStatus
 Run(const BarycenterArguments & arguments)
 {
@@ -89,6 +100,7 @@ Run(const BarycenterArguments & arguments)
       strip.Add("barycentre", result.view);
       outputs.WriteBytes(arguments.figure, strip.Draw(diagnostics));
     }
+    KeepReplacedScan(arguments.output, outputs);
   }
   return Conclude(diagnostics, Problem::Transport, outputs, arguments.report);
 }

@@ -48,6 +48,10 @@ IsFolder(const std::string & path)
 void
 RequireReadable(const std::string & path)
 {
+  if (path.empty())
+  {
+    Refuse("An input has an empty name. Give a file.");
+  }
   std::error_code error;
   if (fs::is_other(fs::u8path(path), error))
   {

@@ -192,8 +192,9 @@ TEST(Registration, PassesOnTheTransportsWarningsButNotThatOfTheFloor)
   const Registration               torn = Register({ speck.View(), disc.View(), speck.View(), disc.View() }, options);
   const std::vector<std::string> & warnings = torn.GetTransport().GetDiagnostics().warnings;
   ASSERT_FALSE(warnings.empty());
-  ASSERT_EQ(torn.GetDiagnostics().warnings.size(), warnings.size());
-  EXPECT_NE(torn.GetDiagnostics().warnings[0].find(warnings[0]), std::string::npos);
+  ASSERT_EQ(torn.GetDiagnostics().warnings.size(), 1 + warnings.size());
+  EXPECT_EQ(torn.GetDiagnostics().warningKinds[0], WarningKind::TinyMask);
+  EXPECT_NE(torn.GetDiagnostics().warnings[1].find(warnings[0]), std::string::npos);
 }
 
 TEST(Registration, ThreadsChangeNothingAndProgressOnlyRises)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ._cohort_cluster import LazyCluster
+from ._cohort_folder import require_own_files
 from ._cohort_jobs import (
     FIRST_COLUMNS,
     LAST_COLUMNS,
-    RECORD_FORMAT,
     ROLES,
     Job,
     Row,
@@ -22,7 +22,7 @@ from ._cohort_jobs import (
     solve_jobs,
     stem,
 )
-from ._files import data_files
+from ._files import data_files, folder_named
 from ._images import is_path
 from ._pairs import FileName, Pair
 from ._registration import register
@@ -52,19 +52,6 @@ _REGISTER = Solver(
 )
 
 
-def _require_own_record(job: Job) -> None:
-    """Refuse to overwrite the work of another kind of cohort, or of a later version."""
-    try:
-        record = json.loads(job.record.read_text(encoding="utf-8"))
-        later, solver = record["format"] > RECORD_FORMAT, record.get("solver", "transport")
-    except (OSError, ValueError, KeyError, TypeError):
-        return
-    if later:
-        raise ValueError(f"{job.record} is from a later version. Upgrade, or choose another output folder.")
-    if solver != job.solver.function.__name__:
-        raise ValueError(f"{job.folder} holds the results of {solver}_cohort. Choose another output folder.")
-
-
 def _with_named_files(job: Job) -> Job:
     """An option's files are the pair's inputs too. In their paths, {name} stands for the pair's name."""
     files = dict(job.files)
@@ -84,10 +71,14 @@ def _with_named_files(job: Job) -> Job:
 def _plan(
     solver: Solver, pairs: Iterable[Pair | tuple[FileName, FileName]], folder: Path, options: dict[str, Any]
 ) -> list[Job]:
-    jobs = []
+    jobs: list[Job] = []
     for given in pairs:
         pair = given if isinstance(given, Pair) else Pair(*given)
-        files = {role: Path(path).absolute() for role in ROLES if (path := getattr(pair, role)) is not None}
+        for role in (role for role in ROLES if getattr(pair, role) == ""):
+            if role in ROLES[:2]:
+                raise ValueError(f"The {role} of pair {len(jobs) + 1} has an empty name. Give a file.")
+            warnings.warn(f"The {role} of pair {len(jobs) + 1} has an empty name, and is left out.", stacklevel=4)
+        files = {role: Path(path).absolute() for role in ROLES if (path := getattr(pair, role))}
         name = pair.name or f"{stem(files['source'])}_to_{stem(files['target'])}"
         if Path(name).name != name or name.startswith("."):
             raise ValueError(f"A pair's name must be a plain file name, not {name!r}.")
@@ -98,8 +89,6 @@ def _plan(
     inputs = {each.resolve() for path in named for each in (path, *([] if path.is_dir() else data_files(path)))}
     if clashes := [job.field for job in jobs if job.field.resolve() in inputs]:
         raise ValueError(f"The field {clashes[0]} would overwrite an input. Choose another output folder.")
-    for job in jobs:
-        _require_own_record(job)
     return jobs
 
 
@@ -114,10 +103,12 @@ def _run_cohort(
     options: dict[str, Any],
 ) -> list[Row]:
     with LazyCluster(scheduler, workers, threads) as cluster:
-        folder = Path(output_folder).absolute()
+        folder = folder_named(output_folder)
         jobs = _plan(solver, pairs, folder, complete_options(solver, options))
+        table = folder / "diagnostics.csv"
+        require_own_files(jobs, table, {*_TRANSPORT.columns, *_REGISTER.columns})
         folder.mkdir(parents=True, exist_ok=True)
-        return solve_jobs(solver, jobs, folder / "diagnostics.csv", cluster, on_result)
+        return solve_jobs(solver, jobs, table, cluster, on_result)
 
 
 def transport_cohort(

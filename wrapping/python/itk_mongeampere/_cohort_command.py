@@ -15,6 +15,7 @@ from ._core import Kind, OptionConflict, OptionRow
 from ._embedding_cohort import embed_cohort
 from ._embedding_figure import require_drawable
 from ._embedding_subjects import EMBED
+from ._files import WriteError
 from ._options import rows_of
 from ._pairs import read_pairs
 from ._results import ConvergenceError
@@ -47,7 +48,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="monge-ampere-cohort",
         description="Transport or register many pairs on Dask, or embed a cohort of scans. "
         "Run it again to resume: finished pairs are not redone.",
-        epilog="Exit status: 0 every pair converged, 2 bad usage, 3 bad input, 5 some pair failed, 6 interrupted.",
+        epilog="Exit status: 0 every pair converged, 2 bad usage, 3 bad input, 4 an output cannot be written, "
+        "5 some pair failed, 6 interrupted.",
         argument_default=argparse.SUPPRESS,
     )
     parser.add_argument(
@@ -74,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     embedding.add_argument("--components", type=int, help="the most principal components to keep [all]")
     _add_flags(embedding, (row for name, row in rows_of("barycenter").items() if name in _EMBEDDING_ONLY))
-    embedding.add_argument("--figure", type=Path, metavar="FILE", help="a picture of the leading modes")
+    embedding.add_argument("--figure", metavar="FILE", help="a picture of the leading modes")
     files = "In the path of a file, {name} stands for the pair's name."
     _add_flags(parser.add_argument_group("as for monge-ampere transport", files), _TRANSPORT.options.values())
     _add_flags(parser.add_argument_group("as for monge-ampere register"), _REGISTER_ONLY.values())
@@ -83,11 +85,22 @@ def _parser() -> argparse.ArgumentParser:
 
 def _tell(row: Row) -> None:
     print(f"{row['name']}: {row['outcome']}. {row['message']}".strip(), file=sys.stderr)
+    for warning in row["warnings"] or ():
+        _warn(f"{row['name']}: {warning}")
+
+
+def _warn(message: object, *_: object, **__: object) -> None:
+    print(f"monge-ampere-cohort: warning: {message}", file=sys.stderr)
 
 
 def _parse(arguments: Sequence[str] | None) -> dict[str, Any]:
     parser = _parser()
     options = vars(parser.parse_args(arguments))
+    if "" in (*options["inputs"], options["output_folder"]):
+        parser.error("an input or the output folder has an empty name")
+    for name in [name for name, value in options.items() if value == ""]:
+        _warn(f"{as_flag(name, [])} has an empty name, and is left out.")
+        del options[name]
     for name in _REGISTER_ONLY:
         if name in options and "register" not in options:
             parser.error(f"{as_flag(name, [])} needs --register")
@@ -104,10 +117,10 @@ def _solve_pairs(inputs: list[str], output_folder: str, register: bool = False, 
     return run(read_pairs(inputs[0]), output_folder, on_result=_tell, **options)
 
 
-def _embed(inputs: list[str], output_folder: str, figure: Path | None = None, **options: Any) -> list[Row]:
+def _embed(inputs: list[str], output_folder: str, figure: str | None = None, **options: Any) -> list[Row]:
     if figure is not None:
-        require_drawable(figure)
-        if figure.resolve() in {Path(name).resolve() for name in (*inputs, options.get("template", inputs[0]))}:
+        require_drawable(Path(figure))
+        if Path(figure).resolve() in {Path(name).resolve() for name in (*inputs, options.get("template", inputs[0]))}:
             raise ValueError(f"The figure would overwrite the input {figure}. Choose another name.")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* is left out of the embedding")  # Its row has been told.
@@ -121,14 +134,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(arguments)
     embedding = options.pop("embed", False)
     try:
-        with spelled(as_flag):
+        with spelled(as_flag), warnings.catch_warnings():
+            warnings.showwarning = _warn
             rows = _embed(**options) if embedding else _solve_pairs(**options)
     except (ValueError, OSError, ImportError, MemoryError, ConvergenceError) as error:
         print(f"monge-ampere-cohort: {error}", file=sys.stderr)
-        return 5 if isinstance(error, ConvergenceError) else 2 if isinstance(error, OptionConflict) else 3
+        statuses = ((OptionConflict, 2), (WriteError, 4), (ConvergenceError, 5))
+        return next((status for kind, status in statuses if isinstance(error, kind)), 3)
     except KeyboardInterrupt:
         print("monge-ampere-cohort: interrupted. Run it again to resume.", file=sys.stderr)
         return 6
     converged = sum(row["converged"] for row in rows)
     print(f"{converged} of {len(rows)} {'subjects' if embedding else 'pairs'} converged.", file=sys.stderr)
-    return 0 if converged == len(rows) else 5
+    return 0 if converged == len(rows) else 4 if any(row.get("cannot_write") for row in rows) else 5

@@ -7,6 +7,7 @@ import json
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -17,7 +18,7 @@ from . import _core
 from ._cohort_cluster import LazyCluster, Task
 from ._cohort_records import fingerprint, write_record, write_table
 from ._core import OptionRow
-from ._files import count_voxels, write_image
+from ._files import WriteError, count_voxels, warnings_about, write_image
 from ._options import default_of, rows_of, values_of
 from ._results import ConvergenceError
 
@@ -69,6 +70,17 @@ class Job:
     @property
     def images(self) -> list[Path]:
         return [path for role, path in self.files.items() if role in ROLES]
+
+    @property
+    def outputs(self) -> list[Path]:
+        return [self.record, self.field]
+
+    def settle(self, converged: bool) -> None:
+        """Leave no earlier result under a failed pair's name. It is hidden, since a slip may be all that failed."""
+        for path in self.outputs:
+            stale = path.with_name(f".{path.name}.stale")
+            with suppress(FileNotFoundError):
+                stale.unlink() if converged else path.replace(stale)
 
     def inputs(self) -> dict[str, Any]:
         """What the result depends on, as it reads back from JSON."""
@@ -129,6 +141,11 @@ class Job:
             self.record.unlink(missing_ok=True)
             self.write_images(result)
             row = self.row(**result.diagnostics, field=str(self.field))
+            doubts = [doubt for path in self.images for doubt in warnings_about(path)]
+            row |= {
+                "warnings": row["warnings"] + doubts,
+                "warning_kinds": row["warning_kinds"] + ["other"] * len(doubts),
+            }
             write_record(
                 {
                     "format": RECORD_FORMAT,
@@ -141,6 +158,8 @@ class Job:
             )
         except ConvergenceError as error:
             return self.row(**error.diagnostics)
+        except WriteError as error:
+            return self.row(outcome="error", message=str(error), cannot_write=True)
         except (ValueError, TypeError, OSError, RuntimeError, MemoryError) as error:
             return self.row(outcome="error", message=str(error) or type(error).__name__)
         return row
@@ -189,6 +208,7 @@ def solve_jobs(
                 rows[job.name] = job.row(outcome="error", message=f"{type(outcome).__name__}: {outcome}")
             else:
                 rows[job.name] = outcome
+            job.settle(rows[job.name]["converged"])
             if time.monotonic() >= due:
                 due = save_table()
             if on_result:

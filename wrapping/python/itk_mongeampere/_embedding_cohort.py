@@ -18,7 +18,7 @@ from ._embedding_analysis import Features, write_arrays
 from ._embedding_store import FORMAT, MANIFEST, withdraw
 from ._embedding_subjects import EMBED, Subject, mass_of_template, plan_subjects
 from ._embedding_template import Template
-from ._files import count_voxels
+from ._files import count_voxels, folder_named
 from ._images import Image, Input, is_path, kind_of, load
 from ._options import count, values_of
 from ._pairs import FileName
@@ -83,7 +83,7 @@ class _Study:
 
 def _files_of(paths: Iterable[FileName], template: Template) -> list[Path]:
     given = [] if is_path(paths) else list(paths)
-    if not given or not all(map(is_path, given)):
+    if not given or not all(map(is_path, given)) or "" in given:
         raise ValueError('Give a list of one or more paths, such as sorted(Path("scans").glob("*.nii.gz")).')
     files = [Path(path).absolute() for path in given]
     own = {template.image.with_name(name).resolve() for name in (template.image.name, "fields", "log_jacobians")}
@@ -162,7 +162,7 @@ def embed_cohort(
     rounds = values_of("barycenter", {"step_tolerance": step_tolerance, "max_rounds": max_rounds})
     _core.BarycenterOptions(rounds).validate(1)
     most_components = None if components is None else count("components", components)
-    stored = Template(Path(folder).absolute(), complete_options(EMBED, options))
+    stored = Template(folder_named(folder), complete_options(EMBED, options))
     files = _files_of(paths, stored)
     given = None if template is None else _load_template(template, stored)
     with LazyCluster(scheduler, workers, threads) as cluster:

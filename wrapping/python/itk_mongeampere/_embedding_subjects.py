@@ -82,6 +82,10 @@ class Subject(Job):
     def log_jacobian(self) -> Path:
         return self.folder.with_name("log_jacobians") / self.field.name
 
+    @property
+    def outputs(self) -> list[Path]:
+        return [*super().outputs, self.log_jacobian]
+
     def finished(self) -> Row | None:
         return super().finished() if self.log_jacobian.is_file() else None
 

@@ -46,6 +46,16 @@ def count_voxels(path: Path) -> int:
         return 0
 
 
+def warnings_about(path: Path) -> list[str]:
+    return open_image(str(path), _headers.Content.EITHER).header.warnings
+
+
+def folder_named(name: str | os.PathLike[str]) -> Path:
+    if name == "":
+        raise ValueError('The output folder has an empty name. Give one, or "." for the working folder.')
+    return Path(name).absolute()
+
+
 class WriteError(OSError):
     """An output cannot be written, and the file that it was to replace is as it was."""
 

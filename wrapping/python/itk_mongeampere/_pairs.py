@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import os
+import re
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -40,7 +41,8 @@ def _column_name(cell: str) -> str:
 def _columns(header: list[str]) -> list[str]:
     names = [_column_name(cell) for cell in header]
     if "source" in names or "target" in names:
-        return names
+        aliases = {"fixed_mask": "source_mask", "moving_mask": "target_mask"}
+        return [aliases[name] if name in aliases and aliases[name] not in names else name for name in names]
     return [name.replace("fixed", "source").replace("moving", "target") for name in names]
 
 
@@ -73,6 +75,17 @@ def _pairs_in(table: Path, text: str) -> list[Pair]:
     return pairs
 
 
+def _warn_of_unused_masks(table: Path, text: str) -> None:
+    (_, header), *rows = _rows_from_header(table, text)
+    for number, column in enumerate(_columns(header)):
+        filled = any(row[number:] and row[number] for _, row in rows)
+        if filled and re.search("mask|(^|_)roi($|_)", column) and column not in ("source_mask", "target_mask"):
+            warnings.warn(
+                f"The column {header[number]} of {table} is not used. For masks, call it source_mask or target_mask.",
+                stacklevel=3,
+            )
+
+
 def _paths_of(pairs: list[Pair]) -> tuple[str, ...]:
     return tuple(str(path) for pair in pairs for role, path in vars(pair).items() if role != "name" and path)
 
@@ -99,6 +112,7 @@ def _pairs_in_code_page(table: Path, data: bytes, line: int) -> list[Pair]:
         warnings.warn(
             f"{table} is not UTF-8. Its names are read as {page}; if they look wrong, save it as UTF-8.", stacklevel=3
         )
+    _warn_of_unused_masks(table, data.decode(page))
     return pairs
 
 
@@ -106,8 +120,8 @@ def read_pairs(path: FileName) -> list[Pair]:
     """Read a CSV file with the columns source and target, and optionally name, source_mask and target_mask.
 
     They may be called fixed, moving, fixed_mask and moving_mask instead.
-    Other columns are ignored. Relative paths start from the file's folder. The text is UTF-8, UTF-16, or
-    in the one Windows code page under which its paths exist.
+    Other columns are ignored, with a warning if they look like masks. Relative paths start from the file's folder.
+    The text is UTF-8, UTF-16, or in the one Windows code page under which its paths exist.
     """
     table = Path(path)
     data = table.read_bytes()
@@ -120,4 +134,5 @@ def read_pairs(path: FileName) -> list[Pair]:
         if utf16:
             raise ValueError(f"{table} is damaged UTF-16. Save it as CSV, in UTF-8.") from None
         return _pairs_in_code_page(table, data, data[: error.start].count(b"\n") + 1)
+    _warn_of_unused_masks(table, text)
     return _pairs_in(table, text)

@@ -1,0 +1,155 @@
+"""Slips of the hand and of the header lose nothing, and are named."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import SimpleITK as sitk
+from distributed import LocalCluster
+
+import itk_mongeampere as ma
+import stores
+import test_cohort
+from itk_mongeampere._cohort_command import main
+from judges import like, pixels
+from phantoms import blob
+from test_cohort import PAIR
+from test_full_disks import contents
+
+scheduler = test_cohort.scheduler
+
+
+@pytest.mark.parametrize("ending", ["nii.gz", "mhd"])
+def test_a_barycentre_keeps_a_copy_of_what_it_replaces(run, ending):
+    scans = [f"{name}.{ending}" for name in ("alice", "bob", "carol")]
+    for shift, name in enumerate(scans):
+        sitk.WriteImage(sitk.GaussianSource(sitk.sitkFloat32, [20, 20], [2, 2], [9 + shift, 10]), name)
+    alice = {path: path.read_bytes() for path in Path().glob("alice.*")}
+    assert f"kept as {scans[0]}.bak." in run("barycenter", *scans).stderr
+    assert "warning" not in run("barycenter", *scans).stderr, "The same result again replaces nothing."
+    assert f"kept as {scans[0]}.bak2." in run("barycenter", *scans, "--weights", 1, 3).stderr
+    assert {path: Path(f"{path}.bak").read_bytes() for path in alice} == alice
+
+
+@pytest.mark.package
+def test_a_column_that_looks_like_a_mask_is_used_or_named(folder):
+    Path("pairs.csv").write_text("source,target,Fixed Mask,lesion mask,roi,android,no_mask\na,b,c,d,e,f,\n")
+    with pytest.warns(UserWarning, match="is not used") as told:
+        (pair,) = ma.read_pairs("pairs.csv")
+    assert pair.source_mask == Path("c")
+    assert [str(each.message).split(" of ")[0] for each in told] == ["The column lesion mask", "The column roi"]
+
+
+@pytest.mark.package
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("diagnostics.csv", "name,source,target,age\n"),
+        ("diagnostics.csv", "name,source,target,field,converged,outcome,my notes\n"),
+        ("s01.json", '{"EchoTime": 0.03}'),
+        ("s01.json", '{"format": 1}'),
+        ("s01.json", "notes"),
+        ("s01.nii.gz", None),
+    ],
+)
+def test_a_cohort_overwrites_only_its_own_files(folder, name, text):
+    shutil.copy(PAIR[0], name) if text is None else Path(name).write_text(text)
+    before = contents()
+    with pytest.raises(ValueError, match=f"{name}, which is not its own"):
+        ma.transport_cohort([ma.Pair(*PAIR, "s01")], ".")
+    assert contents() == before
+
+
+@pytest.mark.package
+def test_a_cohort_knows_its_own_files_and_hides_those_of_a_pair_that_fails(folder, scheduler):
+    def converges():
+        return ma.transport_cohort([ma.Pair(*PAIR, "=s01")], "out", scheduler=scheduler)[0]["converged"]
+
+    record, field = Path("out/=s01.json"), Path("out/=s01.nii.gz")
+    assert converges()
+    for damage in (record.unlink, lambda: record.write_text(record.read_text()[:40])):
+        damage()
+        assert converges()
+    result = field.read_bytes()
+    Path(PAIR[1]).rename("elsewhere")
+    assert not converges()
+    assert [path.name for path in Path("out").glob("[!.]*")] == ["diagnostics.csv"]
+    assert Path("out/.=s01.nii.gz.stale").read_bytes() == result
+    shutil.copy(PAIR[0], field)
+    with pytest.raises(ValueError, match="not its own"):
+        converges()
+    field.unlink()
+    Path("elsewhere").rename(PAIR[1])
+    assert converges()
+    assert not list(Path("out").glob(".*"))
+
+
+@pytest.mark.package
+def test_a_cohort_passes_on_doubts_about_a_file_and_tells_a_full_disk(folder, scheduler, capsys):
+    sitk.WriteImage(blob((1, 0, 0)), "stale.nii")
+    stores.patched(stores.patched("stale.nii", 252, "<2h", 2, 2), 268, "<f", 500)
+    Path("pairs.csv").write_text(f"name,source,target\ns01,{PAIR[0]},stale.nii\n")
+    assert main(["pairs.csv", "out", "--scheduler", scheduler]) == 0
+    assert "stale.nii is placed by its sform" in capsys.readouterr().err
+
+    limited = (
+        "import resource, sys; from itk_mongeampere._cohort_command import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)); sys.exit(main())"
+    )
+    table = Path("out/diagnostics.csv").read_bytes()
+    assert subprocess.run([sys.executable, "-c", limited, "pairs.csv", "out"], capture_output=True).returncode == 4
+    assert Path("out/diagnostics.csv").read_bytes() == table
+
+
+@pytest.mark.package
+def test_a_cohort_starts_on_an_adaptive_cluster_with_no_worker(folder):
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp", "processes": False}
+    with LocalCluster(n_workers=0, threads_per_worker=1, memory_limit=0, **local) as cluster:
+        cluster.adapt(minimum=0, maximum=1)
+        assert ma.transport_cohort([PAIR], "out", scheduler=cluster.scheduler_address)[0]["converged"]
+
+
+def regridded(name, spacing=None, origin=None):
+    image = sitk.ReadImage(PAIR[1])
+    image.SetSpacing(np.multiply(image.GetSpacing(), spacing or 1).tolist())
+    image.SetOrigin(origin or image.GetOrigin())
+    sitk.WriteImage(image, name)
+    return name
+
+
+@pytest.mark.parametrize("factors", [1e-3, (0.01, 1, 100)])
+def test_absurd_spacings_are_named(run, factors):
+    odd = regridded("odd.mha", spacing=factors)
+    assert "are far apart" in run("register", PAIR[0], odd, "--field", "f.mha", status=3).stderr
+    first = odd if isinstance(factors, tuple) else PAIR[0]
+    assert "are far apart" in run("transport", first, odd, "--field", "f.mha", "--max-cycles", 1, status=None).stderr
+
+
+@pytest.mark.parametrize("verb", ["transport", "register"])
+def test_origins_too_far_apart_for_single_precision_are_named_once(run, verb):
+    far = regridded("far.mha", origin=(1e8, 0, 0))
+    assert run(verb, PAIR[0], far, "--field", "f.mha").stderr.count("single precision") == 1
+
+
+def test_registration_names_a_tiny_mask_and_an_image_with_no_edge(run):
+    image = sitk.ReadImage(PAIR[0])
+    mask = np.zeros(pixels(image).shape, np.uint8)
+    mask[12:14, 12:14, 12:14] = 1
+    sitk.WriteImage(like(mask, image), "mask.mha")
+    sitk.WriteImage(image * 0 + 5, "flat.mha")
+    rigid = ("--model", "rigid", "--field", "f.mha")
+    assert "only 8 voxels" in run("register", *PAIR, "--fixed-mask", "mask.mha", *rigid, status=None).stderr
+    assert "no edge" in run("register", "flat.mha", "flat.mha", *rigid, status=3).stderr
+
+
+@pytest.mark.parametrize("value", [1e9, 1e30])
+def test_registration_ignores_a_huge_voxel(solve, value):
+    image = sitk.ReadImage(PAIR[0])
+    inside = pixels(image) > pixels(image).max() / 2
+    image[3, 4, 5] = value
+    sitk.WriteImage(image, "hot.mha")
+    field, _ = solve("hot.mha", PAIR[1], "--model", "rigid", command="register")
+    assert pixels(field)[inside].mean(axis=0) == pytest.approx([3, -2, 1], abs=0.3)
