@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import SimpleITK as sitk
 
+import itk_mongeampere as ma
 import judges
-from judges import Array, Image
+from judges import Image
 from volumes import DATA
 
 
@@ -39,9 +41,20 @@ class Pair(NamedTuple):
 
     def judge(self, field: Image) -> tuple[float, int, float]:
         """The score, the folded voxels and the deviation of log J."""
-        moves = judges.in_voxels(field)
-        inside = judges.pixels(sitk.ReadImage(self.organ)) > 0
-        return self.score(field), judges.folded_voxels(moves), judges.roughness(moves, inside)
+        (whole,) = _measure(field)
+        (organ,) = _measure(field, labels=sitk.ReadImage(self.organ) > 0)
+        return self.score(field), whole["folded_voxels"], organ["roughness"]
+
+
+def _measure(field: Image, **inputs: Any) -> list[dict[str, Any]]:
+    """Other tools' fields fold, which the tables count and need no warning of."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*folds or mirrors")
+        return ma.measure(field, **inputs)
+
+
+def _landmark_error(fixed: Path, moving: Path) -> Callable[[Image], float]:
+    return lambda field: float(np.mean([row["error_mm"] for row in _measure(field, landmarks=(fixed, moving))[1:]]))
 
 
 def _labelled(folder: Path, names: Sequence[object], chosen: Sequence[int] | None = None) -> Pair:
@@ -49,7 +62,9 @@ def _labelled(folder: Path, names: Sequence[object], chosen: Sequence[int] | Non
     labels = [folder / f"{name}_labels.nii.gz" for name in names]
 
     def score(field: Image) -> float:
-        return judges.dice(field, sitk.ReadImage(labels[0]), sitk.ReadImage(labels[1]), chosen)
+        own, other = map(sitk.ReadImage, labels)
+        dice = {row["label"]: row["dice"] for row in _measure(field, labels=own, moving_labels=other)}
+        return float(np.mean([dice[label] for label in chosen or judges.shared_labels(own, other)]))
 
     return Pair(fixed, moving, score, labels[0])
 
@@ -70,17 +85,13 @@ def aligned_brains(data: Path) -> Pair:
 def lungs(data: Path) -> Pair:
     folder = data / "lung_ct"
     fixed, moving, *masks = (folder / f"{name}{end}.mha" for end in ("", "_mask") for name in ("baseline", "followup"))
-    return Pair(fixed, moving, lambda field: judges.landmark_error(field, folder), masks[0], masks)
+    score = _landmark_error(folder / "baseline_landmarks.txt", folder / "followup_landmarks.txt")
+    return Pair(fixed, moving, score, masks[0], masks)
 
 
 def livers(data: Path) -> list[Pair]:
-    def landmarks(path: Path) -> Array:
-        return np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1)
-
     def pair(*names: str) -> Pair:
         fixed, moving = (data / f"liver_mri/{name}.mha" for name in names)
-        return Pair(
-            fixed, moving, lambda field: judges.distance_left(field, landmarks(fixed), landmarks(moving)), fixed
-        )
+        return Pair(fixed, moving, _landmark_error(fixed.with_suffix(".csv"), moving.with_suffix(".csv")), fixed)
 
     return [pair("18_0", "18_1"), pair("19_0", "19_1"), pair("19_0", "19_2")]

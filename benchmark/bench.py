@@ -14,6 +14,7 @@ import rivals
 import robustness
 import speed
 import transport_share
+import warping
 from report import ROOT, Report
 
 PARTS = (
@@ -27,6 +28,7 @@ PARTS = (
     "mismatches",
     "capture",
     "morphometry",
+    "warp",
 )
 
 
@@ -60,6 +62,8 @@ def main() -> None:
             transport_share.measure(report, folder)
         if "morphometry" in arguments.only:
             morphometry.measure(report, folder)
+        if "warp" in arguments.only:
+            warping.measure(report, folder)
     print(f"The tables are in {report.folder}, and the pictures in {report.pictures}.")
 
 

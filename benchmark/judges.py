@@ -100,12 +100,22 @@ def landmark_error(field: Image, folder: Path) -> float:
     return distance_left(field, fixed, moving)
 
 
+def _voxels_of_labels(image: Image) -> Array:
+    return np.bincount(pixels(image).ravel().astype(int), minlength=256)
+
+
+def shared_labels(fixed: Image, moving: Image) -> list[int]:
+    """Those with 100 voxels in both images."""
+    own, other = _voxels_of_labels(fixed), _voxels_of_labels(moving)
+    return [k for k in range(1, 256) if min(own[k], other[k]) >= 100]
+
+
 def dice(field: Image, fixed: Image, moving: Image, labels: Sequence[int] | None = None) -> float:
-    """The mean over the labels, which by default are those with 100 voxels in both images."""
-    own, other = (np.bincount(pixels(image).ravel().astype(int), minlength=256) for image in (fixed, moving))
+    """The mean over the labels, by default the shared ones."""
+    own = _voxels_of_labels(fixed)
     warped = pixels(sitk.Resample(moving, fixed, transform_of(field), sitk.sitkNearestNeighbor)).ravel().astype(int)
     shared = np.bincount(warped[warped == pixels(fixed).ravel()], minlength=256)
-    chosen = list(labels or [k for k in range(1, 256) if min(own[k], other[k]) >= 100])
+    chosen = list(labels or shared_labels(fixed, moving))
     return float(np.mean(2 * shared[chosen] / (own + np.bincount(warped, minlength=256))[chosen]))
 
 

@@ -155,7 +155,10 @@ enum class Option : std::uint8_t
   MaximumRounds,
   Linear,
   Contrast,
-  UseTransport
+  UseTransport,
+  MatrixConvention,
+  FlirtReference,
+  FlirtInput
 };
 
 /** How a front end writes an option, set to `values` if there are any. When empty, messages name the core's fields. */
@@ -384,7 +387,7 @@ SolveDirichlet(const DirichletImages &  images,
 
 enum class WarpMode : std::uint8_t
 {
-  /** image(x + d) * det(I + grad d) */
+  /** image(x + d) * |det(I + grad d)|, corrected so that the mass which the field covers is kept */
   Mass,
   /** image(x + d), interpolated linearly */
   Intensity,

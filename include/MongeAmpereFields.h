@@ -117,9 +117,8 @@ struct MeasureInputs
   /** Whole numbers on any grid of the fixed side, where the chain is then measured. 0 is the background. */
   std::optional<ImageView> labels{};
   std::optional<ImageView> movingLabels{};
-  /** Paired by their order. A pair with a NaN gets no error. */
-  std::vector<Vector> landmarks{};
-  std::vector<Vector> movingLandmarks{};
+  /** The fixed and the moving ones, paired by their order. A pair with a NaN gets no error. */
+  std::array<std::vector<Vector>, 2> landmarks{};
   /** Where the chain is measured if there are no labels. With neither, only the landmarks are. */
   std::optional<Geometry> grid{};
 };

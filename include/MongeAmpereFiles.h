@@ -142,6 +142,10 @@ struct ImageFacts
 ImageHeader
 DescribeImage(const std::string & path, const ImageFacts & facts, Content content);
 
+/** Where the frames of a scalar series lie, if they follow a MetaImage or NRRD header with no compression. */
+std::optional<RawImage>
+DescribePlainSeries(const std::string & path, const ImageHeader & header);
+
 /** Writes a field's stored vectors as its header describes them. The two may be the same memory. */
 void
 ConvertVectors(const ImageHeader & header, const void * stored, PixelType storedType, void * pixels);

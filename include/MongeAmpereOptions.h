@@ -17,6 +17,9 @@ namespace mongeampere
 struct BarycenterOptions;
 struct ImageRegistrationOptions;
 struct RegistrationImages;
+struct WarpOptions;
+struct MatrixOptions;
+struct MeasureInputs;
 class ImageRegistration;
 
 /** What an option takes. The kinds from Image on are files to the command. */
@@ -112,7 +115,15 @@ InterpolationRows(TransportImages & images, TransportOptions & options, std::vec
 OptionRows
 BarycenterRows(BarycenterOptions & options);
 OptionRows
-WarpRows(double & outside);
+WarpRows(WarpOptions & options);
+OptionRows
+MeasureRows(MeasureInputs & inputs);
+/** For the verbs that warp on the side. */
+OptionRows
+OutsideRows(double & outside);
+/** For every verb that takes a chain. */
+OptionRows
+MatrixRows(MatrixOptions & options);
 
 /** The verbs that have rows. */
 std::vector<std::string>

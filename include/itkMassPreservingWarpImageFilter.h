@@ -2,17 +2,18 @@
 #ifndef itkMassPreservingWarpImageFilter_h
 #define itkMassPreservingWarpImageFilter_h
 
+#include "MongeAmpereFields.h"
 #include "itkImageToImageFilter.h"
 #include "itkMongeAmpereBridge.h"
 
 namespace itk
 {
 /** \class MassPreservingWarpImageFilter
- * \brief Pulls a density back through a displacement field: image(x + d) det(I + grad d).
+ * \brief Pulls a density back through a displacement field: image(x + d) |det(I + grad d)|.
  *
- * The output lies on the field's grid, and the image may lie on any other. With the field of
- * MongeAmpereTransportImageFilter, this brings the target onto the source and keeps its mass. Where the field spreads
- * a voxel over several, the image is averaged over them. NaN holds no mass.
+ * The output lies on the grid of the reference image, by default the field's, and the image may lie on any other. With
+ * the field of MongeAmpereTransportImageFilter, this brings the target onto the source. It keeps the mass that the
+ * field covers, also through a mirror, a fold or a tear, and warns of what is lost. NaN holds no mass.
  *
  * \ingroup MongeAmpere
  */
@@ -48,6 +49,11 @@ public:
   itkSetInputMacro(DisplacementField, DisplacementFieldType);
   itkGetInputMacro(DisplacementField, DisplacementFieldType);
 
+  /** Optional. Only its grid counts. */
+  using ReferenceImageBaseType = ImageBase<TInputImage::ImageDimension>;
+  itkSetInputMacro(ReferenceImage, ReferenceImageBaseType);
+  itkGetInputMacro(ReferenceImage, ReferenceImageBaseType);
+
   /** The density outside the image. 0 by default. */
   itkSetMacro(OutsideValue, double);
   itkGetConstMacro(OutsideValue, double);
@@ -56,6 +62,7 @@ protected:
   MassPreservingWarpImageFilter()
   {
     this->AddRequiredInputName("DisplacementField", 1);
+    this->AddOptionalInputName("ReferenceImage", 2);
     MongeAmpereBridge::KeepToAvailableProcessors(*this);
   }
 
@@ -69,7 +76,8 @@ protected:
   void
   GenerateOutputInformation() override
   {
-    this->GetOutput()->CopyInformation(this->GetDisplacementField());
+    const ReferenceImageBaseType * reference = this->GetReferenceImage();
+    this->GetOutput()->CopyInformation(reference != nullptr ? reference : this->GetDisplacementField());
   }
 
   void
@@ -88,12 +96,21 @@ protected:
   GenerateData() override
   {
     MongeAmpereBridge::TranslateErrors(*this, [this] {
-      mongeampere::Warp(MongeAmpereBridge::ViewOf(*this->GetInput(), "the image"),
-                        MongeAmpereBridge::ViewOf(*this->GetDisplacementField(), "the displacement field"),
-                        mongeampere::WarpMode::Mass,
-                        MongeAmpereBridge::Allocate(*this->GetOutput()),
-                        MongeAmpereBridge::ExecutionOf(*this),
-                        m_OutsideValue);
+      const mongeampere::ImageView image = MongeAmpereBridge::ViewOf(*this->GetInput(), "the image");
+      const mongeampere::ImageView field =
+        MongeAmpereBridge::ViewOf(*this->GetDisplacementField(), "the displacement field");
+      const mongeampere::Execution    execution = MongeAmpereBridge::ExecutionOf(*this);
+      const mongeampere::OutputBuffer output = MongeAmpereBridge::Allocate(*this->GetOutput());
+      mongeampere::Warper             warper(image,
+                                 { { field.name, field.geometry.dimension, field } },
+                                 MongeAmpereBridge::ViewOf(*this->GetOutput()).geometry,
+                                 { mongeampere::WarpMode::Mass, {}, m_OutsideValue },
+                                 execution);
+      warper.Warp(image, output, execution);
+      for (const mongeampere::Warning & warning : warper.GetWarnings())
+      {
+        itkWarningMacro(<< warning.text);
+      }
     });
     this->UpdateProgress(1.0F);
   }

@@ -36,6 +36,8 @@ COUNTERPARTS = {
     "dirichlet": ("dirichlet", "MongeAmpereDirichletImageFilter"),
     "warp": ("warp", "MassPreservingWarpImageFilter"),
     "points": ("transform_points", ""),
+    "compose": ("compose", ""),
+    "measure": ("measure", ""),
     "interpolate": ("interpolate", "WassersteinInterpolationImageFilter"),
     "barycenter": ("barycenter", "WassersteinBarycenterImageFilter"),
 }
@@ -44,7 +46,7 @@ COUNTERPARTS = {
 OTHER_NAMES = {
     "IN": ["points"],
     "IMAGE": ["images", "Input"],
-    "FIELD": ["DisplacementField"],
+    "FIELD": ["fields", "DisplacementField"],
     "RHS": ["RightHandSide"],
     "BOUNDARY": ["BoundaryValues"],
     "--report": ["diagnostics", "Diagnostics"],

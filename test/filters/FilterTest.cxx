@@ -91,6 +91,21 @@ TEST_F(TransportFilter, MassPreservingWarpFollowsInAPipeline)
   warp->SetDisplacementField(m_Filter->GetOutput());
   warp->Update();
   EXPECT_LT(Mismatch(*m_Source, *warp->GetOutput()), 0.1 * Mismatch(*m_Source, *m_Target));
+
+  const auto finer = Image::New();
+  finer->CopyInformation(m_Source);
+  finer->SetSpacing(m_Source->GetSpacing() / 2);
+  auto size = m_Source->GetLargestPossibleRegion().GetSize();
+  std::transform(size.begin(), size.end(), size.begin(), [](auto count) { return 2 * count - 1; });
+  finer->SetRegions(size);
+  const auto total = [](const Image & image) {
+    const auto * pixels = image.GetBufferPointer();
+    return std::accumulate(pixels, pixels + image.GetBufferedRegion().GetNumberOfPixels(), 0.0);
+  };
+  warp->SetReferenceImage(finer);
+  warp->UpdateLargestPossibleRegion();
+  EXPECT_EQ(warp->GetOutput()->GetBufferedRegion().GetSize(), size);
+  EXPECT_NEAR(total(*warp->GetOutput()) / (1 << Image::ImageDimension) / total(*m_Target), 1, 1e-3);
 }
 
 TEST_F(TransportFilter, UpdatesAgainOnlyWhenSomethingChanges)

@@ -3,6 +3,7 @@
 #define MongeAmpere_Parsers_h
 
 #include "base/Affine.h"
+#include "formats/LinearFormats.h"
 #include "headers/Containers.h"
 #include "headers/RawHeaders.h"
 #include "headers/Rules.h"
@@ -177,6 +178,26 @@ FeedTransforms(bool matlab, std::string_view bytes)
   }
 }
 
+inline void
+FeedPoints(std::string_view bytes)
+{
+  const PointFile   file("f", std::string(bytes), 3, Geometry{});
+  const std::size_t count = file.Points().size();
+  Require(!file.With(std::vector<Vector>(count)).empty(), "the file is written back");
+}
+
+inline bool
+FeedLinear(std::string_view bytes)
+{
+  const auto elastix = ParseElastixTransform("f", bytes);
+  const auto found = elastix ? elastix->own : ParseLta("f", bytes);
+  if (found && found->grid)
+  {
+    Check(ImageHeader{ *found->grid });
+  }
+  return found.has_value();
+}
+
 /** Whether the parser accepts the bytes. */
 inline bool
 Feed(std::string_view parser, std::string_view bytes)
@@ -190,6 +211,14 @@ Feed(std::string_view parser, std::string_view bytes)
       {
         FeedRaw(parser, bytes, content);
       }
+    }
+    else if (parser == "points")
+    {
+      FeedPoints(bytes);
+    }
+    else if (parser == "linear")
+    {
+      return FeedLinear(bytes);
     }
     else if (parser == "container")
     {

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import SimpleITK as sitk
 
-from judges import axes_of, in_voxels, jacobian, pixels
+from judges import axes_of, dice, field_of, in_voxels, jacobian, pixels
 
 FLOOR_ALLOWANCE = 0.15
 """The default floor may take a tenth off the motion."""
@@ -36,6 +36,10 @@ def read_transform(path):
     if Path(path).suffix in (".tfm", ".h5", ".mat"):
         return sitk.ReadTransform(path)
     return sitk.DisplacementFieldTransform(sitk.ReadImage(path, sitk.sitkVectorFloat64))
+
+
+def read_chain(paths):
+    return sitk.CompositeTransform([read_transform(path) for path in reversed(paths)])
 
 
 def read_points(path):
@@ -70,9 +74,13 @@ def check_solve(files, flags):
 
 def check_warp(files, flags):
     image, found = sitk.ReadImage(files[0], sitk.sitkFloat32), sitk.ReadImage(files[2])
-    interpolator = sitk.sitkNearestNeighbor if flags["--mode"] == ["label"] else sitk.sitkLinear
+    interpolators = {"nearest": sitk.sitkNearestNeighbor, "linear": sitk.sitkLinear, "cubic": sitk.sitkBSpline}
+    usual = "linear"
+    if flags["--mode"] == ["label"]:
+        usual, interpolators["linear"] = "nearest", sitk.sitkLabelLinear
+    interpolator = interpolators[flags.get("--interpolation", [usual])[0]]
     outside = float(*flags.get("--outside", [0]))
-    transform = read_transform(files[1])
+    transform = read_chain([files[1], *flags.get("--then", ())])
     expected = pixels(sitk.Resample(image, found, transform, interpolator, outside))
     if flags["--mode"] == ["mass"]:
         field = sitk.TransformToDisplacementFieldFilter()
@@ -81,8 +89,20 @@ def check_warp(files, flags):
     assert np.abs(pixels(found) - expected).sum() < 0.01 * np.abs(expected - outside).sum()
 
 
-def check_points(files, _):
-    transform = read_transform(files[1])
+def check_compose(files, flags):
+    found = sitk.ReadImage(*flags["--field"])
+    assert np.abs(pixels(found) - pixels(field_of(read_chain(files), found))).max() < 1e-3
+
+
+def check_measure(files, flags):
+    field, fixed, moving = map(sitk.ReadImage, (files[0], *flags["--labels"], *flags["--moving-labels"]))
+    with Path(files[1]).open(newline="") as file:
+        errors = [float(row["dice"]) - dice(field, fixed, moving, [int(row["label"])]) for row in csv.DictReader(file)]
+    assert np.abs(errors).max() < 1e-6
+
+
+def check_points(files, flags):
+    transform = read_chain([files[1], *flags.get("--then", ())])
     expected = [transform.TransformPoint(point) for point in read_points(files[0])]
     assert np.abs(read_points(files[2]) - expected).max() < 1e-3
 
@@ -120,6 +140,8 @@ CHECKS = {
     "register": check_solve,
     "warp": check_warp,
     "points": check_points,
+    "compose": check_compose,
+    "measure": check_measure,
     "dirichlet": check_dirichlet,
     "interpolate": check_interpolate,
     "barycenter": check_barycenter,

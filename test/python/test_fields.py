@@ -138,8 +138,7 @@ def test_any_other_transform_takes_the_grid_of_the_image_or_a_reference(reader, 
     sitk.WriteTransform(make(), name)
     agree(reader.warp(image, name, reference=by_itk(GRID, "grid.mha")), resampled(make()))
     agree(reader.warp(image, name), resampled(make(), IMAGE))
-    with pytest.raises(ValueError, match="grid of its own"):
-        reader.warp(image, by_itk(VECTORS, "f.mha"), reference="grid.mha")
+    agree(reader.warp(image, by_itk(VECTORS, "f.mha"), reference="grid.mha"), resampled(dense()))
 
 
 def test_our_own_transform_warps_as_our_field_does(reader, run):

@@ -98,3 +98,67 @@ def test_only_the_coordinates_change(move, before, after):
 )
 def test_a_doubtful_table_is_refused(move, table, words):
     assert words in move(table, status=3)
+
+
+SLICER = "# Markups fiducial file version = {}\n# CoordinateSystem = {}\n"
+COLUMNS = "# columns = id,x,y,z,ow,ox,oy,oz,vis,sel,lock,label,desc,associatedNodeID\n"
+MARKUPS = '{"markups": [{"type": "Fiducial", %s"controlPoints": [\n{"label": "\\"é]", "position": [@, @, @]},\n%s]}]}'
+UNPLACED = '{"position": [0.0, 0.0, 0.0], "positionStatus": "undefined"}'
+LPS, RAS = ((1, 2, 3), (2.5, 0, 3.25)), ((-1, -2, 3), (-2.5, 0, 3.25))
+LISTS = {
+    "comments": ('# of x, y, z\nx,y,z\n# left, "upper\n#4,5,6\n@,@,@ # apex\n', LPS),
+    "a name with a hash": ("name,x,y,z\n# 0,4,5,6\n#1,@,@,@\n", LPS),
+    "slicer 3": ("# Fiducial List file a\n# color = 0.4,1,1\n# columns = label,x,y,z,sel,vis\nF,@,@,@,1,1\n", RAS),
+    "slicer 4": (SLICER.format(4.6, 0) + COLUMNS + 'F_0,@,@,@,0,0,0,1,1,1,0,"a,b",,\n', RAS),
+    "slicer 5": (
+        SLICER.format(5.6, "LPS") + COLUMNS + "1,@,@,@,0,0,0,1,1,1,0,F,,,2,0\n2,0,0,0,0,0,0,1,1,1,0,G,,,0,0\n",
+        LPS,
+    ),
+    "no columns": (SLICER.format(4.11, "RAS") + "1,@,@,@,0,0,0,1\n", RAS),
+    "slicer's table": ("label,r,a,s,defined\nF,@,@,@,1\n", RAS),
+    "markups": (MARKUPS % ("", UNPLACED), LPS),
+    "markups in ras": (MARKUPS % ('"coordinateSystem": "RAS", ', "{}"), RAS),
+    "markups in microns": (MARKUPS % ('"coordinateUnits": ["um", "UCUM"], ', "{}"), 1000 * np.array(LPS)),
+    "elastix": ("point\r\n1\r\n@ @\t@\r\n", LPS),
+    "transformix": ("Point\t0\t; InputIndex = [ 7 8 9 ]\t; OutputPoint = [ @ @ @ ]\t; Deformation = [ 0 0 0 ]\n", LPS),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*(no coordinates|only each OutputPoint)")
+@pytest.mark.parametrize("kind", LISTS)
+def test_other_tools_lists_come_back_in_their_own_format_and_frame(move, kind):
+    text, points = LISTS[kind]
+    before, after = ((text.replace("@", "%g") % tuple(point)).encode() for point in points)
+    assert move(before) == after
+    moved = ma.transform_points("in.csv", sitk.ReadTransform("shift.tfm"), output="python.csv")
+    assert moved[np.isfinite(moved).all(axis=1)] == pytest.approx(np.array(LPS[1:]))
+    assert Path("python.csv").read_bytes() == after
+
+
+@pytest.mark.parametrize("word", ["index\n", ""])
+def test_elastixs_indices_are_those_of_the_fields_grid(run, word):
+    field = judges.field_of(sitk.TranslationTransform(3, (1, 2, 3)), blob((0, 0, 0)))
+    sitk.WriteImage(field, "field.mha")
+    Path("in.txt").write_text(f"{word}1\n4 5 6\n")
+    assert "indices" in run("points", "in.txt", "field.mha", "out.txt").stderr
+    assert Path("out.txt").read_text().startswith("point\n1\n")
+    assert np.loadtxt("out.txt", skiprows=2) == pytest.approx(
+        np.add(field.TransformIndexToPhysicalPoint((4, 5, 6)), (1, 2, 3))
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (SLICER.format(4.6, 2) + COLUMNS, "coordinate system '2'"),
+        ("# Markups fiducial file version = 4.11\n" + COLUMNS, "does not declare"),
+        ('{"markups": [{"controlPoints": [{"position": [1, 2, 3]}', "truncated"),
+        ('{"markups": [{"controlPoints": [{"position": [1, 2]}]}]}', "three finite numbers"),
+        ('{"points": []}', "no markups"),
+        ("point\n2\n1 2 3\n", "announces 2 points and holds 1"),
+        ("point\n1\n1 2\n", "line 3"),
+        ("index\n1\n1 2 3\n", "no grid"),
+    ],
+)
+def test_a_doubtful_list_is_refused(move, text, words):
+    assert words in move(text.encode(), status=3)

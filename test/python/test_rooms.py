@@ -25,6 +25,7 @@ MAY_INCLUDE = {
     "core/options": {"core/base"},
     "core/headers": {"core/base"},
     "core/reading": {"core/base", "core/image", "core/headers"},
+    "core/formats": {"core/base", "core/headers"},
     "filters": {"itk"},
     "cli/terminal": BORROWED,
     "cli/files": BORROWED,

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "FieldBindings.h"
 #include "MapBindings.h"
 #include "MongeAmpereProcessors.h"
 #include "MorphometryBindings.h"
@@ -50,6 +51,7 @@ Define(nb::module_ & module)
   DefineTransport(module);
   DefineRegistration(module);
   DefineMorphometry(module);
+  DefineFields(module);
 
   module.def(
     "dirichlet",
@@ -72,25 +74,6 @@ Define(nb::module_ & module)
     nb::arg().noconvert(),
     nb::arg(),
     nb::arg().none());
-
-  module.def(
-    "warp",
-    [](const ImageView &   image,
-       const ImageView &   field,
-       const std::string & mode,
-       const OutputArray & output,
-       unsigned int        threads,
-       double              outside) {
-      Released(threads, nb::none(), [&](const Execution & execution) {
-        Warp(image, field, ValueNamed<WarpMode>(mode, "mode"), BufferOf(output), execution, outside);
-      });
-    },
-    nb::arg(),
-    nb::arg(),
-    nb::arg(),
-    nb::arg().noconvert(),
-    nb::arg(),
-    nb::arg());
 
   module.def("available_memory", &AvailableMemory);
   module.def("available_processors", &AvailableProcessors);

@@ -11,6 +11,8 @@ extern const VerbDefinition RegisterVerb;
 extern const VerbDefinition DirichletVerb;
 extern const VerbDefinition WarpVerb;
 extern const VerbDefinition PointsVerb;
+extern const VerbDefinition ComposeVerb;
+extern const VerbDefinition MeasureVerb;
 extern const VerbDefinition InterpolateVerb;
 extern const VerbDefinition BarycenterVerb;
 } // namespace mongeampere::cli

@@ -44,7 +44,7 @@ FieldOutputs::Define(Verb & verb, const OutputRows & rows)
               "What --warped preserves [intensity]",
               Need::Optional,
               { { "intensity", WarpMode::Intensity }, { "mass", WarpMode::Mass } });
-  verb.Add(WarpRows(m_Outside));
+  verb.Add(OutsideRows(m_Outside));
 }
 
 std::vector<std::string>

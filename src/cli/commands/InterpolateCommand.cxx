@@ -66,8 +66,9 @@ Run(InterpolateArguments & arguments)
   std::optional<Series> series;
   if (paths.size() < times.size())
   {
-    outputs.Try(arguments.output, [&](const std::string & path) { Series::TryFormat(path, grid, type); });
-    series.emplace(grid, type, times.size());
+    const SeriesAxes axes{ static_cast<Index>(times.size()) };
+    outputs.Try(arguments.output, [&](const std::string & path) { Series::TryFormat(path, grid, type, axes); });
+    series.emplace(grid, type, axes);
   }
   else
   {

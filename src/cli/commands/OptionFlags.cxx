@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "commands/OptionFlags.h"
 
+#include "MongeAmpereFormats.h"
 #include "base/Text.h"
 #include "files/FieldFile.h"
 #include "files/ImageFile.h"
-#include "files/PointTable.h"
+#include "terminal/Terminal.h"
 
 namespace mongeampere::cli
 {
@@ -49,8 +50,14 @@ OptionFlags::ReadValue(const Argument & argument, const ImageView & first)
   }
   if (kind == OptionKind::PointsPair)
   {
-    return PointsPair{ PointTable(argument.paths.at(0), first.geometry.dimension).Points(),
-                       PointTable(argument.paths.at(1), first.geometry.dimension).Points() };
+    PointsPair pair;
+    for (std::size_t side = 0; side < pair.size(); ++side)
+    {
+      const PointFile file = PointFile::Read(argument.paths.at(side), first.geometry.dimension);
+      PrintFileWarnings(TextsOf(file.GetWarnings()));
+      pair[side] = file.Points();
+    }
+    return pair;
   }
   std::vector<ImageView> views;
   for (const std::string & path : argument.paths)
@@ -65,7 +72,7 @@ OptionValue
 OptionFlags::ReadTransform(const Argument & argument, const Geometry & grid)
 {
   const std::string &  path = argument.paths.front();
-  const Correspondence read = ReadFieldOrTransform(path);
+  const Correspondence read = CorrespondenceOf(path, ReadLinearTransform(path, {}, &SpellAsFlag));
   if (read.dimension != grid.dimension)
   {
     Refuse(path, " is ", read.dimension, "D. Give a transform of the images' dimension, ", grid.dimension, ".");

@@ -122,6 +122,12 @@ Verb::Input(const std::string & flag, std::string & path, const std::string & he
 }
 
 void
+Verb::Inputs(const std::string & flag, std::vector<std::string> & paths, const std::string & help)
+{
+  m_Command.add_option(flag, paths, help)->type_name("FILE")->allow_extra_args(false);
+}
+
+void
 Verb::Output(const std::string & flag, std::string & path, const std::string & help, Need need)
 {
   m_Command.add_option(flag, path, help)->type_name("FILE")->group("Outputs")->required(need == Need::Required);

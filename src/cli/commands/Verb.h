@@ -59,6 +59,9 @@ public:
   /** A path that is not given stays empty. */
   void
   Input(const std::string & flag, std::string & path, const std::string & help);
+  /** One path each time that the flag is given. */
+  void
+  Inputs(const std::string & flag, std::vector<std::string> & paths, const std::string & help);
   void
   Output(const std::string & flag, std::string & path, const std::string & help, Need need = Need::Optional);
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "commands/ChainFlags.h"
 #include "commands/Commands.h"
-#include "base/Text.h"
-#include "files/FieldFile.h"
-#include "files/ImageFile.h"
-#include "files/Outputs.h"
+#include "files/Readers.h"
+#include "files/SeriesReader.h"
+#include "files/SeriesWriter.h"
 #include "terminal/Terminal.h"
 
 namespace mongeampere::cli
@@ -12,49 +12,38 @@ namespace
 {
 struct WarpArguments
 {
-  std::string  image, field, output, reference;
-  WarpMode     mode{ WarpMode::Intensity };
-  double       outside{ 0 };
+  std::string  image, output, reference;
+  ChainFlags   chain;
+  WarpOptions  options;
   unsigned int threads{ 0 };
 };
 
-StoredImage
-FieldFor(const WarpArguments & arguments, const StoredImage & image)
-{
-  const Correspondence correspondence = ReadFieldOrTransform(arguments.field);
-  if (correspondence.field.pixels)
-  {
-    if (!arguments.reference.empty())
-    {
-      Refuse(arguments.field, " is a field, and has a grid of its own. Leave out --reference.");
-    }
-    return correspondence.field;
-  }
-  const Geometry grid = arguments.reference.empty() ? correspondence.grid.value_or(image.view.geometry)
-                                                    : ReadImage(arguments.reference).view.geometry;
-  return SampleField(correspondence, grid);
-}
-
 ExitStatus
-Run(const WarpArguments & arguments)
+Run(WarpArguments & arguments)
 {
-  const Outputs     outputs({ arguments.output },
-                        { arguments.image, arguments.field, arguments.reference },
+  const Outputs                  outputs({ arguments.output },
+                        arguments.chain.InputsWith({ arguments.image, arguments.reference }),
                         &ThrowIfInterrupted,
                         arguments.threads);
-  const StoredImage image = ReadImage(arguments.image);
-  const StoredImage field = FieldFor(arguments, image);
-  const StoredImage warped(field.view.geometry,
-                           arguments.mode == WarpMode::Label ? image.view.type : RealTypeOf(image, image));
-  outputs.RequireFormatHolds(arguments.output, warped.view.geometry, warped.view.type);
-  Warp(image.view,
-       field.view,
-       arguments.mode,
-       warped.Buffer(),
-       InterruptibleExecution(arguments.threads),
-       arguments.outside);
-  outputs.WriteImage(arguments.output, warped);
+  const SeriesReader             series(arguments.image);
+  const ImageView &              image = series.Volume();
+  const std::optional<ImageView> reference = ReadReference(arguments.reference);
+  const TransformChain &         chain = arguments.chain.Read(reference, image);
+  const Geometry  grid = reference ? reference->geometry : arguments.chain.Grid().value_or(image.geometry);
+  const bool      keepsType = arguments.options.mode == WarpMode::Label || image.type == PixelType::Double;
+  const Execution execution = InterruptibleExecution(arguments.threads);
+  Warper          warper(image, chain, grid, arguments.options, execution);
+
+  const StoredImage warped = AllocateFor({ grid, keepsType ? image.type : PixelType::Float }, arguments.output);
+  WriteSeries(outputs, arguments.output, warped, series.Axes(), arguments.threads, [&](const VolumeSink & sink) {
+    series.ForEachVolume([&] {
+      ThrowIfInterrupted();
+      warper.Warp(image, warped.Buffer(), execution);
+      sink(warped);
+    });
+  });
   outputs.Commit();
+  PrintWarnings(warper.GetWarnings());
   return Success;
 }
 
@@ -62,19 +51,24 @@ Action
 DefineWarp(Verb & verb)
 {
   const auto arguments = std::make_shared<WarpArguments>();
-  verb.Positional("IMAGE", arguments->image, "An image on the target's side");
-  verb.Positional("FIELD", arguments->field, "A displacement field, or an ITK transform file");
+  verb.Positional("IMAGE",
+                  arguments->image,
+                  "An image or a series on the target's side; components are warped as numbers, not turned as vectors");
+  arguments->chain.DefineField(verb);
   verb.Positional("OUT", arguments->output, "The result");
-  verb.Choice("--mode",
-              arguments->mode,
-              "mass multiplies by the Jacobian, intensity interpolates linearly, label takes the nearest voxel",
-              Need::Required);
-  verb.Number("--outside", arguments->outside, "The value outside the image; -1000 for CT [0]");
-  verb.Input("--reference", arguments->reference, "An image whose grid OUT takes, if FIELD is a transform [IMAGE]");
+  verb.Choice(
+    "--mode",
+    arguments->options.mode,
+    "mass multiplies by the Jacobian and keeps the total, intensity keeps the values, label keeps their type too",
+    Need::Required);
+  verb.Add(WarpRows(arguments->options));
+  verb.Input("--reference", arguments->reference, "An image whose grid OUT takes [the first field's, or else IMAGE's]");
   verb.Threads(arguments->threads);
   return [arguments] { return Run(*arguments); };
 }
 } // namespace
 
-const VerbDefinition WarpVerb{ "warp", "Resample an image onto a field's grid: OUT(x) = IMAGE(x + d(x))", &DefineWarp };
+const VerbDefinition WarpVerb{ "warp",
+                               "Resample an image through fields and transforms: OUT(x) = IMAGE(x + d(x))",
+                               &DefineWarp };
 } // namespace mongeampere::cli

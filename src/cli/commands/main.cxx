@@ -29,10 +29,17 @@ main(int argc, char ** argv)
   itk::Object::GlobalWarningDisplayOff();
   try
   {
-    return ParseAndRun(
-      argc,
-      argv,
-      { TransportVerb, RegisterVerb, DirichletVerb, WarpVerb, PointsVerb, InterpolateVerb, BarycenterVerb });
+    return ParseAndRun(argc,
+                       argv,
+                       { TransportVerb,
+                         RegisterVerb,
+                         DirichletVerb,
+                         WarpVerb,
+                         PointsVerb,
+                         ComposeVerb,
+                         MeasureVerb,
+                         InterpolateVerb,
+                         BarycenterVerb });
   }
   catch (const Interruption & error)
   {

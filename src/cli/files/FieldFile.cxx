@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "files/FieldFile.h"
+#include "MongeAmpereFields.h"
 #include "MongeAmpereFiles.h"
-#include "base/Affine.h"
 #include "base/Text.h"
 #include "files/ImageFile.h"
 #include "files/TransformFile.h"
@@ -109,37 +109,22 @@ ReadFieldOrTransform(const std::string & path)
   return { path, field.view.geometry.dimension, field, {}, field.view.geometry };
 }
 
+Correspondence
+CorrespondenceOf(const std::string & path, const std::optional<LinearTransform> & foreign)
+{
+  return foreign ? Correspondence{ path, foreign->dimension, {}, {}, foreign->grid, foreign->map }
+                 : ReadFieldOrTransform(path);
+}
+
 StoredImage
 SampleField(const Correspondence & correspondence, const Geometry & grid)
 {
-  if (grid.dimension != correspondence.dimension)
-  {
-    Refuse("Mixed dimensions: ",
-           correspondence.name,
-           " is ",
-           correspondence.dimension,
-           "D and the image is ",
-           grid.dimension,
-           "D. Give a transform of the image's dimension.");
-  }
   RequireMemory(static_cast<double>(Product(grid.size)) * grid.dimension * sizeof(double),
                 "Applying " + correspondence.name);
   StoredImage field(grid, PixelType::Double, grid.dimension);
   field.view.name = correspondence.name;
-  const AffineMap toPoint = IndexToPoint(grid);
-  auto *          next = static_cast<double *>(field.pixels.get());
-  for (Index z = 0; z < grid.size[2]; ++z)
-  {
-    for (Index y = 0; y < grid.size[1]; ++y)
-    {
-      for (Index x = 0; x < grid.size[0]; ++x)
-      {
-        const Vector point = toPoint * ToVector({ x, y, z });
-        const Vector moved = correspondence.map(point) - point;
-        next = std::copy_n(moved.begin(), grid.dimension, next);
-      }
-    }
-  }
+  WriteChainField(
+    { { correspondence.name, correspondence.dimension, correspondence.map } }, grid, field.Buffer(), { 1, {}, {} });
   return field;
 }
 } // namespace mongeampere::cli

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_FieldFile_h
 #define MongeAmpere_FieldFile_h
 
+#include "MongeAmpereFormats.h"
 #include "image/StoredImage.h"
 
 namespace mongeampere::cli
@@ -24,6 +25,10 @@ struct Correspondence
 /** Throws InputError, with the path, if the file holds neither. */
 Correspondence
 ReadFieldOrTransform(const std::string & path);
+
+/** The other tool's linear transform that was found in a file, or else what ReadFieldOrTransform finds. */
+Correspondence
+CorrespondenceOf(const std::string & path, const std::optional<LinearTransform> & foreign);
 
 /** The displacements of a correspondence's `map` at the voxels of a grid. */
 StoredImage

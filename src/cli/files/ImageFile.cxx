@@ -30,11 +30,19 @@ ReadByFormat(const std::string & path, Content content)
 StoredImage
 ReadAs(const std::string & path, Content content)
 {
+  StoredImage image;
+  BlameForErrors(path, [&] { image = ReadByFormat(path, content); });
+  image.view.name = path;
+  return image;
+}
+} // namespace
+
+void
+BlameForErrors(const std::string & path, const std::function<void()> & read)
+{
   try
   {
-    StoredImage image = ReadByFormat(path, content);
-    image.view.name = path;
-    return image;
+    read();
   }
   catch (const InputError &)
   {
@@ -45,7 +53,6 @@ ReadAs(const std::string & path, Content content)
     RefuseDamaged(path, "the reader said \"" + Describe(error) + "\"");
   }
 }
-} // namespace
 
 void
 PrintFileWarnings(const std::vector<std::string> & warnings)

@@ -26,6 +26,10 @@ WriteImage(const StoredImage & image, const std::string & path);
 void
 PrintFileWarnings(const std::vector<std::string> & warnings);
 
+/** Calls read(), and refuses the file as damaged if a library throws. */
+void
+BlameForErrors(const std::string & path, const std::function<void()> & read);
+
 /** The description of an ITK exception, or the message of any other. */
 std::string
 Describe(const std::exception & error);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "files/ItkFile.h"
 #include "base/Text.h"
 #include "files/ImageFile.h"
 #include "files/Readers.h"
@@ -95,12 +96,10 @@ ReadEveryPixel(itk::ImageIOBase & io, const std::string & path, StoredImage & im
   RefuseDamaged(path, "it ends before its pixels do");
 }
 
-} // namespace
-
-StoredImage
-ReadItkFile(const std::string & path, Content content, SeriesAxes * series)
+itk::ImageIOBase::Pointer
+OpenItkFile(const std::string & path)
 {
-  const itk::ImageIOBase::Pointer io = itk::ImageIOFactory::CreateImageIO(path.c_str(), itk::IOFileModeEnum::ReadMode);
+  itk::ImageIOBase::Pointer io = itk::ImageIOFactory::CreateImageIO(path.c_str(), itk::IOFileModeEnum::ReadMode);
   // DICOM has rules to meet, which a file that only GDCM recognises would bypass.
   if (!io || io->GetNameOfClass() == std::string("GDCMImageIO"))
   {
@@ -108,15 +107,33 @@ ReadItkFile(const std::string & path, Content content, SeriesAxes * series)
   }
   io->SetFileName(path);
   io->ReadImageInformation();
-  const ImageFacts  facts = FactsIn(*io, path);
-  const ImageHeader header = DescribeImage(path, facts, content);
-  const auto        values = static_cast<unsigned int>(header.components * header.series.Volumes());
-  StoredImage       stored = AllocateFor({ header.geometry, facts.type, values }, path);
+  return io;
+}
+} // namespace
+
+itk::IOComponentEnum
+ComponentTypeOf(PixelType type)
+{
+  return std::find_if(
+           ComponentTypes.begin(), ComponentTypes.end(), [&](const auto & entry) { return entry.second == type; })
+    ->first;
+}
+
+ImageHeader
+DescribeItkFile(const std::string & path, Content content)
+{
+  return DescribeImage(path, FactsIn(*OpenItkFile(path), path), content);
+}
+
+StoredImage
+ReadItkFile(const std::string & path, Content content)
+{
+  const itk::ImageIOBase::Pointer io = OpenItkFile(path);
+  const ImageFacts                facts = FactsIn(*io, path);
+  const ImageHeader               header = DescribeImage(path, facts, content);
+  const auto                      values = static_cast<unsigned int>(header.components * header.series.Volumes());
+  StoredImage                     stored = AllocateFor({ header.geometry, facts.type, values }, path);
   PrintFileWarnings(header.warnings);
-  if (series != nullptr)
-  {
-    *series = header.series;
-  }
   SelectWholeImage(*io);
   ReadEveryPixel(*io, path, stored);
   if (header.components == 1)
@@ -150,9 +167,7 @@ WriteImage(const StoredImage & image, const std::string & path)
     io->SetSpacing(axis, geometry.spacing[axis]);
     io->SetDirection(axis, direction);
   }
-  io->SetComponentType(std::find_if(ComponentTypes.begin(), ComponentTypes.end(), [&](const auto & entry) {
-                         return entry.second == image.view.type;
-                       })->first);
+  io->SetComponentType(ComponentTypeOf(image.view.type));
   io->SetPixelType(image.components == 1 ? itk::IOPixelEnum::SCALAR : itk::IOPixelEnum::VECTOR);
   io->SetNumberOfComponents(image.components);
   io->SetFileName(path);

@@ -45,6 +45,10 @@ public:
   void
   Write(const std::string & path, const std::function<void(const std::string &)> & write) const;
 
+  /** As Write, but in this process, for writers that report every failure. */
+  void
+  WriteHere(const std::string & path, const std::function<void(const std::string &)> & write) const;
+
   /** As Write, but leaves nothing. */
   void
   Try(const std::string & path, const std::function<void(const std::string &)> & write) const;
@@ -65,10 +69,6 @@ private:
     std::filesystem::path destination;
     std::filesystem::path folder;
   };
-
-  /** As Write, but in this process, for writers that report every failure. */
-  void
-  WriteHere(const std::string & path, const std::function<void(const std::string &)> & write) const;
 
   /** Reserves a file for the output `path`. */
   void

@@ -22,9 +22,12 @@ ReadTiffFile(const std::string & path, Content content);
 StoredImage
 ReadDicom(const std::string & path, Content content);
 
-/** A series comes whole, frame after frame with each voxel's components together, and `series` gets its axes. */
+ImageHeader
+DescribeItkFile(const std::string & path, Content content);
+
+/** A series comes whole, frame after frame with each voxel's components together. */
 StoredImage
-ReadItkFile(const std::string & path, Content content, SeriesAxes * series = nullptr);
+ReadItkFile(const std::string & path, Content content);
 
 /** Also passes on the header's warnings. */
 inline StoredImage

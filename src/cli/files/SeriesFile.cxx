@@ -2,6 +2,7 @@
 #include "files/SeriesFile.h"
 
 #include "base/Text.h"
+#include "files/ItkFile.h"
 
 #include "itkImageIOFactory.h"
 
@@ -24,30 +25,32 @@ OpenSeries(const std::string & path, itk::IOFileModeEnum mode)
 }
 
 void
-DescribeSeries(const StoredImage & frames, itk::ImageIOBase & io)
+DescribeSeries(const StoredImage & frames, const SeriesAxes & axes, itk::ImageIOBase & io)
 {
   const Geometry &   grid = frames.view.geometry;
-  itk::ImageIORegion region(grid.dimension + 1);
-  io.SetNumberOfDimensions(grid.dimension + 1);
-  for (unsigned int axis = 0; axis <= grid.dimension; ++axis)
+  const unsigned int dimension = grid.dimension + (axes.frames > 1 ? 1 : 0);
+  itk::ImageIORegion region(dimension);
+  io.SetNumberOfDimensions(dimension);
+  for (unsigned int axis = 0; axis < dimension; ++axis)
   {
     const bool          spatial = axis < grid.dimension;
-    std::vector<double> direction(grid.dimension + 1);
+    std::vector<double> direction(dimension);
     direction.back() = spatial ? 0 : 1;
     for (unsigned int row = 0; spatial && row < grid.dimension; ++row)
     {
       direction[row] = grid.direction[row][axis];
     }
-    region.SetSize(axis, spatial ? static_cast<itk::SizeValueType>(grid.size[axis]) : frames.components);
+    region.SetSize(axis, static_cast<itk::SizeValueType>(spatial ? grid.size[axis] : axes.frames));
     io.SetDimensions(axis, region.GetSize(axis));
-    io.SetOrigin(axis, spatial ? grid.origin[axis] : 0);
-    io.SetSpacing(axis, spatial ? grid.spacing[axis] : 1);
+    io.SetOrigin(axis, spatial ? grid.origin[axis] : axes.firstTime);
+    io.SetSpacing(axis, spatial ? grid.spacing[axis] : axes.timeStep);
     io.SetDirection(axis, direction);
   }
-  io.SetComponentType(frames.view.type == PixelType::Double ? itk::IOComponentEnum::DOUBLE
-                                                            : itk::IOComponentEnum::FLOAT);
-  io.SetPixelType(itk::IOPixelEnum::SCALAR);
-  io.SetNumberOfComponents(1);
+  using Pixel = itk::IOPixelEnum;
+  const Pixel colour = axes.components == 3 ? Pixel::RGB : Pixel::RGBA;
+  io.SetComponentType(ComponentTypeOf(frames.view.type));
+  io.SetPixelType(axes.components == 1 ? Pixel::SCALAR : axes.colour && axes.components > 2 ? colour : Pixel::VECTOR);
+  io.SetNumberOfComponents(static_cast<unsigned int>(axes.components));
   io.SetIORegion(region);
 }
 
@@ -56,7 +59,7 @@ DescribeSameSeries(const itk::ImageIOBase & a, const itk::ImageIOBase & b)
 {
   // Headers may round to float or to six digits.
   const auto near = [](double x, double y) { return std::abs(x - y) <= 1e-3 * std::max(std::abs(x), 1.0); };
-  bool same = a.GetNumberOfDimensions() == b.GetNumberOfDimensions() && a.GetComponentType() == b.GetComponentType() &&
+  bool same = a.GetNumberOfDimensions() == b.GetNumberOfDimensions() && a.GetComponentSize() == b.GetComponentSize() &&
               a.GetNumberOfComponents() == b.GetNumberOfComponents();
   for (unsigned int axis = 0; same && axis < a.GetNumberOfDimensions(); ++axis)
   {
@@ -75,14 +78,21 @@ AllocateFrames(const Geometry & grid, PixelType type, std::size_t count)
 {
   // The series, the writer's copy of it, and the one that is read back.
   RequireMemory(3.0 * static_cast<double>(count * BytesOf(type)) * static_cast<double>(Product(grid.size)),
-                Text("One image of ", count, " frames, for want of {} in its name,"));
+                Text("One image of ", count, " volumes"));
   return { grid, type, static_cast<unsigned int>(count) };
 }
 } // namespace
 
-Series::Series(const Geometry & grid, PixelType type, std::size_t count)
-  : m_Frames(AllocateFrames(grid, type, count))
+Series::Series(const Geometry & grid, PixelType type, const SeriesAxes & axes)
+  : m_Axes(axes)
+  , m_Frames(AllocateFrames(grid, type, axes.Volumes()))
 {}
+
+void
+Series::SetVolume(Index number, const StoredImage & volume) const
+{
+  ForValuesOfVolume(m_Frames, m_Axes, number, volume, [](auto & stored, auto value) { stored = value; });
+}
 
 StoredImage
 Series::Frame(std::size_t number) const
@@ -98,7 +108,7 @@ void
 Series::Write(const std::string & path) const
 {
   const auto writer = OpenSeries(path, itk::IOFileModeEnum::WriteMode);
-  DescribeSeries(m_Frames, *writer);
+  DescribeSeries(m_Frames, m_Axes, *writer);
   const itk::ImageIORegion whole = writer->GetIORegion();
   writer->Write(m_Frames.view.data);
 
@@ -108,8 +118,10 @@ Series::Write(const std::string & path) const
   {
     throw std::runtime_error("the format cannot hold a series in its place; put {} in the name for a file a frame");
   }
-  // No frame holds a NaN, so whatever a short file leaves unread differs.
-  std::vector<unsigned char> read(m_Frames.Bytes(), 0xFF);
+  // Whatever a short file leaves unread differs.
+  const auto *               written = static_cast<const unsigned char *>(m_Frames.view.data);
+  std::vector<unsigned char> read(m_Frames.Bytes());
+  std::transform(written, written + read.size(), read.begin(), std::bit_not<unsigned char>());
   reader->SetIORegion(whole);
   reader->Read(read.data());
   if (std::memcmp(read.data(), m_Frames.view.data, read.size()) != 0)
@@ -118,16 +130,18 @@ Series::Write(const std::string & path) const
   }
 }
 
-void
-Series::TryFormat(const std::string & path, Geometry grid, PixelType type)
+std::size_t
+Series::TryFormat(const std::string & path, Geometry grid, PixelType type, SeriesAxes axes)
 {
   for (Index & size : grid.size)
   {
     size = std::min<Index>(size, 2);
   }
-  const Series probe(grid, type, 2);
+  axes.frames = std::min<Index>(axes.frames, 2);
+  const Series probe(grid, type, axes);
   const double value = 1.25;
   WritePixels(probe.Frame(1).Buffer(), 0, 1, &value);
   probe.Write(path);
+  return probe.m_Frames.Bytes();
 }
 } // namespace mongeampere::cli

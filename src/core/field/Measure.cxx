@@ -243,7 +243,7 @@ AddLandmarkRows(const TransformChain &    chain,
                 std::vector<NamedCells> & rows,
                 std::vector<Warning> &    warnings)
 {
-  std::vector<Vector> moved = inputs.landmarks;
+  std::vector<Vector> moved = inputs.landmarks[0];
   if (const PointsBeyond beyond = TransformPoints(chain, moved); !beyond.points.empty())
   {
     warnings.push_back(
@@ -258,9 +258,9 @@ AddLandmarkRows(const TransformChain &    chain,
   for (std::size_t i = 0; i < moved.size(); ++i)
   {
     NamedCells & row = rows.emplace_back(NamedCells{ { "landmark", static_cast<std::int64_t>(i + 1) } });
-    if (const Vector error = moved[i] - inputs.movingLandmarks[i]; IsFinite(error))
+    if (const Vector error = moved[i] - inputs.landmarks[1][i]; IsFinite(error))
     {
-      row["distance_before_mm"] = Norm(inputs.landmarks[i] - inputs.movingLandmarks[i]);
+      row["distance_before_mm"] = Norm(inputs.landmarks[0][i] - inputs.landmarks[1][i]);
       row["error_mm"] = Norm(error);
     }
   }
@@ -276,15 +276,15 @@ Measure(const TransformChain & chain, const MeasureInputs & inputs, const Execut
   {
     Refuse("The moving labels have nothing to be compared with. Give the fixed image's labels too.");
   }
-  if (inputs.landmarks.size() != inputs.movingLandmarks.size())
+  if (inputs.landmarks[0].size() != inputs.landmarks[1].size())
   {
     Refuse("There are ",
-           inputs.landmarks.size(),
+           inputs.landmarks[0].size(),
            " fixed landmarks and ",
-           inputs.movingLandmarks.size(),
+           inputs.landmarks[1].size(),
            " moving ones. Give the same landmarks in the same order.");
   }
-  if (!grid && inputs.landmarks.empty())
+  if (!grid && inputs.landmarks[0].empty())
   {
     Refuse(chain.front().name, " has no grid to be measured on. Give labels or landmarks.");
   }
@@ -296,7 +296,7 @@ Measure(const TransformChain & chain, const MeasureInputs & inputs, const Execut
   addColumns(grid.has_value(), { "label", "volume_ml", "change_percent" });
   addColumns(inputs.movingLabels.has_value(), { "dice", "surface_distance_mm", "hausdorff95_mm", "hausdorff_mm" });
   addColumns(grid.has_value(), { "folded_voxels", "min_jacobian", "roughness" });
-  addColumns(!inputs.landmarks.empty(), { "landmark", "distance_before_mm", "error_mm" });
+  addColumns(!inputs.landmarks[0].empty(), { "landmark", "distance_before_mm", "error_mm" });
   if (grid)
   {
     map.RequireFits(*grid, inputs.labels ? inputs.labels->name : "the grid");

@@ -186,6 +186,15 @@ ParseTextHeader(std::string_view start)
     {
       const std::string word = ToLower(value);
       header.isAscii = word == "false" || word == "ascii" || word == "text" || word == "txt";
+      header.isEncoded = header.isEncoded || (word != "raw" && word != "true");
+    }
+    else if (key == "compresseddata" || key == "headersize" || key == "lineskip" || key == "byteskip")
+    {
+      header.isEncoded = header.isEncoded || (ToLower(value) != "false" && value != "0");
+    }
+    else if (key == "endian" || EndsWith(key, "byteordermsb"))
+    {
+      header.isBigEndian = ToLower(value) == "big" || ToLower(value) == "true" || value == "1";
     }
     else if (!nrrd && key == "distanceunits")
     {

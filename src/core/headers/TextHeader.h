@@ -23,6 +23,9 @@ struct TextHeader
   std::size_t length{ 0 };
   /** The length of a MetaImage's compressed pixels; 0 if it is not given. */
   double compressedBytes{ 0 };
+  /** They are compressed or written as text, or start elsewhere. */
+  bool isEncoded{ false };
+  bool isBigEndian{ false };
   /** The pixels are written as text. */
   bool isAscii{ false };
   /** The name of the data file has a % that stands for no number, which MetaImage's reader would give to printf. */

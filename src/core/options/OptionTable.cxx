@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 // Every option, under the verbs that take it. Its default is what its field holds in a new struct.
+#include "MongeAmpereFields.h"
+#include "MongeAmpereFormats.h"
 #include "MongeAmpereImageRegistration.h"
 #include "MongeAmpereMorphometry.h"
 #include "options/Row.h"
@@ -189,7 +191,53 @@ BarycenterRows(BarycenterOptions & options)
 }
 
 OptionRows
-WarpRows(double & outside)
+WarpRows(WarpOptions & options)
+{
+  return Joined({ Row(std::nullopt,
+                      "interpolation",
+                      options.interpolation,
+                      "cubic is the B-spline; of labels, linear takes the one with the largest weight")
+                    .IfLeftOut("linear, and nearest for labels") },
+                OutsideRows(options.outside));
+}
+
+OptionRows
+MeasureRows(MeasureInputs & inputs)
+{
+  return {
+    Row(std::nullopt, "labels", inputs.labels, "Labels of the fixed image, on any grid; each gets a row"),
+    Row(std::nullopt,
+        "moving_labels",
+        inputs.movingLabels,
+        "The same labels of the moving image, for Dice and the distances between surfaces"),
+    Row(std::nullopt,
+        "landmarks",
+        inputs.landmarks,
+        "The same points in both images, in the same order; each gets a row"),
+  };
+}
+
+OptionRows
+MatrixRows(MatrixOptions & options)
+{
+  return {
+    Row(Option::MatrixConvention, "matrix", options.convention, "Who wrote a file that holds only a matrix")
+      .Member("convention"),
+    Row(Option::FlirtReference,
+        "flirt_ref",
+        options.flirtReference,
+        "The image that was FLIRT's reference; in a warp through that matrix alone, the reference by default")
+      .Member("flirtReference"),
+    Row(Option::FlirtInput,
+        "flirt_in",
+        options.flirtInput,
+        "The image that was FLIRT's input; in a warp through that matrix alone, the warped image by default")
+      .Member("flirtInput"),
+  };
+}
+
+OptionRows
+OutsideRows(double & outside)
 {
   return {
     Row(Option::Outside, "outside", outside, "What a warp finds outside the image; -1000 for CT")
@@ -221,7 +269,9 @@ Verbs()
     { "dirichlet", Defaults(&DirichletRows, DirichletImages{}, DirichletOptions{}) },
     { "interpolate", Defaults(&InterpolationRows, TransportImages{}, UnsmoothedTransport(), std::vector<double>{}) },
     { "barycenter", Defaults(&BarycenterRows, BarycenterOptions{}) },
-    { "warp", Defaults(&WarpRows, 0.0) },
+    { "warp", Defaults(&WarpRows, WarpOptions{}) },
+    { "measure", Defaults(&MeasureRows, MeasureInputs{}) },
+    { "matrix", Defaults(&MatrixRows, MatrixOptions{}) },
   };
   return verbs;
 }

@@ -265,6 +265,21 @@ DicomFilesAt(const std::string & path)
   return slices;
 }
 
+std::optional<RawImage>
+DescribePlainSeries(const std::string & path, const ImageHeader & header)
+{
+  if (!IsNamed(path, { ".mha", ".nrrd" }) || header.series.frames == 1 || header.series.components > 1)
+  {
+    return std::nullopt;
+  }
+  const TextHeader text = TextHeaderOf(path);
+  if (text.isEncoded || !text.dataFiles.empty())
+  {
+    return std::nullopt;
+  }
+  return RawImage{ header, path, static_cast<Index>(text.length), header.type, false, text.isBigEndian, false, {} };
+}
+
 ImageHeader
 DescribeImage(const std::string & path, const ImageFacts & facts, Content content)
 {

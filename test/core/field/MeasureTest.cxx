@@ -23,8 +23,9 @@ TEST(Measure, ASlabThatMissesByOneVoxel)
   };
   const auto         fixed = slab(4);
   const auto         moving = slab(10);
-  const Measurements table = Measure({ LinkOf(AffineMap{ IdentityMatrix, { 4, 0, 0 } }) },
-                                     { fixed.View(), moving.View(), { { 1, 2, 3 } }, { { 5, 5, 7 } } });
+  const Measurements table =
+    Measure({ LinkOf(AffineMap{ IdentityMatrix, { 4, 0, 0 } }) },
+            { fixed.View(), moving.View(), { std::vector{ Vector{ 1, 2, 3 } }, std::vector{ Vector{ 5, 5, 7 } } } });
   ASSERT_EQ(table.rows.size(), 2U);
   EXPECT_EQ(CellIn<std::int64_t>(table, 0, "label"), -3);
   EXPECT_NEAR(CellIn<double>(table, 0, "volume_ml"), 8 * 6 * 15 / 1000.0, 1e-12);
@@ -44,11 +45,11 @@ TEST(Measure, CountsSwellingAndFolds)
   EXPECT_NEAR(CellIn<double>(table, 0, "change_percent"), 50, 1e-9);
   EXPECT_NEAR(CellIn<double>(table, 0, "roughness"), 0, 1e-9);
   EXPECT_EQ(KindsOf(table.warnings), std::vector{ WarningKind::FieldFolds });
-  EXPECT_EQ(CellIn<std::int64_t>(Measure({ LinkOf(field) }, { {}, {}, {}, {}, MeasuredGrid }), 0, "folded_voxels"),
+  EXPECT_EQ(CellIn<std::int64_t>(Measure({ LinkOf(field) }, { {}, {}, {}, MeasuredGrid }), 0, "folded_voxels"),
             4 * 6 * 5);
 
   ExpectRefusal("no grid", [&] { Measure({ LinkOf(AffineMap{}) }, {}); });
-  ExpectRefusal("same order", [&] { Measure({ LinkOf(field) }, { {}, {}, { { 1, 2, 3 } } }); });
+  ExpectRefusal("same order", [&] { Measure({ LinkOf(field) }, { {}, {}, { std::vector<Vector>(1), {} } }); });
   labels.values[3] = 0.5;
   ExpectRefusal("no label", [&] { Measure({ LinkOf(field) }, { labels.View() }); });
 }

@@ -1,9 +1,11 @@
 """Optimal transport between images: the point x of the source corresponds to the point x + d(x) of the target."""
 
 from ._cohort import register_cohort, transport_cohort
+from ._compose import Composition, compose
 from ._embedding import Embedding, load_embedding
 from ._embedding_cohort import embed_cohort
 from ._files import read_image
+from ._measure import measure
 from ._morphometry import barycenter, interpolate, push_forward
 from ._pairs import Pair, read_pairs
 from ._points import transform_points
@@ -13,6 +15,7 @@ from ._solvers import dirichlet, transport
 from ._warp import warp
 
 __all__ = [
+    "Composition",
     "ConvergenceError",
     "DirichletResult",
     "Embedding",
@@ -20,10 +23,12 @@ __all__ = [
     "RegistrationResult",
     "TransportResult",
     "barycenter",
+    "compose",
     "dirichlet",
     "embed_cohort",
     "interpolate",
     "load_embedding",
+    "measure",
     "push_forward",
     "read_image",
     "read_pairs",

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _core
 from ._images import Grid, Image, Input, Spacing, is_path, load
 from ._transform_files import SplineComposite, read_transform
 
@@ -45,13 +46,14 @@ def _copy_of(field: Image, name: str) -> Input:
     return Input(np.array(borrowed.pixels), borrowed.grid, name)
 
 
-def _read_transform(path: Path) -> Correspondence:
+def correspondence_of(transform: Any, name: str) -> Correspondence:
+    """Of an itk.Transform."""
     import itk
 
-    transform = first = read_transform(path)
+    first = transform
     dimension = transform.GetInputSpaceDimension()
     if dimension not in (2, 3) or dimension != transform.GetOutputSpaceDimension():
-        raise ValueError(f"{path} holds a transform of dimension {dimension}. Give one from 2D to 2D or from 3D to 3D.")
+        raise ValueError(f"{name} holds a transform of dimension {dimension}. Give one from 2D to 2D or from 3D to 3D.")
     alone = True
     # A composite applies its last member first, to the source's points.
     while first.GetNameOfClass() == "CompositeTransform":
@@ -61,19 +63,32 @@ def _read_transform(path: Path) -> Correspondence:
         alone = alone and members.GetNumberOfTransforms() == 1
         first = members.GetBackTransform()
     if not first.GetNameOfClass().endswith("DisplacementFieldTransform"):
-        return Correspondence(str(path), dimension, None, transform, None)
+        return Correspondence(name, dimension, None, transform, None)
     dense = itk.DisplacementFieldTransform[itk.D, dimension].cast(first)
-    field = _copy_of(dense.GetDisplacementField(), str(path))
+    field = _copy_of(dense.GetDisplacementField(), name)
     if not alone:
-        return Correspondence(str(path), dimension, None, transform, field.grid)
-    return Correspondence(str(path), dimension, field, None, field.grid)
+        return Correspondence(name, dimension, None, transform, field.grid)
+    return Correspondence(name, dimension, field, None, field.grid)
+
+
+def _as_itk(found: _core.LinearTransform) -> Any:
+    import itk
+
+    axes = slice(found.dimension)
+    matrix, offset = found.parts
+    transform = itk.AffineTransform[itk.D, found.dimension].New()
+    transform.SetMatrix(itk.matrix_from_array(np.array(matrix)[axes, axes].copy()))
+    transform.SetOffset(offset[axes])
+    return transform
 
 
 def read_field_or_transform(name: str | PathLike[str]) -> Correspondence:
     """Raise ValueError, with the path, if the file holds neither."""
     path = Path(name)
+    if found := _core.read_linear_transforms([str(path)], {})[0]:
+        return correspondence_of(_as_itk(found), str(path))
     if _holds_transform(path):
-        return _read_transform(path)
+        return correspondence_of(read_transform(path), str(path))
     field = load(path, str(path), is_field=True)
     return Correspondence(str(path), field.grid.dimension, field, None, field.grid)
 
@@ -110,16 +125,9 @@ def _sample(correspondence: Correspondence, grid: Grid) -> Input:
     return _copy_of(sampler.GetOutput(), correspondence.name)
 
 
-def load_field(field: Image, spacing: Spacing, image: Input, reference: Image | None) -> Input:
-    """The field to warp an image with. A transform file is sampled on the reference's grid, its own, or the image's."""
+def load_field(field: Image, spacing: Spacing, image: Input) -> Input:
+    """A field as it is, and a transform file sampled on its own grid or else on the image's."""
     if not is_path(field):
-        vectors = load(field, "the displacement field", spacing, is_field=True)
-    elif (stored := read_field_or_transform(field)).field is not None:
-        vectors = stored.field
-    elif reference is None:
-        return _sample(stored, stored.grid or image.grid)
-    else:
-        return _sample(stored, load(reference, "the reference image").grid)
-    if reference is not None:
-        raise ValueError(f"{vectors.name} is a field, and has a grid of its own. Leave out reference.")
-    return vectors
+        return load(field, "the displacement field", spacing, is_field=True)
+    stored = read_field_or_transform(field)
+    return stored.field or _sample(stored, stored.grid or image.grid)

@@ -147,7 +147,7 @@ def push_forward(
     """
     _require_one_space(each for each in (image, field, reference) if each is not None)
     density = load(image, "the image", spacing)
-    vectors = load_field(field, spacing, density, None)
+    vectors = load_field(field, spacing, density)
     landing = density if reference is None else load(reference, "the reference image", spacing)
 
     def push(output: NDArray[Any]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from os import fspath
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ._fields import Correspondence, _sample, read_field_or_transform
 from ._images import Grid, Input, Spacing, is_path, kind_of, load
 
 
-def _affine_map(transform: Any, dimension: int) -> _core.AffineMap:
+def affine_map(transform: Any, dimension: int) -> _core.AffineMap:
     matrix, offset = np.eye(3), np.zeros(3)
     offset[:dimension] = tuple(transform.TransformPoint([0.0] * dimension))
     for axis, unit in enumerate(np.eye(dimension).tolist()):
@@ -19,7 +20,7 @@ def _affine_map(transform: Any, dimension: int) -> _core.AffineMap:
     return _core.AffineMap(matrix.tolist(), offset.tolist())
 
 
-def _sampled(transform: Any, name: str, grid: Grid) -> Input:
+def sampled(transform: Any, name: str, grid: Grid) -> Input:
     if not hasattr(transform, "GetDimension"):
         return _sample(Correspondence(name, grid.dimension, None, transform, None), grid)
     import SimpleITK
@@ -54,11 +55,13 @@ def load_transform(
         own = transform.GetDimension() if hasattr(transform, "GetDimension") else transform.GetInputSpaceDimension()
     if own != dimension:
         raise ValueError(f"Mixed dimensions: the images are {dimension}D and {name} is {own}D.")
-    return _affine_map(transform, dimension) if linear else field or _sampled(transform, name, first.grid)
+    return affine_map(transform, dimension) if linear else field or sampled(transform, name, first.grid)
 
 
 def load_points(given: Any, option: str, grid: Grid) -> list[list[float]]:
     """A row for each point. Those of an array follow its axes."""
+    if is_path(given) and grid.kind != "numpy":
+        return _core.PointFile(fspath(given), grid.dimension, None).points()
     points = np.asarray(given, float)
     if points.ndim != 2 or points.shape[1] != grid.dimension:
         raise ValueError(f"{option} needs a row of {grid.dimension} coordinates for each point.")

@@ -121,7 +121,7 @@ def pairs_in(row: OptionRow, value: Any) -> list[Sequence[Any]]:
 def _loaded_value(row: OptionRow, value: Any, images: Sequence[Input], spacing: Spacing) -> Any:
     name = "the " + row.name.replace("_", " ")
     if row.kind == Kind.IMAGE:
-        return [load(value, name, spacing, images[row.side]).view()]
+        return [load(value, name, spacing, images[row.side] if images else None).view()]
     if row.kind in (Kind.LINEAR_TRANSFORM, Kind.TRANSFORM):
         found = load_transform(value, row.name, images[0], spacing, linear_only=row.kind == Kind.LINEAR_TRANSFORM)
         return [found.view()] if isinstance(found, Input) else found

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import gzip
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
-from .._headers import Content, RawImage, describe_raw, read_raw
+from .._headers import Content, RawImage, describe_raw, read_raw, read_raw_volumes
 from ._base import Opened, blaming
 
 
@@ -33,6 +34,13 @@ def _gunzip(files: ExitStack, path: str) -> _Gzip:
 def fill_raw(image: RawImage, output: NDArray[Any]) -> None:
     with ExitStack() as files:
         read_raw(image, partial(_gunzip, files), output)
+
+
+def visit_raw_volumes(path: str, volume: NDArray[Any], visit: Callable[[int], None]) -> None:
+    """Read each volume of a series into the same array, and call `visit` with its number."""
+    with ExitStack() as files:
+        gunzip = partial(_gunzip, files)
+        read_raw_volumes(describe_raw(path, Content.SERIES, gunzip), gunzip, volume, visit)
 
 
 def open_raw(path: str, content: Content) -> Opened:

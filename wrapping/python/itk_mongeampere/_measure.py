@@ -1,0 +1,61 @@
+"""Tables of what a field does to labels and landmarks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from . import _core
+from ._chains import Chain, grid_view, require_same_space, warn_of
+from ._images import Image, Spacing, load
+from ._options import with_options
+from ._points import load_point_list
+from ._solvers import _threads
+
+
+@with_options("matrix")
+def measure(
+    field: Any,
+    *,
+    labels: Image | None = None,
+    moving_labels: Image | None = None,
+    landmarks: tuple[Any, Any] | None = None,
+    spacing: Spacing = None,
+    threads: int | None = None,
+    **options: Any,
+) -> list[dict[str, Any]]:
+    """Tabulate changes of volume, overlaps, landmark errors, folds and roughness.
+
+    The keywords that are not listed are those of `warp`.
+
+    Args:
+        field: What `warp` takes as its field.
+        labels: Labels of the fixed image, on any grid. Each gets a row; without them, the whole field gets one.
+        moving_labels: The same labels of the moving image, for Dice and the distances between surfaces.
+        landmarks: The same points in the fixed and in the moving image, each as `transform_points` takes them.
+
+    Returns:
+        The rows of the command's table, as `pandas.DataFrame` takes them. A cell that does not apply is None.
+    """
+    chain = Chain(field, spacing, options)
+    values: dict[str, Any] = {}
+    grid, messages = chain.grid, []
+    for key, given in (("moving_labels", moving_labels), ("labels", labels)):
+        if given is not None:
+            image = load(given, f"the {key.replace('_', ' ')}", spacing)
+            require_same_space(image.grid, image.name, chain.kind, chain.name)
+            values[key], grid = [image.view()], image.grid
+    tables = []
+    if grid is not None or landmarks is None:
+        links, sampling = (chain.for_points(), []) if grid is None else chain.on(grid, _threads(threads))
+        tables.append(_core.measure(links, grid_view(grid) if grid else None, values, _threads(threads)))
+        messages += sampling
+    if landmarks is not None:
+        if not isinstance(landmarks, list | tuple) or len(landmarks) != 2:
+            raise TypeError("landmarks must be a pair (fixed, moving).")
+        fixed, moving = (load_point_list(each, chain.dimension, chain.kind) for each in landmarks)
+        pair = {"landmarks": [fixed.rows.tolist(), moving.rows.tolist()]}
+        tables.append(_core.measure(chain.for_points(), None, pair, 1))
+        messages += [*fixed.warnings, *moving.warnings]
+    warn_of([*messages, *(message for _, _, own in tables for message in own)])
+    blank = {column: None for columns, _, _ in tables for column in columns}
+    return [blank | dict(zip(columns, row, strict=True)) for columns, rows, _ in tables for row in rows]
