@@ -158,7 +158,15 @@ enum class Option : std::uint8_t
   UseTransport,
   MatrixConvention,
   FlirtReference,
-  FlirtInput
+  FlirtInput,
+  Symmetric,
+  Longitudinal,
+  ConserveMass,
+  JacobianRange,
+  Along,
+  Incompressible,
+  FreeMask,
+  NearField
 };
 
 /** How a front end writes an option, set to `values` if there are any. When empty, messages name the core's fields. */

@@ -28,6 +28,14 @@ enum class Contrast : std::uint8_t
   Different
 };
 
+/** An axis of the fixed image's grid. */
+enum class GridAxis : std::uint8_t
+{
+  I,
+  J,
+  K
+};
+
 /** The settings of TransportOptions that shape the transport start. */
 struct TransportStartOptions
 {
@@ -57,6 +65,16 @@ struct ImageRegistrationOptions
   std::optional<AffineMap> initialTransform{};
   bool                     useTransport{ true };
   TransportStartOptions    transport{};
+  /** Both images move to a halfway space, so that swapping them gives the inverse. */
+  bool symmetric{ false };
+  /** For one person scanned twice: symmetric, rigid, and as stiff as the noise asks. */
+  bool longitudinal{ false };
+  /** Intensity thins as tissue swells. There is then no linear stage by default. */
+  bool conserveMass{ false };
+  /** Bounds the Jacobian of the whole field. */
+  std::optional<Window> jacobianRange{};
+  /** Deforms along this axis alone, with no linear stage. */
+  std::optional<GridAxis> along{};
 };
 
 /** Throws InputError if an option is out of range, and OptionConflict if two contradict each other. */
@@ -79,6 +97,8 @@ struct RegistrationImages
   std::optional<ImageView> movingMask{};
   /** A displacement field on any grid to start from, in place of an initial transform. The result includes it. */
   std::optional<ImageView> initialField{};
+  /** The Jacobian is 1 where this mask of the fixed image is not 0. */
+  std::optional<ImageView> incompressible{};
 };
 
 struct RegistrationDiagnostics
@@ -99,6 +119,11 @@ struct RegistrationDiagnostics
   /** Whether a transport was solved. If none was, its diagnostics keep their defaults, and every figure is 0. */
   bool        transportUsed{ false };
   Diagnostics transport{};
+  double      maximumJacobian{ 0 };
+  /** The mean of |log J| in the incompressible mask, and 0 without one. */
+  double incompressibleError{ 0 };
+  /** The linear stage that ran, as it was given or implied. */
+  LinearModel linear{ LinearModel::Affine };
 };
 
 /** Where a running registration stands. */
@@ -168,6 +193,10 @@ public:
   /** That transport's mass change, or 0. */
   void
   WriteTransportMassChange(OutputBuffer output, const Execution & execution = {}) const;
+
+  /** The mean of the two images where they meet. Throws OptionConflict unless the registration was symmetric. */
+  void
+  WriteHalfway(OutputBuffer output, const Execution & execution = {}) const;
 
 private:
   std::shared_ptr<const State> m_State;

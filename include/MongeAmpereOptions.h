@@ -16,6 +16,7 @@ namespace mongeampere
 {
 struct BarycenterOptions;
 struct ImageRegistrationOptions;
+struct PrescriptionImages;
 struct RegistrationImages;
 struct WarpOptions;
 struct MatrixOptions;
@@ -124,6 +125,8 @@ OutsideRows(double & outside);
 /** For every verb that takes a chain. */
 OptionRows
 MatrixRows(MatrixOptions & options);
+OptionRows
+PrescriptionRows(PrescriptionImages & images);
 
 /** The verbs that have rows. */
 std::vector<std::string>

@@ -7,6 +7,8 @@ import pytest
 from phantoms import ROOT
 
 BELOW_TRANSPORT = {"core/base", "core/image", "core/field", "core/density", "core/multigrid", "core/potential"}
+FIELDS = {"core/base", "core/image", "core/field"}
+STAGES = {f"core/registration/{room}" for room in ("metric", "linear", "deformable")}
 # The command borrows the core's geometry, text and pixel access, and none of its numerics.
 BORROWED = {"core/base", "core/image", "itk"}
 MAY_INCLUDE = {
@@ -20,7 +22,12 @@ MAY_INCLUDE = {
     "core/transport": BELOW_TRANSPORT | {"core/transport/fas", "core/transport/dual"},
     "core/transport/fas": BELOW_TRANSPORT | {"core/transport"},
     "core/transport/dual": BELOW_TRANSPORT | {"core/transport"},
-    "core/registration": {"core/base", "core/image", "core/field", "core/density"},
+    "core/volume": FIELDS,
+    "core/registration": FIELDS | STAGES | {"core/density", "core/volume"},
+    "core/registration/metric": FIELDS,
+    "core/registration/linear": FIELDS | {"core/registration/metric"},
+    "core/registration/deformable": FIELDS | {"core/registration/metric", "core/volume"},
+    "core/released": FIELDS | STAGES | {"core/registration", "core/transport"},
     "core/morphometry": {"core/base", "core/image", "core/field", "core/density"},
     "core/options": {"core/base"},
     "core/headers": {"core/base"},

@@ -3,30 +3,16 @@
 
 #include "field/FoldSmoothing.h"
 #include "field/VoxelMap.h"
-
-#include <limits>
+#include "image/Interpolation.h"
 
 namespace mongeampere
 {
-namespace
-{
-struct LeastValue
-{
-  double value{ std::numeric_limits<double>::infinity() };
-
-  LeastValue &
-  operator+=(const LeastValue & other)
-  {
-    value = std::min(value, other.value);
-    return *this;
-  }
-};
-} // namespace
-
 DenseMap::DenseMap(const Workers & workers, const Geometry & fixed, const AffineMap & linear, DisplacementField field)
   : m_Fixed(fixed)
   , m_Stored(AsStored(fixed))
+  , m_ToIndex(Inverse(IndexToPoint(m_Stored)))
   , m_Linear(linear)
+  , m_FromIndex(linear * IndexToPoint(m_Stored))
   , m_Field(std::move(field))
 {
   if (!IsLinear() && m_Field[0].Size() != m_Stored.size)
@@ -40,7 +26,6 @@ void
 DenseMap::WriteField(const Workers & workers, OutputBuffer output) const
 {
   const AffineMap toPoint = IndexToPoint(m_Stored);
-  const AffineMap arrival = m_Linear * toPoint;
   const Extent &  size = m_Stored.size;
   const Index     components = m_Fixed.dimension;
   workers.ForRows(size, [&](Index y, Index z) {
@@ -50,7 +35,7 @@ DenseMap::WriteField(const Workers & workers, OutputBuffer output) const
     for (Index x = 0; x < size[0]; ++x)
     {
       const Vector index = ToVector({ x, y, z });
-      const Vector moved = arrival * (index + At(row + x)) - toPoint * index;
+      const Vector moved = m_FromIndex * (index + At(row + x)) - toPoint * index;
       std::copy(moved.begin(), moved.end(), values + x * components);
     }
     WritePixels(output, OffsetOf(size, { 0, y, z }) * components, size[0] * components, values);
@@ -65,56 +50,51 @@ DenseMap::WriteInverse(const Workers & workers, const Geometry & moving, OutputB
   const VoxelMap  map(workers, m_Stored.size, false, [this](Index y, Index z) {
     return [this, row = Layout::Natural(m_Stored.size).RowOffset(y, z)](Index x) { return At(row + x); };
   });
-  return map.WriteInverse(workers, toPoint, moving, Inverse(m_Linear * toPoint) * IndexToPoint(moving), output);
+  return map.WriteInverse(workers, toPoint, moving, Inverse(m_FromIndex) * IndexToPoint(moving), output);
 }
 
-const double *
-DenseMap::JacobianRow(Index y, Index z) const
+Vector
+DenseMap::operator()(const Vector & point) const
 {
-  const Layout   layout = Layout::Natural(m_Stored.size);
-  const Extent & size = layout.Size();
-  const Extent   strides{ 1, layout.RowStride(), layout.PlaneStride() };
-  const Matrix   toPoint = IndexToPoint(m_Stored).matrix;
-  // Across a single slice the field has no derivative, so the linear part does not act there.
-  const Matrix unmoved = Transpose(Inverse(m_Linear.matrix * toPoint) * toPoint);
-  const double linear = Determinant(m_Linear.matrix);
-  double *     values = ScratchRow(size[0]);
-  for (Index x = 0; x < size[0]; ++x)
+  const Vector index = m_ToIndex * point;
+  Vector       moved = index;
+  for (int axis = 0; axis < 3 && !IsLinear(); ++axis)
   {
-    const Extent voxel{ x, y, z };
-    const Index  offset = layout.RowOffset(y, z) + x;
-    Matrix       edges = unmoved;
-    for (int axis = 0; axis < 3; ++axis)
-    {
-      const Index before = voxel[axis] > 0 ? 1 : 0;
-      const Index after = voxel[axis] + 1 < size[axis] ? 1 : 0;
-      if (before + after > 0)
-      {
-        edges[axis] = IdentityMatrix[axis] + (before == after ? 0.5 : 1.0) * (At(offset + after * strides[axis]) -
-                                                                              At(offset - before * strides[axis]));
-      }
-    }
-    values[x] = linear * Determinant(edges);
+    moved[axis] +=
+      InterpolateLinearly(m_Stored.size, index, [&](Index x, Index y, Index z) { return m_Field[axis].Row(y, z)[x]; });
   }
-  return values;
+  return m_FromIndex * moved;
+}
+
+Grid<float>
+DenseMap::JacobianOfField(const Workers & workers) const
+{
+  Grid<float> jacobian(Layout::Natural(m_Stored.size));
+  WriteJacobianOf(workers, m_Field, jacobian);
+  return jacobian;
 }
 
 void
 DenseMap::WriteJacobian(const Workers & workers, OutputBuffer output) const
 {
-  const Extent & size = m_Stored.size;
+  const Extent &    size = m_Stored.size;
+  const double      linear = JacobianOn(m_Stored, m_Linear);
+  const Grid<float> jacobian = IsLinear() ? Grid<float>() : JacobianOfField(workers);
   workers.ForRows(size, [&](Index y, Index z) {
-    WritePixels(output, OffsetOf(size, { 0, y, z }), size[0], JacobianRow(y, z));
+    double * values = ScratchRow(size[0]);
+    for (Index x = 0; x < size[0]; ++x)
+    {
+      values[x] = IsLinear() ? linear : linear * jacobian.Row(y, z)[x];
+    }
+    WritePixels(output, OffsetOf(size, { 0, y, z }), size[0], values);
   });
 }
 
-double
-DenseMap::LeastJacobian(const Workers & workers) const
+Extremes
+DenseMap::ExtremesOfJacobian(const Workers & workers) const
 {
-  const auto leastOfRow = [this](Index y, Index z) {
-    const double * row = JacobianRow(y, z);
-    return LeastValue{ *std::min_element(row, row + m_Stored.size[0]) };
-  };
-  return workers.SumRows(m_Stored.size, leastOfRow).value;
+  const double   linear = JacobianOn(m_Stored, m_Linear);
+  const Extremes own = IsLinear() ? Extremes{ 1, 1 } : ExtremesOf(workers, JacobianOfField(workers));
+  return { std::min(linear * own.least, linear * own.most), std::max(linear * own.least, linear * own.most) };
 }
 } // namespace mongeampere

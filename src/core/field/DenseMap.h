@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_DenseMap_h
 #define MongeAmpere_DenseMap_h
 
+#include "base/Extremes.h"
 #include "field/DisplacementField.h"
 
 namespace mongeampere
@@ -34,6 +35,10 @@ public:
     return IsEmpty(m_Field);
   }
 
+  /** Where a physical point goes. Beyond the grid, u is that of the nearest voxel. */
+  Vector
+  operator()(const Vector & point) const;
+
   void
   WriteField(const Workers & workers, OutputBuffer output) const;
 
@@ -43,8 +48,8 @@ public:
   void
   WriteJacobian(const Workers & workers, OutputBuffer output) const;
 
-  [[nodiscard]] double
-  LeastJacobian(const Workers & workers) const;
+  [[nodiscard]] Extremes
+  ExtremesOfJacobian(const Workers & workers) const;
 
 private:
   [[nodiscard]] Vector
@@ -53,14 +58,15 @@ private:
     return IsLinear() ? Vector{} : VectorAt(m_Field, slot);
   }
 
-  /** Valid until the thread's next use of its scratch row. */
-  [[nodiscard]] const double *
-  JacobianRow(Index y, Index z) const;
+  [[nodiscard]] Grid<float>
+  JacobianOfField(const Workers & workers) const;
 
   Geometry m_Fixed;
   /** Only axes of one voxel change places, so its voxels come in the same order as the fixed image's. */
   Geometry          m_Stored;
+  AffineMap         m_ToIndex;
   AffineMap         m_Linear;
+  AffineMap         m_FromIndex;
   DisplacementField m_Field;
 };
 } // namespace mongeampere

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/DisplacementField.h"
 
+#include "field/FieldKernels.h"
 #include "field/Points.h"
 
 namespace mongeampere
@@ -17,7 +18,7 @@ Regridded(const Workers & workers, const DisplacementField & field, const Extent
 {
   constexpr Index   Cubic = 4;
   DisplacementField result;
-  for (int axis = 0; axis < 3; ++axis)
+  for (int axis = 0; axis < 3 && !IsEmpty(field); ++axis)
   {
     result[axis] = Regridded(workers, field[axis], size, Cubic);
     const float scale = static_cast<float>(size[axis]) / static_cast<float>(field[axis].Size()[axis]);
@@ -46,5 +47,36 @@ ResidualField(const Workers & workers, const ImageView & field, const AffineMap 
     }
   });
   return residual;
+}
+
+void
+WriteJacobianOf(const Workers & workers, const DisplacementField & field, Grid<float> & jacobian, double scale)
+{
+  const FieldKernels kernels = GetFieldKernels();
+  ForPlanes(workers, jacobian.Size(), [&](Index z) { kernels.jacobian(field, scale, jacobian, z); });
+}
+
+double
+JacobianOn(const Geometry & grid, const AffineMap & linear)
+{
+  Matrix edges = Transpose(grid.direction);
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    edges[axis] = grid.size[axis] > 1 ? linear.matrix * edges[axis] : edges[axis];
+  }
+  return Determinant(edges) / Determinant(grid.direction);
+}
+
+DisplacementField
+Scaled(const Workers & workers, const DisplacementField & field, double factor)
+{
+  DisplacementField scaled = ZeroField(field[0].Size());
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    workers.ForSlots(field[axis].GetLayout(),
+                     [from = field[axis].Data(), to = scaled[axis].Data(), times = static_cast<float>(factor)](
+                       Index slot) { to[slot] = times * from[slot]; });
+  }
+  return scaled;
 }
 } // namespace mongeampere

@@ -31,6 +31,17 @@ Regridded(const Workers & workers, const DisplacementField & field, const Extent
 /** The u on `grid` for which linear(x + u(x)) = x + d(x), where d is a field in physical units on any grid. */
 DisplacementField
 ResidualField(const Workers & workers, const ImageView & field, const AffineMap & linear, const Geometry & grid);
+
+/** Writes det(I + scale * grad field) as users take it: by central differences that are one-sided at the faces. */
+void
+WriteJacobianOf(const Workers & workers, const DisplacementField & field, Grid<float> & jacobian, double scale = 1);
+
+/** The Jacobian of a linear map as a field on `grid` shows it. Across a single slice a field has no derivative. */
+double
+JacobianOn(const Geometry & grid, const AffineMap & linear);
+
+DisplacementField
+Scaled(const Workers & workers, const DisplacementField & field, double factor);
 } // namespace mongeampere
 
 #endif

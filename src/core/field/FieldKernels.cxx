@@ -69,10 +69,42 @@ FlagFoldsOfPlane(const DisplacementField & field, double least, Grid<float> & fl
   return count;
 }
 
+void
+JacobianOfPlane(const DisplacementField & field, double scale, Grid<float> & jacobian, Index z)
+{
+  const Layout layout = jacobian.GetLayout();
+  const auto   inputs = DataOfEach(field);
+  float *      output = jacobian.Data();
+  ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
+    auto rows = DerivativeOfMapAt(layout, inputs, Splat<float>(scale), run);
+    StoreFloats(DotLanes(rows[0], CrossLanes(rows[1], rows[2])), output + run.offset);
+  });
+}
+
+void
+ComposeAfterPlane(const DisplacementField & second, DisplacementField & first, Index z)
+{
+  const Layout layout = first[0].GetLayout();
+  const auto   inputs = DataOfEach(second);
+  const auto   outputs = DataOfEach(first);
+  ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
+    Channels<3> arrival = run.Indices();
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      arrival[axis] += LoadFloats(outputs[axis] + run.offset);
+    }
+    Trilinear sample(layout, arrival);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      StoreFloats(FlushTiny(LoadFloats(outputs[axis] + run.offset) + sample(inputs[axis])), outputs[axis] + run.offset);
+    }
+  });
+}
+
 FieldKernels
 FieldKernelTable()
 {
-  return { &SmoothPlane, &FlagFoldsOfPlane };
+  return { &SmoothPlane, &FlagFoldsOfPlane, &JacobianOfPlane, &ComposeAfterPlane };
 }
 } // namespace mongeampere::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -22,6 +22,12 @@ struct FieldKernels
   /** Writes 1 where any of the eight cells that meet at a voxel has a Jacobian below `least` there, and 0 elsewhere.
    * Returns the number of ones. */
   Index (*flagFolds)(const DisplacementField & field, double least, Grid<float> & flags, Index z);
+
+  /** det(I + scale * grad field), by central differences that are one-sided at the faces. */
+  void (*jacobian)(const DisplacementField & field, double scale, Grid<float> & jacobian, Index z);
+
+  /** first(x) += second(x + first(x)) */
+  void (*composeAfter)(const DisplacementField & second, DisplacementField & first, Index z);
 };
 
 /** For the best instruction set. */

@@ -14,6 +14,10 @@ RemoveFolds(const Workers & workers, double least, DisplacementField & field)
   constexpr double WidestPatch = 5;
   constexpr float  Shrinkage = 0.9F;
 
+  if (IsEmpty(field))
+  {
+    return;
+  }
   const FieldKernels kernels = GetFieldKernels();
   const Layout       layout = field[0].GetLayout();
   const Extent &     size = layout.Size();

@@ -70,6 +70,38 @@ HWY_INLINE Channels<3>
   return { a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0] };
 }
 
+/** An affine map, applied to a point in each lane. */
+class AffineLanes
+{
+public:
+  explicit HWY_INLINE
+  AffineLanes(const AffineMap & map)
+  {
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const Vector & row = map.matrix[axis];
+      m_Rows[axis] = {
+        Splat<float>(row[0]), Splat<float>(row[1]), Splat<float>(row[2]), Splat<float>(map.offset[axis])
+      };
+    }
+  }
+
+  HWY_INLINE Channels<3>
+             operator()(const Channels<3> & from) const
+  {
+    Channels<3> to;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const Channels<4> & row = m_Rows[axis];
+      to[axis] = hn::MulAdd(row[0], from[0], hn::MulAdd(row[1], from[1], hn::MulAdd(row[2], from[2], row[3])));
+    }
+    return to;
+  }
+
+private:
+  std::array<Channels<4>, 3> m_Rows{};
+};
+
 /** As many voxels as there are lanes, from `first` on along x. */
 struct VoxelRun
 {
@@ -162,6 +194,20 @@ HWY_INLINE Channels<3>
     slopes[axis] = hn::IfThenElseZero(run.IsReal(layout), Splat<float>(0.5) * (rises.behind[axis] + rises.ahead[axis]));
   }
   return slopes;
+}
+
+/** I + scale * grad u, with a row for each component of u. */
+HWY_INLINE std::array<Channels<3>, 3>
+DerivativeOfMapAt(const Layout & layout, const std::array<const float *, 3> & field, Floats scale, const VoxelRun & run)
+{
+  std::array<Channels<3>, 3> rows{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    Channels<3> slopes = SlopesAt(layout, field[axis], run);
+    rows[axis] = { scale * slopes[0], scale * slopes[1], scale * slopes[2] };
+    rows[axis][axis] += SplatIndex(1);
+  }
+  return rows;
 }
 
 /** Interpolates linearly, at one index for each lane, in any grid of a layout. */

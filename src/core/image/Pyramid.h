@@ -65,13 +65,13 @@ WeightedImage
 AtSpacing(const Workers & workers, const WeightedImage & image, double spacing);
 
 /** The two images at one resolution. */
-struct ImagePair
+struct WeightedPair
 {
   WeightedImage fixed;
   WeightedImage moving;
 };
 
-inline ImagePair
+inline WeightedPair
 AtSpacing(const Workers & workers, const WeightedImage & fixed, const WeightedImage & moving, double spacing)
 {
   return { AtSpacing(workers, fixed, spacing), AtSpacing(workers, moving, spacing) };

@@ -4,6 +4,7 @@
 #include "MongeAmpereFormats.h"
 #include "MongeAmpereImageRegistration.h"
 #include "MongeAmpereMorphometry.h"
+#include "MongeAmpereVolume.h"
 #include "options/Row.h"
 
 #include <map>
@@ -20,6 +21,12 @@ Names<Contrast>
 NamesOf(Contrast)
 {
   return { { "auto", Contrast::Auto }, { "similar", Contrast::Similar }, { "different", Contrast::Different } };
+}
+
+Names<GridAxis>
+NamesOf(GridAxis)
+{
+  return { { "i", GridAxis::I }, { "j", GridAxis::J }, { "k", GridAxis::K } };
 }
 
 namespace
@@ -115,6 +122,29 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
         options.contrast,
         "Whether an edge has the same sign in both images (similar) or either sign (different); the report says what "
         "auto chose"),
+    Row(Option::Symmetric,
+        "symmetric",
+        options.symmetric,
+        "Move both images to a halfway space, so that neither is favoured"),
+    Row(Option::Longitudinal,
+        "longitudinal",
+        options.longitudinal,
+        "Measure change in one person scanned twice: symmetric, rigid at first, and as stiff as the noise asks"),
+    Row(Option::ConserveMass,
+        "conserve_mass",
+        options.conserveMass,
+        "Thin the intensity as tissue swells, as in gated PET; there is then no linear stage by default"),
+    Row(Option::Incompressible,
+        "incompressible",
+        images.incompressible,
+        "The Jacobian is 1 where this mask of the fixed image is not 0"),
+    Row(Option::JacobianRange,
+        "jacobian_range",
+        options.jacobianRange,
+        "Hold the Jacobian of the whole field within (LO, HI)")
+      .AtLeast(0),
+    Row(Option::Along, "along", options.along, "Deform along this axis of the fixed grid alone, with no linear stage")
+      .IfLeftOut("all axes"),
     Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0")
       .Alias("source_mask"),
     Row(Option::TargetMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")
@@ -188,6 +218,23 @@ BarycenterRows(BarycenterOptions & options)
       .Member("maximumRounds"),
   };
   return Joined(own, DensityRows(options.transport, FactorsPositionOut));
+}
+
+OptionRows
+PrescriptionRows(PrescriptionImages & images)
+{
+  return { Row(Option::FreeMask,
+               "free",
+               images.freeMask,
+               "Where this mask is not 0, the Jacobian is whatever keeps the box's volume")
+             .Setter("SetFreeMask")
+             .Member("freeMask"),
+           Row(Option::NearField,
+               "near",
+               images.nearField,
+               "A displacement field, on any grid, to move as little from as possible")
+             .Setter("SetNearField")
+             .Member("nearField") };
 }
 
 OptionRows
@@ -272,6 +319,7 @@ Verbs()
     { "warp", Defaults(&WarpRows, WarpOptions{}) },
     { "measure", Defaults(&MeasureRows, MeasureInputs{}) },
     { "matrix", Defaults(&MatrixRows, MatrixOptions{}) },
+    { "prescribe", Defaults(&PrescriptionRows, PrescriptionImages{}) },
   };
   return verbs;
 }

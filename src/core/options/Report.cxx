@@ -74,7 +74,10 @@ RegistrationReport(const RegistrationDiagnostics & diagnostics)
                     { "similarity_before", diagnostics.similarityBefore },
                     { "similarity_after", diagnostics.similarityAfter },
                     { "contrast", NameOf(diagnostics.contrast) },
-                    { "transport_used", diagnostics.transportUsed } };
+                    { "transport_used", diagnostics.transportUsed },
+                    { "linear", NameOf(diagnostics.linear) },
+                    { "max_jacobian", diagnostics.maximumJacobian },
+                    { "incompressible_error", diagnostics.incompressibleError } };
   return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics.transport),
                    MapKeys(diagnostics.transport, diagnostics.minimumJacobian),
                    own,

@@ -32,7 +32,7 @@ struct EdgeVotes
 } // namespace
 
 bool
-HaveSameContrast(const Workers & workers, const ImagePair & finest, const AffineMap & linear)
+HaveSameContrast(const Workers & workers, const WeightedPair & finest, const VirtualDomain & domain)
 {
   // Enough edges for the vote, with the noise of finer scans averaged out.
   constexpr double VoxelsPerSide = 100;
@@ -41,21 +41,21 @@ HaveSameContrast(const Workers & workers, const ImagePair & finest, const Affine
   // The share of all votes that may fall in bands whose majority is against.
   constexpr double MostOpposed = 0.003;
 
-  const Geometry & grid = finest.fixed.geometry;
-  const ImagePair  pair =
-    AtSpacing(workers, finest.fixed, finest.moving, std::max(MeanSpacing(grid), MeanSide(grid) / VoxelsPerSide));
+  const Geometry &     grid = domain.grid;
+  const double         spacing = std::max(MeanSpacing(grid), MeanSide(grid) / VoxelsPerSide);
+  const WeightedPair   pair = AtSpacing(workers, finest.fixed, finest.moving, spacing);
   PairSampler          sampler(workers, pair.fixed, pair.moving);
-  const ComparedImages images = sampler.Sample(linear);
-  const Extent &       size = pair.fixed.geometry.size;
+  const ComparedImages images = sampler.Sample(domain.AtSpacing(spacing));
+  const Extent &       size = images.weights.Size();
   const EdgeVotes      votes = workers.SumRows(size, [&](Index y, Index z) {
     EdgeVotes row;
     for (Index x = 0; x < size[0]; ++x)
     {
-      const Vector a = RiseAcross(pair.fixed.values, { x, y, z });
+      const Vector a = RiseAcross(images.fixed, { x, y, z });
       const Vector b = RiseAcross(images.moving, { x, y, z });
       const double cosine = Dot(a, b) / std::sqrt((Dot(a, a) + FaintEdge) * (Dot(b, b) + FaintEdge));
       const double vote = images.weights(x, y, z) * cosine * cosine * cosine;
-      row.net[EdgeVotes::BandOf(pair.fixed.values(x, y, z))] += vote;
+      row.net[EdgeVotes::BandOf(images.fixed(x, y, z))] += vote;
       row.net[EdgeVotes::Bands + EdgeVotes::BandOf(images.moving(x, y, z))] += vote;
       row.cast += std::abs(vote);
     }

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Contrast_h
 #define MongeAmpere_Contrast_h
 
-#include "image/Pyramid.h"
+#include "registration/metric/VirtualDomain.h"
 
 namespace mongeampere
 {
@@ -11,7 +11,7 @@ namespace mongeampere
  * Misalignment turns some edges against each other at all intensities alike. Only another contrast turns most of the
  * edges at some intensity. */
 bool
-HaveSameContrast(const Workers & workers, const ImagePair & finest, const AffineMap & linear);
+HaveSameContrast(const Workers & workers, const WeightedPair & finest, const VirtualDomain & domain);
 } // namespace mongeampere
 
 #endif

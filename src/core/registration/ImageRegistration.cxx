@@ -6,7 +6,10 @@
 #include "registration/Preparation.h"
 #include "registration/Result.h"
 #include "registration/Verdict.h"
-#include "registration/deformable/DeformableStage.h"
+#include "registration/VolumeControl.h"
+#include "registration/deformable/Demons.h"
+#include "registration/deformable/EnergyMinimisation.h"
+#include "registration/linear/Halfway.h"
 #include "registration/linear/LinearPart.h"
 #include "registration/linear/LinearStage.h"
 
@@ -41,17 +44,16 @@ public:
     , m_Options(options)
     , m_Monitor(monitor)
     , m_Workers(monitor.ForStages())
+    , m_Projection(m_Workers, monitor.ForStages())
   {}
 
   void
   Prepare()
   {
-    if (m_Images.initialField && m_Options.initialTransform)
-    {
-      throw OptionConflict("Both an initial transform and an initial field are given. Give one of them.");
-    }
+    RequireCompatible(m_Images, m_Options, m_Workers.GetSpeller());
+    m_Options.symmetric = m_Options.symmetric || m_Options.longitudinal;
     m_Diagnostics.outcome = Outcome::Converged;
-    m_Finest = PreparePair(m_Workers, m_Images, m_Options.window, m_Diagnostics.warnings);
+    m_Finest = PreparePair(m_Workers, m_Images, m_Options, m_Diagnostics.warnings);
     if (m_Images.initialField)
     {
       m_Options.initialTransform =
@@ -62,10 +64,10 @@ public:
   void
   Transport()
   {
-    if (m_Options.useTransport && FitsLinearMap())
+    if (m_Options.useTransport && (FitsLinearMap() || (m_Options.conserveMass && !m_Images.initialField)))
     {
-      m_Transport =
-        StartFromTransport(m_Workers, m_Images, m_Finest, TransportOptionsOf(m_Options), m_Monitor.ForTransport());
+      m_Transport = StartFromTransport(
+        m_Workers, m_Images, m_Finest, TransportOptionsOf(m_Options), m_Options.conserveMass, m_Monitor.ForTransport());
       ReportTransport(m_Transport->map, m_Options.transport, m_Diagnostics);
     }
   }
@@ -73,43 +75,69 @@ public:
   void
   FitLinearMap()
   {
-    const bool affine = LinearModelOf(m_Options) == LinearModel::Affine;
-    m_LinearStage.emplace(m_Workers, m_Finest, affine ? RegistrationModel::Affine : RegistrationModel::Rigid);
-    m_Linear = FitsLinearMap()
-                 ? m_LinearStage->Fit(m_Options, m_Transport ? m_Transport->linear : std::nullopt, m_Monitor.Observer())
-                 : m_LinearStage->Given(m_Options);
+    const RegistrationModel model =
+      LinearModelOf(m_Options) == LinearModel::Affine ? RegistrationModel::Affine : RegistrationModel::Rigid;
+    const std::optional<Start> fromTransport = m_Transport ? m_Transport->linear : std::nullopt;
+    m_LinearStage.emplace(m_Workers, m_Finest, model);
+    m_Linear = FitsLinearMap() ? m_LinearStage->Fit(m_Options, fromTransport, m_Monitor.Observer())
+                               : m_LinearStage->Given(m_Options);
+    if (FitsLinearMap() && m_Options.symmetric)
+    {
+      m_Linear = FitSymmetrically(m_Workers, m_Finest, m_Options, m_Linear, fromTransport, model, m_Monitor.Observer());
+    }
+    m_Domain = m_Options.symmetric ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, m_Linear.map)
+                                   : VirtualDomain{ m_Finest.fixed.geometry, m_Linear.map };
     m_Diagnostics.start = m_Linear.name;
+    m_Diagnostics.linear = LinearModelOf(m_Options);
     m_Diagnostics.contrast = m_Options.contrast;
     if (m_Options.contrast == Contrast::Auto)
     {
-      m_Diagnostics.contrast =
-        HaveSameContrast(m_Workers, m_Finest, m_Linear.map) ? Contrast::Similar : Contrast::Different;
+      m_Diagnostics.contrast = m_Options.conserveMass || HaveSameContrast(m_Workers, m_Finest, m_Domain)
+                                 ? Contrast::Similar
+                                 : Contrast::Different;
     }
+    m_Constraints = ReadConstraints(m_Workers, m_Images, m_Options, m_Linear.map);
     m_Workers.Report({ Monitor::ProgressAfterLinear });
   }
 
   void
   Deform()
   {
-    if (m_Options.model != RegistrationModel::Deformable)
+    Deformation deformation;
+    if (m_Options.model == RegistrationModel::Deformable)
     {
+      const DeformableProblem problem = Problem();
+      const DeformableMonitor monitor = m_Monitor.ForDeformation(m_Workers);
+      deformation = m_Options.longitudinal || m_Options.conserveMass
+                      ? DeformByEnergy(m_Workers, problem, monitor)
+                      : DeformByDemons(m_Workers, problem, m_Projection, monitor);
+      m_Diagnostics.start = deformation.start > 0 ? "transport" : m_Linear.name;
+    }
+    if (!m_Options.symmetric)
+    {
+      m_Field = std::move(deformation.fields.moving);
       return;
     }
-    DeformableProblem problem{ m_Finest, m_Linear.map, SliceThickness(m_Images), m_Diagnostics.contrast, {} };
-    if (m_Images.initialField)
+    m_Halfway.emplace(m_Workers,
+                      m_Domain,
+                      std::move(deformation.fields),
+                      m_Images,
+                      m_Options.conserveMass ? WarpMode::Mass : WarpMode::Intensity);
+    m_Field = m_Halfway->toFixed.IsLinear() ? DisplacementField{}
+                                            : m_Halfway->Joined(m_Workers, AsStored(m_Images.fixed.geometry));
+  }
+
+  void
+  HoldVolume()
+  {
+    if (m_Constraints)
     {
-      problem.fallback = Beyond(*m_Images.initialField, m_Linear.map);
+      if (const Extent & size = m_Constraints->mask.geometry.size; m_Field[0].Size() != size)
+      {
+        m_Field = Regridded(m_Workers, m_Field, size);
+      }
+      MeetConstraints(m_Workers, *m_Constraints, m_Projection, m_Field, m_Diagnostics);
     }
-    problem.starts = { problem.fallback ? problem.fallback
-                                        : [](const Geometry & grid) { return ZeroField(grid.size); } };
-    if (m_Transport && m_Transport->linear)
-    {
-      problem.starts.push_back(Beyond(m_Transport->field.view, m_Linear.map));
-    }
-    Deformation deformation =
-      mongeampere::Deform(m_Workers, problem, Monitor::ProgressAfterLinear, m_Monitor.Observer());
-    m_Field = std::move(deformation.field);
-    m_Diagnostics.start = deformation.start > 0 ? m_Transport->linear->name : m_Linear.name;
   }
 
   void
@@ -121,14 +149,14 @@ public:
     {
       given = Beyond(*m_Images.initialField, before)(AsStored(m_Images.fixed.geometry));
     }
-    Evidence evidence = GatherEvidence(m_Workers, m_Finest, before, given, m_Linear, m_Field);
-    if (!IsEmpty(given) && !IsEmpty(m_Field) && evidence.similarityAfter < evidence.similarityBefore)
+    Evidence evidence = GatherEvidence(m_Workers, m_Finest, before, given, m_Linear, m_Field, m_Options.conserveMass);
+    if (!IsEmpty(given) && !IsEmpty(m_Field) && !m_Constraints && evidence.similarityAfter < evidence.similarityBefore)
     {
       // The field that was given stands, if it is still the better one without its folds.
       DisplacementField kept = Regridded(m_Workers, given, given[0].Size());
       RemoveFolds(m_Workers, DenseMap::LeastCorner, kept);
       const Start    unmoved{ m_Linear.name, before, m_Linear.given };
-      const Evidence ofKept = GatherEvidence(m_Workers, m_Finest, before, given, unmoved, kept);
+      const Evidence ofKept = GatherEvidence(m_Workers, m_Finest, before, given, unmoved, kept, m_Options.conserveMass);
       if (ofKept.similarityAfter > evidence.similarityAfter)
       {
         std::tie(evidence, m_Linear, m_Field) = std::tuple(ofKept, unmoved, std::move(kept));
@@ -158,11 +186,17 @@ public:
   {
     m_LinearStage.reset();
     m_Finest = {};
-    DenseMap map(m_Workers, m_Images.fixed.geometry, m_Linear.map, std::move(m_Field));
-    m_Diagnostics.minimumJacobian = map.LeastJacobian(m_Workers);
+    DenseMap       map(m_Workers, m_Images.fixed.geometry, m_Linear.map, std::move(m_Field));
+    const Extremes jacobian = map.ExtremesOfJacobian(m_Workers);
+    m_Diagnostics.minimumJacobian = jacobian.least;
+    m_Diagnostics.maximumJacobian = jacobian.most;
     m_Diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - m_Started).count();
-    return ImageRegistration(std::make_shared<ImageRegistration::State>(ImageRegistration::State{
-      std::move(m_Diagnostics), std::move(map), m_Images.moving.geometry, std::move(m_Transport) }));
+    return ImageRegistration(
+      std::make_shared<ImageRegistration::State>(ImageRegistration::State{ std::move(m_Diagnostics),
+                                                                           std::move(map),
+                                                                           m_Images.moving.geometry,
+                                                                           std::move(m_Transport),
+                                                                           std::move(m_Halfway) }));
   }
 
 private:
@@ -172,6 +206,31 @@ private:
   {
     return LinearModelOf(m_Options) != LinearModel::None &&
            !(m_Images.initialField && m_Options.model == RegistrationModel::Deformable);
+  }
+
+  [[nodiscard]] DeformableProblem
+  Problem() const
+  {
+    DeformableProblem problem{ m_Options, m_Finest, m_Domain, SliceThickness(m_Images), m_Diagnostics.contrast };
+
+    problem.constraints = m_Constraints ? &*m_Constraints : nullptr;
+    if (m_Options.along)
+    {
+      const std::array<int, 3> axes = StoredAxes(m_Images.fixed.geometry.size);
+      problem.freeAxes =
+        IdentityMatrix[std::find(axes.begin(), axes.end(), static_cast<int>(*m_Options.along)) - axes.begin()];
+    }
+    if (m_Images.initialField)
+    {
+      problem.fallback = Beyond(*m_Images.initialField, m_Linear.map);
+      problem.starts = { problem.fallback };
+    }
+    // A transport has a direction, so it starts a symmetric registration only where it is the model of the motion.
+    if (m_Transport && m_Transport->linear && (m_Options.conserveMass || !m_Options.symmetric))
+    {
+      problem.starts.push_back(Beyond(m_Transport->field.view, m_Linear.map));
+    }
+    return problem;
   }
 
   /** What a field holds beyond a linear map. */
@@ -186,11 +245,15 @@ private:
   ImageRegistrationOptions              m_Options;
   Monitor &                             m_Monitor;
   Workers                               m_Workers;
+  JacobianProjection                    m_Projection;
   RegistrationDiagnostics               m_Diagnostics;
-  ImagePair                             m_Finest;
+  WeightedPair                          m_Finest;
   std::optional<TransportStart>         m_Transport;
   std::optional<LinearStage>            m_LinearStage;
   Start                                 m_Linear;
+  VirtualDomain                         m_Domain;
+  std::optional<VolumeConstraints>      m_Constraints;
+  std::optional<HalfwayMaps>            m_Halfway;
   DisplacementField                     m_Field;
 };
 } // namespace
@@ -208,6 +271,7 @@ RegisterImages(const RegistrationImages &       images,
   stages.Transport();
   stages.FitLinearMap();
   stages.Deform();
+  stages.HoldVolume();
   stages.Assess();
   return stages.Finish();
 }

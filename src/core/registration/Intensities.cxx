@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Intensities.h"
 
-#include "image/Interpolation.h"
-#include "image/Pixels.h"
+#include "image/Mask.h"
 
 #include <limits>
 
@@ -16,13 +15,12 @@ class ScanReader
 public:
   ScanReader(const ImageView & image, const std::optional<ImageView> & mask, const std::optional<Window> & window)
     : m_Image(image)
-    , m_Mask(mask)
     , m_Window(window)
     , m_Axes(StoredAxes(image.geometry.size))
   {
     if (mask)
     {
-      m_ToMask = Inverse(IndexToPoint(mask->geometry)) * IndexToPoint(AsStored(image.geometry));
+      m_Mask.emplace(*mask, AsStored(image.geometry));
     }
   }
 
@@ -55,25 +53,15 @@ public:
   [[nodiscard]] bool
   IsInMask(const Extent & stored) const
   {
-    if (!m_Mask)
-    {
-      return true;
-    }
-    // The nudge settles a centre that lies between two of the mask's voxels, whatever the round-off.
-    constexpr double Nudge = 1e-4;
-    const Vector     index = m_ToMask * ToVector(stored) + Vector{ Nudge, Nudge, Nudge };
-    const Extent &   size = m_Mask->geometry.size;
-    const auto       nearest = [&](int axis) { return std::clamp<Index>(std::lround(index[axis]), 0, size[axis] - 1); };
-    return IsInside(size, index) &&
-           std::abs(ReadPixel(*m_Mask, OffsetOf(size, { nearest(0), nearest(1), nearest(2) }))) > 0;
+    return !m_Mask || m_Mask->Contains(stored);
   }
 
 private:
-  const ImageView &                m_Image;
-  const std::optional<ImageView> & m_Mask;
-  const std::optional<Window> &    m_Window;
-  std::array<int, 3>               m_Axes;
-  AffineMap                        m_ToMask;
+  const ImageView & m_Image;
+
+  const std::optional<Window> & m_Window;
+  std::array<int, 3>            m_Axes;
+  std::optional<MaskOnGrid>     m_Mask;
 };
 
 struct Census
@@ -252,6 +240,7 @@ ReadIntensities(const Workers &                  workers,
                 const ImageView &                image,
                 const std::optional<ImageView> & mask,
                 const std::optional<Window> &    window,
+                bool                             asDensity,
                 std::vector<Warning> &           warnings)
 {
   const ScanReader reader(image, mask, window);
@@ -279,7 +268,12 @@ ReadIntensities(const Workers &                  workers,
   }
 
   IntensityRange range = RangeOf(census);
-  if (range.high == range.low)
+  if (asDensity)
+  {
+    range.low = window ? window->lower : 0;
+    range.high = range.high > range.low ? range.high : census.most;
+  }
+  else if (range.high == range.low)
   {
     // A binary image that is its own mask still has an outline.
     range.low = 0;
@@ -298,7 +292,7 @@ ReadIntensities(const Workers &                  workers,
     for (Index x = 0; x < size[0]; ++x)
     {
       const double scaled = (values[x] - range.low) / (range.high - range.low);
-      row[x] = scaled > Faintest ? static_cast<float>(std::min(scaled, Brightest)) : 0.0F;
+      row[x] = scaled > Faintest ? static_cast<float>(asDensity ? scaled : std::min(scaled, Brightest)) : 0.0F;
     }
     for (Index x = 0; !volume.weights.IsEmpty() && x < size[0]; ++x)
     {

@@ -48,4 +48,14 @@ Monitor::Observer()
     }
   };
 }
+
+DeformableMonitor
+Monitor::ForDeformation(const Workers & workers)
+{
+  return { [observer = Observer()] { observer({ RegistrationModel::Deformable }); },
+           [observer = Observer(), &workers](double similarity, double share) {
+             workers.Report({ ProgressAfterLinear + (ProgressAfterDeformation - ProgressAfterLinear) * share });
+             observer({ RegistrationModel::Deformable, 0, 1, similarity });
+           } };
+}
 } // namespace mongeampere

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Monitor_h
 #define MongeAmpere_Monitor_h
 
-#include "MongeAmpereImageRegistration.h"
+#include "registration/deformable/DeformableProblem.h"
 
 namespace mongeampere
 {
@@ -12,6 +12,7 @@ class Monitor
 public:
   static constexpr double ProgressAfterTransport = 0.05;
   static constexpr double ProgressAfterLinear = 0.25;
+  static constexpr double ProgressAfterDeformation = 0.95;
 
   /** Both must outlive it. */
   Monitor(const Execution & execution, const RegistrationObserver & observer)
@@ -29,6 +30,10 @@ public:
   /** A stage gives the iteration 0 as a level begins, and any other as an iteration ends. */
   RegistrationObserver
   Observer();
+
+  /** `workers` must be those of ForStages. */
+  DeformableMonitor
+  ForDeformation(const Workers & workers);
 
 private:
   const Execution &            m_Execution;

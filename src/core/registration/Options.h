@@ -3,12 +3,17 @@
 #define MongeAmpere_Options_h
 
 #include "MongeAmpereImageRegistration.h"
+#include "base/Text.h"
 
 namespace mongeampere
 {
 /** The stage before the deformable one, as it is given or as the other options imply. */
 LinearModel
 LinearModelOf(const ImageRegistrationOptions & options);
+
+/** Throws OptionConflict if an input contradicts an option. */
+void
+RequireCompatible(const RegistrationImages & images, const ImageRegistrationOptions & options, const Speller & spell);
 
 /** The settings of the transport start, as the transport takes them. */
 TransportOptions

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Preparation.h"
 
+#include "density/Density.h"
 #include "image/Pixels.h"
 #include "image/Scales.h"
 #include "registration/Intensities.h"
@@ -16,7 +17,8 @@ RequireRegistrable(const RegistrationImages & images)
                               std::optional(images.moving),
                               images.fixedMask,
                               images.movingMask,
-                              images.initialField })
+                              images.initialField,
+                              images.incompressible })
   {
     if (image)
     {
@@ -68,13 +70,14 @@ WorkingSpacing(const Geometry & fixed, const Geometry & moving)
 
 } // namespace
 
-ImagePair
-PreparePair(const Workers &               workers,
-            const RegistrationImages &    images,
-            const std::optional<Window> & window,
-            std::vector<Warning> &        warnings)
+WeightedPair
+PreparePair(const Workers &                  workers,
+            const RegistrationImages &       images,
+            const ImageRegistrationOptions & options,
+            std::vector<Warning> &           warnings)
 {
-  constexpr double BytesPerWorkingVoxel = 64;
+  const bool   plain = !options.symmetric && !options.conserveMass && !options.jacobianRange && !images.incompressible;
+  const double bytesPerWorkingVoxel = plain ? 68 : 140;
   constexpr double BytesPerOwnVoxel = 32;
   RequireRegistrable(images);
   if (const std::optional<Warning> lost = FindLostPrecision(images.fixed, images.moving))
@@ -83,11 +86,16 @@ PreparePair(const Workers &               workers,
   }
   const Geometry & fixed = images.fixed.geometry;
   const double     spacing = WorkingSpacing(fixed, images.moving.geometry);
-  RequireMemory(std::max(BytesPerWorkingVoxel * static_cast<double>(Product(SizeAtSpacing(fixed, spacing))),
+  RequireMemory(std::max(bytesPerWorkingVoxel * static_cast<double>(Product(SizeAtSpacing(fixed, spacing))),
                          BytesPerOwnVoxel * static_cast<double>(Product(fixed.size))),
                 Text("Registration of ", images.moving.name, " to ", images.fixed.name));
   const auto read = [&](const ImageView & image, const std::optional<ImageView> & mask) {
-    WeightedImage own = ReadIntensities(workers, image, mask, window, warnings);
+    if (options.conserveMass)
+    {
+      // It refuses what is no density, such as a CT without a window.
+      const Density density(workers, image, mask, options.window);
+    }
+    WeightedImage own = ReadIntensities(workers, image, mask, options.window, options.conserveMass, warnings);
     if (SizeAtSpacing(own.geometry, spacing) != own.geometry.size)
     {
       own = AtSpacing(workers, own, spacing);

@@ -8,11 +8,11 @@
 namespace mongeampere
 {
 /** Both images at the finest spacing that both resolve. Throws InputError if they cannot be registered. */
-ImagePair
-PreparePair(const Workers &               workers,
-            const RegistrationImages &    images,
-            const std::optional<Window> & window,
-            std::vector<Warning> &        warnings);
+WeightedPair
+PreparePair(const Workers &                  workers,
+            const RegistrationImages &       images,
+            const ImageRegistrationOptions & options,
+            std::vector<Warning> &           warnings);
 
 /** The widest spacing that either image has. */
 double

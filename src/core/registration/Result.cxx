@@ -96,4 +96,15 @@ ImageRegistration::WriteTransportMassChange(OutputBuffer output, const Execution
 {
   WriteOfTransport(*this, &TransportMap::WriteMassChange, output, execution);
 }
+
+void
+ImageRegistration::WriteHalfway(OutputBuffer output, const Execution & execution) const
+{
+  if (!m_State->halfway)
+  {
+    throw OptionConflict(
+      Text("There is a halfway image only under ", Speller(execution.spelling)(Option::Symmetric), "."));
+  }
+  m_State->halfway->WriteMean(output, execution);
+}
 } // namespace mongeampere

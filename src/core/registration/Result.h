@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Result_h
 #define MongeAmpere_Result_h
 
-#include "field/DenseMap.h"
+#include "registration/HalfwayMaps.h"
 #include "registration/linear/TransportStart.h"
 
 namespace mongeampere
@@ -13,6 +13,8 @@ struct ImageRegistration::State
   DenseMap                      map;
   Geometry                      moving;
   std::optional<TransportStart> transport;
+  /** If the registration was symmetric. */
+  std::optional<HalfwayMaps> halfway;
 };
 } // namespace mongeampere
 

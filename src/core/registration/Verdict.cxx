@@ -9,27 +9,30 @@ namespace mongeampere
 {
 Evidence
 GatherEvidence(const Workers &           workers,
-               const ImagePair &         finest,
+               const WeightedPair &      finest,
                const AffineMap &         before,
                const DisplacementField & fieldBefore,
                const Start &             linear,
-               const DisplacementField & field)
+               const DisplacementField & field,
+               bool                      conserveMass)
 {
   // Fine enough that only true detail agrees, and coarse enough that noise averages out.
   const Geometry & grid = finest.fixed.geometry;
   const double     voxelsPerSide = CountLongAxes(grid) < 3 ? 128 : 64;
-  const double     side = std::min(MeanSide(grid), MeanSide(finest.moving.geometry));
-  const ImagePair  pair =
-    AtSpacing(workers, finest.fixed, finest.moving, std::max(MeanSpacing(grid), side / voxelsPerSide));
+  // Counts are so noisy that their own grid shows little else.
+  const double       finestSpacing = MeanSpacing(grid) * (conserveMass ? 2 : 1);
+  const double       side = std::min(MeanSide(grid), MeanSide(finest.moving.geometry));
+  const WeightedPair pair =
+    AtSpacing(workers, finest.fixed, finest.moving, std::max(finestSpacing, side / voxelsPerSide));
   const Geometry & judged = pair.fixed.geometry;
-  PairComparison   comparison(workers, pair.fixed, pair.moving);
+  PairComparison   comparison(workers, pair.fixed, pair.moving, judged);
   const auto       compare = [&](const AffineMap & map, const DisplacementField & fine) {
-    return comparison.Compare(map, IsEmpty(fine) ? DisplacementField{} : Regridded(workers, fine, judged.size));
+    return comparison.Compare({ judged, map }, { Regridded(workers, fine, judged.size) }, conserveMass);
   };
 
   Evidence evidence;
   evidence.similarityBefore = compare(before, fieldBefore).Similarity();
-  const Agreement ofLinear = comparison.Compare(linear.map);
+  const Agreement ofLinear = compare(linear.map, {});
   const Agreement after = IsEmpty(field) ? ofLinear : compare(linear.map, field);
   evidence.similarityOfLinear = ofLinear.Similarity();
   evidence.similarityAfter = after.Similarity();

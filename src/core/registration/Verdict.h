@@ -22,14 +22,16 @@ struct Evidence
   bool searched{ false };
 };
 
-/** Compares the images as they were placed at first, and under the result. The fields may be empty. */
+/** Compares the images as they were placed at first, and under the result. The fields may be empty. Where mass is
+ * conserved, the moving image is weighted by the Jacobian. */
 Evidence
 GatherEvidence(const Workers &           workers,
-               const ImagePair &         finest,
+               const WeightedPair &      finest,
                const AffineMap &         before,
                const DisplacementField & fieldBefore,
                const Start &             linear,
-               const DisplacementField & field);
+               const DisplacementField & field,
+               bool                      conserveMass);
 
 /** Why the images are not in correspondence, or nothing if they are. Only a doubtful case calls leadOverOtherPoses. */
 std::optional<std::string>

@@ -3,7 +3,7 @@
 #include "registration/Contrast.h"
 #include "registration/Preparation.h"
 #include "registration/Result.h"
-#include "registration/deformable/DeformableStage.h"
+#include "registration/deformable/Demons.h"
 #include "released/NoTransport.h"
 
 namespace mongeampere
@@ -68,12 +68,15 @@ RefineField(const ImageView & fixed,
   const RegistrationImages images{ fixed, moving, std::nullopt, std::nullopt, field };
   const Workers            workers(execution);
   std::vector<Warning>     warnings;
-  const ImagePair          finest = PreparePair(workers, images, std::nullopt, warnings);
+  const WeightedPair       finest = PreparePair(workers, images, {}, warnings);
+  const VirtualDomain      domain{ finest.fixed.geometry };
   const FieldSource        start = [&](const Geometry & grid) { return ResidualField(workers, field, {}, grid); };
-  const Contrast           contrast = HaveSameContrast(workers, finest, {}) ? Contrast::Similar : Contrast::Different;
-  Deformation              deformation =
-    Deform(workers, { finest, {}, SliceThickness(images), contrast, { start } }, 0, [](const RegistrationStep &) {});
-  DenseMap(workers, Resized(fixed.geometry, size), {}, std::move(deformation.field)).WriteField(workers, output);
+  const Contrast contrast = HaveSameContrast(workers, finest, domain) ? Contrast::Similar : Contrast::Different;
+  const DeformableMonitor monitor{ [] {}, [&](double, double share) { workers.Report({ share }); } };
+  Deformation             deformation = DeformByDemons(
+    workers, { {}, finest, domain, SliceThickness(images), contrast, { start } }, { workers, execution }, monitor);
+  DenseMap(workers, Resized(fixed.geometry, size), {}, std::move(deformation.fields.moving))
+    .WriteField(workers, output);
 }
 
 Registration::Registration(std::shared_ptr<const State> state)

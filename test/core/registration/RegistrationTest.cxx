@@ -2,6 +2,7 @@
 #include "Head.h"
 
 #include "MongeAmpereRegistration.h"
+#include "MongeAmpereWarnings.h"
 
 namespace mongeampere::test
 {

@@ -1,13 +1,26 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/deformable/Demons.h"
 
-#include "registration/metric/LocalCorrelation.h"
-#include "registration/metric/PairSampler.h"
+#include "field/FoldSmoothing.h"
+#include "registration/deformable/DemonsUpdate.h"
+#include "registration/deformable/Regulariser.h"
+#include "registration/metric/PairComparison.h"
 
 namespace mongeampere
 {
 namespace
 {
+/** How freely the image deforms. Lengths are in voxels of the level. */
+struct DemonsSettings
+{
+  DemonsUpdate update;
+  Regulariser  regulariser;
+  /** Added to the radius of the correlation's window on the finest level, where noise has not been averaged out. */
+  Index finestWidening;
+  /** Whether bright may correspond to dark. */
+  bool eitherSign;
+};
+
 /** The best overlap of labels on brains of two people at which the field is no rougher than other tools'. */
 constexpr DemonsSettings ForOneContrast{ { /*sigma=*/2, /*gain=*/4, /*damping=*/0.15, /*momentum=*/0.7 },
                                          { /*sigma=*/0.7, /*bulkModulus=*/0.12 },
@@ -19,16 +32,20 @@ constexpr DemonsSettings ForTwoContrasts{ { /*sigma=*/4, /*gain=*/3, /*damping=*
                                           { /*sigma=*/1.2, /*bulkModulus=*/0.2 },
                                           /*finestWidening=*/0,
                                           /*eitherSign=*/true };
-} // namespace
+
+/** A less trusted start must reach this many times the similarity, which chance does not give it. */
+constexpr double StartMargin = 1.02;
+/** The last level on which starts compete. Finer ones cost too much to run twice. */
+constexpr int DecidingLevel = 2;
 
 DemonsSettings
-DemonsSettingsFor(Contrast contrast, double thickness)
+DemonsSettingsFor(const DeformableProblem & problem)
 {
   // What lies between thick slices is interpolated, and short steps would follow it. Wider ones than this gain nothing.
   constexpr double MostWidening = 1.5;
-  DemonsSettings   settings = contrast == Contrast::Different ? ForTwoContrasts : ForOneContrast;
-  settings.update.sigma =
-    std::max(settings.update.sigma, ForOneContrast.update.sigma * std::min(thickness, MostWidening));
+  const double     widening = std::min(problem.thickness / MeanSpacing(problem.domain.grid), MostWidening);
+  DemonsSettings   settings = problem.contrast == Contrast::Different ? ForTwoContrasts : ForOneContrast;
+  settings.update.sigma = std::max(settings.update.sigma, ForOneContrast.update.sigma * widening);
   return settings;
 }
 
@@ -40,33 +57,138 @@ IterationsAtLevel(int level)
   return Iterations[std::min<std::size_t>(level, Iterations.size() - 1)];
 }
 
-void
-RunDemons(const Workers &                     workers,
-          const ImagePair &                   pair,
-          const AffineMap &                   linear,
-          const DemonsSettings &              settings,
-          int                                 level,
-          DisplacementField &                 field,
-          const std::function<void(double)> & report)
+FieldPair
+StartingFields(const FieldSource & source, const VirtualDomain & domain)
 {
-  CorrelationSettings window = AnyContrast(pair.fixed.geometry);
+  const Extent & size = domain.grid.size;
+  return { source ? source(domain.grid) : ZeroField(size), domain.IsHalfway() ? ZeroField(size) : DisplacementField{} };
+}
+
+/** Coarse grids can spoil what was right, as where a thin slab ends. */
+void
+FallBackIfBetter(const Workers &           workers,
+                 const DeformableProblem & problem,
+                 const ProblemLevel &      level,
+                 FieldPair &               fields)
+{
+  PairComparison comparison(workers, level.pair.fixed, level.pair.moving, level.domain.grid);
+  FieldPair      fallback = problem.fallback ? StartingFields(problem.fallback, level.domain) : FieldPair{};
+  if (comparison.Compare(level.domain, fallback).Similarity() > comparison.Compare(level.domain, fields).Similarity())
+  {
+    fields = problem.fallback ? std::move(fallback) : StartingFields({}, level.domain);
+  }
+}
+
+/** Runs a level's iterations, and calls report(the similarity before it) after each. */
+void
+Iterate(const Workers &                     workers,
+        const DeformableProblem &           problem,
+        const ProblemLevel &                images,
+        int                                 level,
+        const JacobianProjection &          projection,
+        FieldPair &                         fields,
+        const std::function<void(double)> & report)
+{
+  const DemonsSettings  settings = DemonsSettingsFor(problem);
+  const VirtualDomain & domain = images.domain;
+  CorrelationSettings   window = AnyContrast(domain.grid);
   window.eitherSign = settings.eitherSign;
   window.window = SymmetricFilter::Box(window.window.radius + (level == 0 ? settings.finestWidening : 0));
+  const double         share = domain.IsHalfway() ? 0.5 : 1;
+  const JacobianDemand demand =
+    problem.constraints != nullptr ? problem.constraints->DemandOn(workers, domain, fields) : JacobianDemand{};
 
   // The metric, the pressure and the update use these grids in turn.
-  DisplacementField scratch = ZeroField(field[0].Size());
+  DisplacementField scratch = ZeroField(domain.grid.size);
   LocalCorrelation  metric(workers, window, scratch);
-  PairSampler       sampler(workers, pair.fixed, pair.moving);
-  Forces            forces(field[0].Size());
+  PairSampler       sampler(workers, images.pair.fixed, images.pair.moving);
+  Forces            forces(domain.grid.size);
+  const auto        step = [&](double factor, DisplacementField & field) {
+    settings.update.Compose(workers, forces, factor * problem.freeAxes, field, scratch);
+    settings.regulariser.Diffuse(workers, scratch, field);
+  };
   for (int iteration = 0; iteration < IterationsAtLevel(level); ++iteration)
   {
-    const ComparedImages images = sampler.Sample(linear, field);
-    const double         similarity = metric.Evaluate(images).similarity;
-    AddForces(workers, metric, images, { settings.update.momentum, 0 }, forces);
-    settings.regulariser.AddPressure(workers, field, scratch[0], forces);
-    settings.update.Compose(workers, forces, field, scratch);
-    settings.regulariser.Diffuse(workers, scratch, field);
+    const ComparedImages compared = sampler.Sample(domain, fields);
+    const double         similarity = metric.Evaluate(compared).similarity;
+    AddForces(workers, metric, compared, { settings.update.momentum, 0, share }, forces);
+    if (domain.IsHalfway())
+    {
+      metric.Evaluate(compared.Swapped());
+      AddForces(workers, metric, compared.Swapped(), { 1, 1, -share }, forces);
+    }
+    settings.regulariser.AddPressure(workers, fields, demand, scratch, forces);
+    step(share, fields.moving);
+    if (domain.IsHalfway())
+    {
+      step(-share, fields.fixed);
+    }
     report(similarity);
   }
+  // The pressure only leans on the demand. After the finest level, the caller meets it on the fixed image's own grid.
+  if (problem.constraints != nullptr && !domain.IsHalfway() && level > 0)
+  {
+    RemoveFolds(workers, LeastJacobianOfLevel, fields.moving);
+    projection.Approach(domain.grid.spacing, demand, fields.moving);
+  }
+}
+} // namespace
+
+Deformation
+DeformByDemons(const Workers &            workers,
+               const DeformableProblem &  problem,
+               const JacobianProjection & projection,
+               const DeformableMonitor &  monitor)
+{
+  const int  coarsest = ProblemLevel::Coarsest(problem);
+  const auto workOfIteration = [&](int level) { return std::ldexp(1.0, -level * CountLongAxes(problem.domain.grid)); };
+  double     work = 0;
+  double     done = 0;
+  for (int level = 0; level <= coarsest; ++level)
+  {
+    work += IterationsAtLevel(level) * workOfIteration(level);
+  }
+
+  std::vector<Deformation> rivals;
+  for (int level = coarsest; level >= 0; --level)
+  {
+    const ProblemLevel images(workers, problem, level);
+    const Extent &     size = images.domain.grid.size;
+    for (Deformation & rival : rivals)
+    {
+      rival.fields = { Regridded(workers, rival.fields.moving, size), Regridded(workers, rival.fields.fixed, size) };
+      FallBackIfBetter(workers, problem, images, rival.fields);
+    }
+    for (std::size_t start = 0; level == coarsest && start < problem.starts.size(); ++start)
+    {
+      rivals.push_back({ StartingFields(problem.starts[start], images.domain), start });
+    }
+
+    monitor.beginLevel();
+    std::size_t best = 0;
+    double      bestSimilarity = 0;
+    for (std::size_t i = 0; i < rivals.size(); ++i)
+    {
+      double similarity = 0;
+      Iterate(workers, problem, images, level, projection, rivals[i].fields, [&](double reached) {
+        similarity = reached;
+        done += workOfIteration(level) / static_cast<double>(rivals.size());
+        monitor.endIteration(similarity, done / work);
+      });
+      RemoveFolds(workers, LeastJacobianOfLevel, rivals[i].fields.moving);
+      RemoveFolds(workers, LeastJacobianOfLevel, rivals[i].fields.fixed);
+      if (i == 0 || similarity > StartMargin * bestSimilarity)
+      {
+        best = i;
+        bestSimilarity = similarity;
+      }
+    }
+    if (level <= DecidingLevel)
+    {
+      std::swap(rivals.front(), rivals[best]);
+      rivals.resize(1);
+    }
+  }
+  return std::move(rivals.front());
 }
 } // namespace mongeampere

@@ -9,22 +9,51 @@
 HWY_BEFORE_NAMESPACE();
 namespace mongeampere::HWY_NAMESPACE
 {
-void
-WriteStrainOfPlane(const DisplacementField & field, Grid<float> & strain, Index z)
+HWY_INLINE Floats
+StrainOf(Floats jacobian)
 {
-  const Layout layout = strain.GetLayout();
-  const auto   inputs = DataOfEach(field);
-  float *      output = strain.Data();
   const Floats one = SplatIndex(1);
+  return SplatIndex(2) * (jacobian - one) / (jacobian + one);
+}
+
+HWY_INLINE Floats
+StrainAt(const DisplacementField & field, const Layout & layout, const VoxelRun & run)
+{
+  auto rows = DerivativeOfMapAt(layout, DataOfEach(field), SplatIndex(1), run);
+  return StrainOf(hn::Max(SplatIndex(0), DotLanes(rows[0], CrossLanes(rows[1], rows[2]))));
+}
+
+void
+WritePressureOfPlane(const FieldPair &      fields,
+                     const JacobianDemand & demand,
+                     double                 resistance,
+                     Grid<float> &          pressure,
+                     Index                  z)
+{
+  // A pressure only leans on a bound, so it sets in before that.
+  constexpr double Margin = 0.15;
+  const Layout     layout = pressure.GetLayout();
+  const Window     range = demand.range ? demand.InnerRange(Margin) : Window{ 0, 0 };
+  const Floats     lower = StrainOf(Splat<float>(range.lower));
+  const Floats     upper = demand.range ? StrainOf(Splat<float>(std::min(range.upper, 1e6))) : SplatIndex(4);
+  const float *    prescribed = demand.prescribed.Data();
+  const bool       halfway = !IsEmpty(fields.fixed);
+  const bool       constrained = demand.range || prescribed != nullptr;
+  float *          output = pressure.Data();
   ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
-    std::array<Channels<3>, 3> rows{};
-    for (int axis = 0; axis < 3; ++axis)
+    Floats strain = StrainAt(fields.moving, layout, run);
+    if (halfway)
     {
-      rows[axis] = SlopesAt(layout, inputs[axis], run);
-      rows[axis][axis] += one;
+      strain -= StrainAt(fields.fixed, layout, run);
     }
-    const Floats jacobian = hn::Max(SplatIndex(0), DotLanes(rows[0], CrossLanes(rows[1], rows[2])));
-    StoreFloats(SplatIndex(2) * (jacobian - one) / (jacobian + one), output + run.offset);
+    if (constrained)
+    {
+      const Floats given = prescribed != nullptr ? LoadFloats(prescribed + run.offset) : SplatIndex(0);
+      const Floats allowed =
+        hn::IfThenElse(given > SplatIndex(0), StrainOf(given), hn::Min(hn::Max(strain, lower), upper));
+      strain = hn::MulAdd(Splat<float>(resistance), strain - allowed, strain);
+    }
+    StoreFloats(strain, output + run.offset);
   });
 }
 
@@ -49,6 +78,7 @@ void
 ComposePlane(const Forces &            forces,
              const SymmetricFilter &   filter,
              const DemonsUpdate &      update,
+             const Vector &            shares,
              const DisplacementField & field,
              DisplacementField &       result,
              Index                     z)
@@ -59,6 +89,7 @@ ComposePlane(const Forces &            forces,
   const Floats overGain = Splat<float>(1 / update.gain);
   const Floats damping = Splat<float>(update.damping);
   const Floats overLongest = Splat<float>(1 / (update.longest * update.longest));
+  Channels<3>  share{ Splat<float>(shares[0]), Splat<float>(shares[1]), Splat<float>(shares[2]) };
   FilterPlane<4>(
     layout,
     z,
@@ -69,14 +100,15 @@ ComposePlane(const Forces &            forces,
       const Floats squares = means[0] * means[0] + means[1] * means[1] + means[2] * means[2];
       const Floats scale = SplatIndex(1) / hn::Sqrt(resistance * resistance + squares * overLongest);
       Channels<3>  arrival = run.Indices();
+      Channels<3>  taken{ share[0] * means[0], share[1] * means[1], share[2] * means[2] };
       for (int axis = 0; axis < 3; ++axis)
       {
-        arrival[axis] = hn::MulAdd(scale, means[axis], arrival[axis]);
+        arrival[axis] = hn::MulAdd(scale, taken[axis], arrival[axis]);
       }
       Trilinear sample(layout, arrival);
       for (int axis = 0; axis < 3; ++axis)
       {
-        StoreFloats(FlushTiny(hn::MulAdd(scale, means[axis], sample(inputs[axis]))), outputs[axis] + run.offset);
+        StoreFloats(FlushTiny(hn::MulAdd(scale, taken[axis], sample(inputs[axis]))), outputs[axis] + run.offset);
       }
     });
 }
@@ -84,7 +116,7 @@ ComposePlane(const Forces &            forces,
 DemonsKernels
 DemonsKernelTable()
 {
-  return { &WriteStrainOfPlane, &AddGradientOfPlane, &ComposePlane };
+  return { &WritePressureOfPlane, &AddGradientOfPlane, &ComposePlane };
 }
 } // namespace mongeampere::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -4,6 +4,8 @@
 
 #include "base/Planes.h"
 #include "registration/deformable/DemonsUpdate.h"
+#include "registration/metric/VirtualDomain.h"
+#include "volume/JacobianDemand.h"
 
 /** \file The vectorised passes of the demons. Each computes one plane z. */
 
@@ -11,8 +13,13 @@ namespace mongeampere
 {
 struct DemonsKernels
 {
-  /** Writes the volumetric strain 2 (J - 1) / (J + 1) of the Jacobian J, which is near log J and stays within 2. */
-  void (*writeStrain)(const DisplacementField & field, Grid<float> & strain, Index z);
+  /** Writes the volumetric strain 2 (J - 1) / (J + 1) of the Jacobian J, which is near log J and stays within 2, plus
+   * `resistance` times what it has beyond the demand. */
+  void (*writePressure)(const FieldPair &      fields,
+                        const JacobianDemand & demand,
+                        double                 resistance,
+                        Grid<float> &          pressure,
+                        Index                  z);
 
   /** vectors += factor * grad values */
   void (*addGradient)(const Grid<float> & values, double factor, DisplacementField & vectors, Index z);
@@ -21,6 +28,7 @@ struct DemonsKernels
   void (*compose)(const Forces &            forces,
                   const SymmetricFilter &   filter,
                   const DemonsUpdate &      update,
+                  const Vector &            shares,
                   const DisplacementField & field,
                   DisplacementField &       result,
                   Index                     z);

@@ -8,11 +8,13 @@ namespace mongeampere
 void
 DemonsUpdate::Compose(const Workers &           workers,
                       const Forces &            forces,
+                      const Vector &            shares,
                       const DisplacementField & field,
                       DisplacementField &       result) const
 {
   const DemonsKernels   kernels = GetDemonsKernels();
   const SymmetricFilter filter = SymmetricFilter::Gaussian(sigma);
-  ForPlanes(workers, field[0].Size(), [&](Index z) { kernels.compose(forces, filter, *this, field, result, z); });
+  ForPlanes(
+    workers, field[0].Size(), [&](Index z) { kernels.compose(forces, filter, *this, shares, field, result, z); });
 }
 } // namespace mongeampere

@@ -20,10 +20,11 @@ struct DemonsUpdate
   /** In voxels. The forces say nothing of what lies further away. */
   double longest{ 1 };
 
-  /** result(x) = step(x) + field(x + step(x)) */
+  /** result(x) = step(x) + field(x + step(x)), where each component of the step is taken times its share. */
   void
   Compose(const Workers &           workers,
           const Forces &            forces,
+          const Vector &            shares,
           const DisplacementField & field,
           DisplacementField &       result) const;
 };

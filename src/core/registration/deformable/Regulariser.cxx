@@ -7,14 +7,18 @@
 namespace mongeampere
 {
 void
-Regulariser::AddPressure(const Workers &           workers,
-                         const DisplacementField & field,
-                         Grid<float> &             scratch,
-                         Forces &                  forces) const
+Regulariser::AddPressure(const Workers &        workers,
+                         const FieldPair &      fields,
+                         const JacobianDemand & demand,
+                         DisplacementField &    scratch,
+                         Forces &               forces) const
 {
+  // What misses a demand is resisted this many times more. Much more would make the steps oscillate.
+  constexpr double    Resistance = 3;
   const DemonsKernels kernels = GetDemonsKernels();
-  ForPlanes(workers, scratch.Size(), [&](Index z) { kernels.writeStrain(field, scratch, z); });
-  ForPlanes(workers, scratch.Size(), [&](Index z) { kernels.addGradient(scratch, bulkModulus, forces.vectors, z); });
+  const Extent &      size = scratch[0].Size();
+  ForPlanes(workers, size, [&](Index z) { kernels.writePressure(fields, demand, Resistance, scratch[0], z); });
+  ForPlanes(workers, size, [&](Index z) { kernels.addGradient(scratch[0], bulkModulus, forces.vectors, z); });
 }
 
 void

@@ -3,6 +3,8 @@
 #define MongeAmpere_Regulariser_h
 
 #include "registration/metric/Forces.h"
+#include "registration/metric/VirtualDomain.h"
+#include "volume/JacobianDemand.h"
 
 namespace mongeampere
 {
@@ -14,9 +16,13 @@ struct Regulariser
   /** The pressure for a unit of log J. */
   double bulkModulus{ 0 };
 
-  /** Adds the gradient of the pressure. `scratch` is any grid of the field's size. */
+  /** Adds the gradient of the pressure, which is higher where the Jacobian misses a demand. */
   void
-  AddPressure(const Workers & workers, const DisplacementField & field, Grid<float> & scratch, Forces & forces) const;
+  AddPressure(const Workers &        workers,
+              const FieldPair &      fields,
+              const JacobianDemand & demand,
+              DisplacementField &    scratch,
+              Forces &               forces) const;
 
   void
   Diffuse(const Workers & workers, const DisplacementField & field, DisplacementField & result) const;

@@ -77,6 +77,19 @@ private:
   std::vector<Parameters> m_Rows;
 };
 
+/** Halfway, each image takes half of the motion. */
+VirtualDomain
+Advanced(const VirtualDomain & domain, const AffineMap & velocity)
+{
+  if (!domain.toFixed)
+  {
+    return { domain.grid, domain.toMoving * Flow(velocity) };
+  }
+  AffineMap half{ {}, {} };
+  AddScaled(half, 0.5, velocity);
+  return { domain.grid, domain.toMoving * Flow(half), *domain.toFixed * Inverse(Flow(half)) };
+}
+
 /** Whether no direction is stretched or squeezed by much more than a factor of two. */
 bool
 IsPlausible(const Matrix & change)
@@ -104,10 +117,10 @@ Flow(const AffineMap & velocity)
   return flow;
 }
 
-LinearFit::LinearFit(const Workers & workers, const ImagePair & pair, const Moments & moments)
-  : m_Geometry(pair.fixed.geometry)
+LinearFit::LinearFit(const Workers & workers, const WeightedPair & pair, const Geometry & grid, const Moments & moments)
+  : m_Geometry(grid)
   , m_Moments(moments)
-  , m_Comparison(workers, pair.fixed, pair.moving)
+  , m_Comparison(workers, pair.fixed, pair.moving, grid)
 {}
 
 std::vector<AffineMap>
@@ -151,7 +164,7 @@ LinearFit::Motions(RegistrationModel model) const
 }
 
 Agreement
-LinearFit::Improve(AffineMap & map, RegistrationModel model, int comparisons, const IterationObserver & observer)
+LinearFit::Improve(VirtualDomain & domain, RegistrationModel model, int comparisons, const IterationObserver & observer)
 {
   // In voxels.
   constexpr double LongestStep = 1.0;
@@ -177,13 +190,13 @@ LinearFit::Improve(AffineMap & map, RegistrationModel model, int comparisons, co
     return force;
   };
 
-  Agreement      agreement = m_Comparison.Compare(map);
+  Agreement      agreement = m_Comparison.Compare(domain);
   const NetForce first = m_Comparison.SumForces();
   if (!(first.curvature > 0))
   {
     return agreement;
   }
-  const Matrix   undo = Inverse(map.matrix);
+  const Matrix   undo = Inverse(domain.Linear().matrix);
   Parameters     force = resolve(first);
   InverseHessian inverseHessian(motions.size(), Gain * voxel * voxel / first.curvature);
   double         trusted = LongestStep * voxel;
@@ -202,8 +215,8 @@ LinearFit::Improve(AffineMap & map, RegistrationModel model, int comparisons, co
     {
       AddScaled(velocity, step[i], motions[i]);
     }
-    const AffineMap trial = map * Flow(velocity);
-    if (!IsPlausible(undo * trial.matrix))
+    const VirtualDomain trial = Advanced(domain, velocity);
+    if (!IsPlausible(undo * trial.Linear().matrix))
     {
       break;
     }
@@ -213,7 +226,7 @@ LinearFit::Improve(AffineMap & map, RegistrationModel model, int comparisons, co
     // By the trapezium rule, the step gained if the mean force along it is positive.
     if (there.shared > 0 && Inner(step, force + remaining) > 0)
     {
-      map = trial;
+      domain = trial;
       agreement = there;
       force = remaining;
       trusted = std::min(2 * trusted, LongestStep * voxel);

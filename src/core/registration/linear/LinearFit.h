@@ -22,11 +22,12 @@ using IterationObserver = std::function<void(double)>;
 class LinearFit
 {
 public:
-  LinearFit(const Workers & workers, const ImagePair & pair, const Moments & moments);
+  LinearFit(const Workers & workers, const WeightedPair & pair, const Geometry & grid, const Moments & moments);
 
-  /** Improves `map` within a budget of comparisons, and returns the agreement there. Any model but Rigid is affine. */
+  /** Improves the maps of a domain on its grid within a budget of comparisons, and returns the agreement there. Any
+   * model but Rigid is affine. */
   Agreement
-  Improve(AffineMap & map, RegistrationModel model, int comparisons, const IterationObserver & observer = {});
+  Improve(VirtualDomain & domain, RegistrationModel model, int comparisons, const IterationObserver & observer = {});
 
 private:
   /** The model's motions, in physical space. Each moves the fixed image's edges by about one unit of length. */

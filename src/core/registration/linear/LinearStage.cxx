@@ -75,7 +75,7 @@ SearchSpacing(const Geometry & grid, const Vector & deviations)
 }
 
 Placement
-PlacementOf(const Workers & workers, const ImagePair & finest)
+PlacementOf(const Workers & workers, const WeightedPair & finest)
 {
   const auto momentsOf = [&](const WeightedImage & volume) {
     constexpr double VoxelsPerSide = 40;
@@ -91,7 +91,7 @@ PlacementOf(const Workers & workers, const ImagePair & finest)
 }
 } // namespace
 
-LinearStage::LinearStage(const Workers & workers, const ImagePair & finest, RegistrationModel model)
+LinearStage::LinearStage(const Workers & workers, const WeightedPair & finest, RegistrationModel model)
   : m_Workers(workers)
   , m_Finest(finest)
   , m_Model(model)

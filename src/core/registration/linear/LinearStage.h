@@ -10,7 +10,7 @@ namespace mongeampere
 class LinearStage
 {
 public:
-  LinearStage(const Workers & workers, const ImagePair & finest, RegistrationModel model);
+  LinearStage(const Workers & workers, const WeightedPair & finest, RegistrationModel model);
 
   /** Fits each start on a coarse grid, keeps the best, and refines it on finer ones. Returns the winner's name with
    * the refined map. `fromTransport` is tried after the plain starts. */
@@ -40,7 +40,7 @@ private:
   Finer(double spacing) const;
 
   const Workers &                   m_Workers;
-  const ImagePair &                 m_Finest;
+  const WeightedPair &              m_Finest;
   RegistrationModel                 m_Model;
   Placement                         m_Placement;
   double                            m_FinestSpacing;

@@ -4,7 +4,7 @@
 namespace mongeampere
 {
 bool
-IsMovingSmaller(const ImagePair & pair)
+IsMovingSmaller(const WeightedPair & pair)
 {
   // Images of about one size are compared on the fixed grid, so that a little cropping changes nothing.
   constexpr double MuchSmaller = 0.85;
@@ -20,7 +20,7 @@ IsMovingSmaller(const ImagePair & pair)
                                                        : CountLongAxes(moving) < CountLongAxes(fixed);
 }
 
-PyramidLevel::PyramidLevel(const Workers & workers, const ImagePair & finest, double spacing)
+PyramidLevel::PyramidLevel(const Workers & workers, const WeightedPair & finest, double spacing)
   : m_Workers(workers)
   , m_Swapped(IsMovingSmaller(finest))
   , m_Pair(
@@ -37,13 +37,13 @@ PyramidLevel::Improve(std::vector<Start> &      starts,
                       const IterationObserver & observer) const
 {
   const auto improve = [&](const Workers & workers, Index begin, Index end) {
-    LinearFit fit(workers, m_Pair, m_Moments);
+    LinearFit fit(workers, m_Pair, m_Pair.fixed.geometry, m_Moments);
     for (Index i = begin; i < end; ++i)
     {
       Start &         start = starts[i];
-      AffineMap       own = m_Swapped ? Inverse(start.map) : start.map;
+      VirtualDomain   own{ m_Pair.fixed.geometry, m_Swapped ? Inverse(start.map) : start.map };
       const Agreement agreement = fit.Improve(own, model, comparisons, starts.size() == 1 ? observer : nullptr);
-      start.map = m_Swapped ? Inverse(own) : own;
+      start.map = m_Swapped ? Inverse(own.toMoving) : own.toMoving;
       // A small overlap matches more easily, so it counts for less.
       const double covered = std::min(agreement.fixed, agreement.moving) / m_MostShared;
       start.score = covered > 0 ? agreement.Similarity() * std::sqrt(std::min(1.0, covered)) : 0;

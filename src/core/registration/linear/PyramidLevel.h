@@ -9,14 +9,14 @@ namespace mongeampere
 {
 /** Whether the moving image is much the smaller, or a slice of a volume. */
 bool
-IsMovingSmaller(const ImagePair & pair);
+IsMovingSmaller(const WeightedPair & pair);
 
 /** The two images at one spacing, at which starts are fitted and scored. It compares on the grid of the smaller, which
  * is quicker and keeps the overlap steady. */
 class PyramidLevel
 {
 public:
-  PyramidLevel(const Workers & workers, const ImagePair & finest, double spacing);
+  PyramidLevel(const Workers & workers, const WeightedPair & finest, double spacing);
 
   [[nodiscard]] Index
   Voxels() const
@@ -35,7 +35,7 @@ public:
 private:
   const Workers & m_Workers;
   bool            m_Swapped;
-  ImagePair       m_Pair;
+  WeightedPair    m_Pair;
   Moments         m_Moments;
   /** The structure of the image that has less. */
   double m_MostShared;

@@ -73,8 +73,9 @@ MeanUnder(const ImageView & mass, const TQuantity & quantity)
 TransportStart
 StartFromTransport(const Workers &            workers,
                    const RegistrationImages & images,
-                   const ImagePair &          finest,
+                   const WeightedPair &       finest,
                    TransportOptions           settings,
+                   bool                       conserveMass,
                    const Execution &          execution)
 {
   // The deformable stage forgets any finer detail of a start.
@@ -88,11 +89,11 @@ StartFromTransport(const Workers &            workers,
   const Geometry &  grid = source.view.geometry;
 
   settings.window.reset();
-  if (settings.alignment == Alignment::Auto && !settings.initialTransform)
+  if (!conserveMass && settings.alignment == Alignment::Auto && !settings.initialTransform)
   {
     settings.alignment = Alignment::Centroids;
   }
-  const bool wantsReach = !masked && !settings.reach;
+  const bool wantsReach = !conserveMass && !masked && !settings.reach;
   for (unsigned int axis = 0; wantsReach && axis < grid.dimension; ++axis)
   {
     // Mass moves up to about twice the reach, so this spans the image and still excuses what only one image shows.

@@ -22,8 +22,9 @@ struct TransportStart
 TransportStart
 StartFromTransport(const Workers &            workers,
                    const RegistrationImages & images,
-                   const ImagePair &          finest,
+                   const WeightedPair &       finest,
                    TransportOptions           settings,
+                   bool                       conserveMass,
                    const Execution &          execution);
 
 /** Enters the transport in the diagnostics. One that failed is only a start less, unless the caller tightened a limit.

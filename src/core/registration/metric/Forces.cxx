@@ -5,9 +5,6 @@
 
 namespace mongeampere
 {
-namespace
-{
-/** Valid until the thread's next call. */
 DerivativePlane
 DerivativeOf(const Metric & metric, const ComparedImages & images, Index z)
 {
@@ -17,7 +14,6 @@ DerivativeOf(const Metric & metric, const ComparedImages & images, Index z)
   metric.Differentiate(images, z, planes, planes + slots);
   return { planes, planes + slots };
 }
-} // namespace
 
 void
 AddForces(const Workers &        workers,

@@ -8,6 +8,17 @@
 
 namespace mongeampere
 {
+/** As Metric::Differentiate writes it. */
+struct DerivativePlane
+{
+  const float * derivative;
+  const float * curvature;
+};
+
+/** Valid until the thread's next call. */
+DerivativePlane
+DerivativeOf(const Metric & metric, const ComparedImages & images, Index z);
+
 /** The derivative of a metric by a small motion of each voxel, in voxels, and the trace of its curvature. */
 struct Forces
 {
@@ -44,6 +55,15 @@ struct NetForce
   /** Row a holds the sums of the force along a times each index, and times 1. */
   AffineMap moments{ {}, {} };
   double    curvature{ 0 };
+
+  /** A negative factor turns the forces round. */
+  [[nodiscard]] NetForce
+  Times(double factor) const
+  {
+    const Matrix & matrix = moments.matrix;
+    return { { { factor * matrix[0], factor * matrix[1], factor * matrix[2] }, factor * moments.offset },
+             std::abs(factor) * curvature };
+  }
 
   NetForce &
   operator+=(const NetForce & other)

@@ -36,4 +36,14 @@ LocalCorrelation::Differentiate(const ComparedImages & images, Index z, float * 
 {
   GetMetricKernels().differentiateCorrelation(images, m_Settings.window, m_Fits, z, derivative, curvature);
 }
+
+MetricValue
+CorrelationCoefficient::Evaluate(const ComparedImages & images)
+{
+  const MetricKernels kernels = GetMetricKernels();
+  return SumPlanes(m_Workers,
+                   images.weights.Size(),
+                   [&](Index z) { return kernels.correlationCoefficient(images, m_Settings, m_Fits, z); })
+    .AsValue();
+}
 } // namespace mongeampere

@@ -71,10 +71,21 @@ public:
   void
   Differentiate(const ComparedImages & images, Index z, float * derivative, float * curvature) const override;
 
-private:
+protected:
   const Workers &     m_Workers;
   CorrelationSettings m_Settings;
   WindowFits &        m_Fits;
+};
+
+/** The correlation coefficient in each window, less 1, with the flat variance added to the covariance too. Images that
+ * agree then reach 0 exactly, so this is an energy, where the squared correlation also rewards a sharper edge. */
+class CorrelationCoefficient : public LocalCorrelation
+{
+public:
+  using LocalCorrelation::LocalCorrelation;
+
+  MetricValue
+  Evaluate(const ComparedImages & images) override;
 };
 } // namespace mongeampere
 

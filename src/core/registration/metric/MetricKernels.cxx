@@ -18,30 +18,21 @@ WarpPlane(const WeightedImage &     image,
           Grid<float> &             weights,
           Index                     z)
 {
-  const Layout               layout = values.GetLayout();
-  const Layout               imageLayout = image.values.GetLayout();
-  std::array<Channels<4>, 3> map{};
-  Channels<3>                across;
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    const Vector & row = toImage.matrix[axis];
-    map[axis] = {
-      Splat<float>(row[0]), Splat<float>(row[1]), Splat<float>(row[2]), Splat<float>(toImage.offset[axis])
-    };
-    across[axis] = SplatIndex(imageLayout.Size()[axis] - 1);
-  }
+  const Layout      layout = values.GetLayout();
+  const Layout      imageLayout = image.values.GetLayout();
+  const AffineLanes map(toImage);
+  const Extent &    size = imageLayout.Size();
+  Channels<3>       across{ SplatIndex(size[0] - 1), SplatIndex(size[1] - 1), SplatIndex(size[2] - 1) };
   ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
     Channels<3> from = run.Indices();
     for (int axis = 0; !IsEmpty(field) && axis < 3; ++axis)
     {
       from[axis] += LoadFloats(field[axis].Data() + run.offset);
     }
-    Channels<3> to;
+    Channels<3> to = map(from);
     Floats      beyond = SplatIndex(0);
     for (int axis = 0; axis < 3; ++axis)
     {
-      const Channels<4> & row = map[axis];
-      to[axis] = hn::MulAdd(row[0], from[0], hn::MulAdd(row[1], from[1], hn::MulAdd(row[2], from[2], row[3])));
       beyond = hn::Max(beyond, hn::Max(hn::Neg(to[axis]), to[axis] - across[axis]));
     }
     // The weight fades between the outermost centres and the faces.
@@ -60,16 +51,59 @@ WarpPlane(const WeightedImage &     image,
   });
 }
 
+/** The weighted moments of the fixed intensities I and the moving ones J in the window around a voxel. */
+struct WindowMoments
+{
+  /** The voxel's own weight, and 1 over the window's mean weight. */
+  Floats weight;
+  Floats share;
+  Floats meanI;
+  Floats meanJ;
+  Floats varianceI;
+  Floats varianceJ;
+  Floats covariance;
+};
+
+/** Calls use(run, moments) across a plane. */
+template <typename TUse>
+HWY_INLINE void
+ForWindows(const ComparedImages & images, const SymmetricFilter & window, Index z, const TUse & use)
+{
+  constexpr double Uncovered = 1e-6;
+  const float *    fixed = images.fixed.Data();
+  const float *    moving = images.moving.Data();
+  const float *    weights = images.weights.Data();
+  FilterPlane<6>(
+    images.weights.GetLayout(),
+    z,
+    window,
+    [=](Index offset) MongeAmpere_LAMBDA {
+      const Floats w = LoadFloats(weights + offset);
+      const Floats i = LoadFloats(fixed + offset);
+      const Floats j = LoadFloats(moving + offset);
+      return Channels<6>{ w, w * i, w * j, w * i * i, w * j * j, w * i * j };
+    },
+    [&](const VoxelRun & run, const Channels<6> & means) MongeAmpere_LAMBDA {
+      const Floats zero = SplatIndex(0);
+      const Floats share = SplatIndex(1) / hn::Max(means[0], Splat<float>(Uncovered));
+      const Floats meanI = means[1] * share;
+      const Floats meanJ = means[2] * share;
+      use(run,
+          WindowMoments{ LoadFloats(weights + run.offset),
+                         share,
+                         meanI,
+                         meanJ,
+                         FlushTiny(hn::Max(zero, means[3] * share - meanI * meanI)),
+                         FlushTiny(hn::Max(zero, means[4] * share - meanJ * meanJ)),
+                         FlushTiny(means[5] * share - meanI * meanJ) });
+    });
+}
+
 Agreement
 CorrelatePlane(const ComparedImages & images, const CorrelationSettings & settings, WindowFits & fits, Index z)
 {
   // A little above the round-off of a variance in float.
   constexpr double Unresolved = 3e-7;
-  constexpr double Uncovered = 1e-6;
-  const Layout     layout = images.fixed.GetLayout();
-  const float *    fixedValues = images.fixed.Data();
-  const float *    warped = images.moving.Data();
-  const float *    weights = images.weights.Data();
   const auto       fit = DataOfEach(fits);
   const Floats     zero = SplatIndex(0);
   const Floats     one = SplatIndex(1);
@@ -78,40 +112,22 @@ CorrelatePlane(const ComparedImages & images, const CorrelationSettings & settin
   Floats           shared = zero;
   Floats           inFixed = zero;
   Floats           inMoving = zero;
-  FilterPlane<6>(
-    layout,
-    z,
-    settings.window,
-    [=](Index offset) MongeAmpere_LAMBDA {
-      const Floats w = LoadFloats(weights + offset);
-      const Floats i = LoadFloats(fixedValues + offset);
-      const Floats j = LoadFloats(warped + offset);
-      return Channels<6>{ w, w * i, w * j, w * i * i, w * j * j, w * i * j };
-    },
-    [&](const VoxelRun & run, const Channels<6> & means) MongeAmpere_LAMBDA {
-      const Floats weight = LoadFloats(weights + run.offset);
-      const Floats share = one / hn::Max(means[0], Splat<float>(Uncovered));
-      const Floats meanI = means[1] * share;
-      const Floats meanJ = means[2] * share;
-      const Floats varianceI = FlushTiny(hn::Max(zero, means[3] * share - meanI * meanI));
-      const Floats varianceJ = FlushTiny(hn::Max(zero, means[4] * share - meanJ * meanJ));
-      Floats       covariance = FlushTiny(means[5] * share - meanI * meanJ);
-      covariance = eitherSign ? covariance : hn::Max(zero, covariance);
-      const Floats overI = one / (varianceI + flat);
-      const Floats overJ = one / (varianceJ + flat);
-      const Floats pull = weight * covariance * overI * overJ;
-      // The slope leaves the floor out, so that images which agree feel no force, however faint they are.
-      const Floats slope = covariance / (varianceJ + Splat<float>(Unresolved));
-      StoreFloats(pull, fit[0] + run.offset);
-      StoreFloats(pull * slope, fit[1] + run.offset);
-      StoreFloats(pull * (meanI - slope * meanJ), fit[2] + run.offset);
-      shared += pull * covariance;
-      inFixed += weight * (varianceI * overI) * (varianceI * overI);
-      inMoving += weight * (varianceJ * overJ) * (varianceJ * overJ);
-    });
+  ForWindows(images, settings.window, z, [&](const VoxelRun & run, WindowMoments window) MongeAmpere_LAMBDA {
+    const Floats covariance = eitherSign ? window.covariance : hn::Max(zero, window.covariance);
+    const Floats overI = one / (window.varianceI + flat);
+    const Floats overJ = one / (window.varianceJ + flat);
+    const Floats pull = window.weight * covariance * overI * overJ;
+    // The slope leaves the floor out, so that images which agree feel no force, however faint they are.
+    const Floats slope = covariance / (window.varianceJ + Splat<float>(Unresolved));
+    StoreFloats(pull, fit[0] + run.offset);
+    StoreFloats(pull * slope, fit[1] + run.offset);
+    StoreFloats(pull * (window.meanI - slope * window.meanJ), fit[2] + run.offset);
+    shared += pull * covariance;
+    inFixed += window.weight * (window.varianceI * overI) * (window.varianceI * overI);
+    inMoving += window.weight * (window.varianceJ * overJ) * (window.varianceJ * overJ);
+  });
   return { SumOf<float>(shared), SumOf<float>(inFixed), SumOf<float>(inMoving) };
 }
-
 
 void
 DifferentiateCorrelationOfPlane(const ComparedImages &  images,
@@ -213,10 +229,72 @@ SumForcesOfPlane(const Grid<float> & moving, const DerivativePlane & plane, Inde
   return net;
 }
 
+Misfit
+CorrelationCoefficientOfPlane(const ComparedImages &      images,
+                              const CorrelationSettings & settings,
+                              WindowFits &                fits,
+                              Index                       z)
+{
+  const auto   fit = DataOfEach(fits);
+  const Floats one = SplatIndex(1);
+  const Floats flat = Splat<float>(settings.flatVariance);
+  const bool   eitherSign = settings.eitherSign;
+  Floats       cost = SplatIndex(0);
+  Floats       structure = SplatIndex(0);
+  ForWindows(images, settings.window, z, [&](const VoxelRun & run, WindowMoments window) MongeAmpere_LAMBDA {
+    const Floats sign = eitherSign ? hn::CopySign(one, window.covariance) : one;
+    const Floats overNorm = one / hn::Sqrt((window.varianceI + flat) * (window.varianceJ + flat));
+    const Floats coefficient = (sign * window.covariance + flat) * overNorm;
+    const Floats ofI = window.weight * window.share * sign * overNorm;
+    const Floats ofJ = window.weight * window.share * coefficient / (window.varianceJ + flat);
+    StoreFloats(ofI, fit[0] + run.offset);
+    StoreFloats(ofJ, fit[1] + run.offset);
+    StoreFloats(ofI * window.meanI - ofJ * window.meanJ, fit[2] + run.offset);
+    cost = hn::MulAdd(window.weight, one - coefficient, cost);
+    structure = hn::MulAdd(window.weight, one - flat * overNorm, structure);
+  });
+  return { SumOf<float>(cost), SumOf<float>(structure) };
+}
+
+Misfit
+SquaredDifferenceOfPlane(const ComparedImages & images, Index z)
+{
+  Floats cost = SplatIndex(0);
+  Floats squares = SplatIndex(0);
+  ForRunsOfPlane(images.weights.GetLayout(), z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
+    const Floats half = Splat<float>(0.5) * LoadFloats(images.weights.Data() + run.offset);
+    const Floats fixed = LoadFloats(images.fixed.Data() + run.offset);
+    const Floats moving = LoadFloats(images.moving.Data() + run.offset);
+    cost = hn::MulAdd(half, (fixed - moving) * (fixed - moving), cost);
+    squares = hn::MulAdd(half, fixed * fixed + moving * moving, squares);
+  });
+  return { SumOf<float>(cost), SumOf<float>(squares) };
+}
+
+void
+DifferentiateSquaredDifferenceOfPlane(const ComparedImages & images, Index z, float * derivative, float * curvature)
+{
+  const Layout layout = images.weights.GetLayout();
+  const Index  first = z * layout.PlaneStride();
+  ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
+    const Floats weight = LoadFloats(images.weights.Data() + run.offset);
+    StoreFloats(weight * (LoadFloats(images.fixed.Data() + run.offset) - LoadFloats(images.moving.Data() + run.offset)),
+                derivative + (run.offset - first));
+    StoreFloats(weight, curvature + (run.offset - first));
+  });
+}
+
 MetricKernels
 MetricKernelTable()
 {
-  return { &WarpPlane, &CorrelatePlane, &DifferentiateCorrelationOfPlane, &AddForcesOfPlane, &SumForcesOfPlane };
+  return { &WarpPlane,
+           &CorrelatePlane,
+           &DifferentiateCorrelationOfPlane,
+           &AddForcesOfPlane,
+           &SumForcesOfPlane,
+           &CorrelationCoefficientOfPlane,
+           &SquaredDifferenceOfPlane,
+           &DifferentiateSquaredDifferenceOfPlane };
 }
 } // namespace mongeampere::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

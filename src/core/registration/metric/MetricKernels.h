@@ -10,11 +10,25 @@
 
 namespace mongeampere
 {
-/** As Metric::Differentiate writes it. */
-struct DerivativePlane
+/** A cost, and what it would be for unrelated images. */
+struct Misfit
 {
-  const float * derivative;
-  const float * curvature;
+  double cost{ 0 };
+  double ofUnrelated{ 0 };
+
+  Misfit &
+  operator+=(const Misfit & other)
+  {
+    cost += other.cost;
+    ofUnrelated += other.ofUnrelated;
+    return *this;
+  }
+
+  [[nodiscard]] MetricValue
+  AsValue() const
+  {
+    return { -cost, ofUnrelated > 0 ? std::max(0.0, 1 - cost / ofUnrelated) : 0 };
+  }
 };
 
 struct MetricKernels
@@ -49,6 +63,16 @@ struct MetricKernels
                     Index                   z);
 
   NetForce (*sumForces)(const Grid<float> & moving, const DerivativePlane & plane, Index z);
+
+  /** As `correlate`, for CorrelationCoefficient. */
+  Misfit (*correlationCoefficient)(const ComparedImages &      images,
+                                   const CorrelationSettings & settings,
+                                   WindowFits &                fits,
+                                   Index                       z);
+
+  Misfit (*squaredDifference)(const ComparedImages & images, Index z);
+
+  void (*differentiateSquaredDifference)(const ComparedImages & images, Index z, float * derivative, float * curvature);
 };
 
 /** For the best instruction set. */

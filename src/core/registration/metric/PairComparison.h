@@ -12,25 +12,44 @@ namespace mongeampere
 class PairComparison
 {
 public:
-  PairComparison(const Workers & workers, const WeightedImage & fixed, const WeightedImage & moving)
+  /** `grid` is that of every domain that it compares on. */
+  PairComparison(const Workers &       workers,
+                 const WeightedImage & fixed,
+                 const WeightedImage & moving,
+                 const Geometry &      grid)
     : m_Workers(workers)
     , m_Sampler(workers, fixed, moving)
-    , m_Fits(ZeroField(fixed.geometry.size))
-    , m_Correlation(workers, AnyContrast(fixed.geometry), m_Fits)
+    , m_Fits(ZeroField(grid.size))
+    , m_Correlation(workers, AnyContrast(grid), m_Fits)
   {}
 
-  /** Compares the fixed image at x with the moving one at linear(x + field(x)). */
+  /** To `conserveMass`, the moving image is weighted by the Jacobian of its field. */
   Agreement
-  Compare(const AffineMap & linear, const DisplacementField & field = {})
+  Compare(const VirtualDomain & domain, const FieldPair & fields = {}, bool conserveMass = false)
   {
-    return m_Correlation.Correlate(m_Sampler.Sample(linear, field));
+    m_IsHalfway = domain.IsHalfway();
+    m_Sampler.Sample(domain, fields);
+    if (conserveMass && !IsEmpty(fields.moving))
+    {
+      WriteJacobianOf(m_Workers, fields.moving, m_Fits[0]);
+      m_Sampler.ScaleMoving(m_Fits[0]);
+    }
+    return m_Correlation.Correlate(m_Sampler.Images());
   }
 
-  /** The forces that would raise the agreement of the last comparison. */
-  [[nodiscard]] NetForce
-  SumForces() const
+  /** The forces that would raise the agreement of the last comparison. Halfway, each image takes half of a motion. */
+  NetForce
+  SumForces()
   {
-    return mongeampere::SumForces(m_Workers, m_Correlation, m_Sampler.Images());
+    const ComparedImages images = m_Sampler.Images();
+    NetForce             net = mongeampere::SumForces(m_Workers, m_Correlation, images);
+    if (m_IsHalfway)
+    {
+      m_Correlation.Correlate(images.Swapped());
+      net = net.Times(0.5);
+      net += mongeampere::SumForces(m_Workers, m_Correlation, images.Swapped()).Times(-0.5);
+    }
+    return net;
   }
 
 private:
@@ -38,6 +57,7 @@ private:
   PairSampler      m_Sampler;
   WindowFits       m_Fits;
   LocalCorrelation m_Correlation;
+  bool             m_IsHalfway{ false };
 };
 
 /** All of an image's structure, as Agreement sums it, counted in voxels of `grid`. */
@@ -45,7 +65,7 @@ inline double
 StructureOf(const Workers & workers, const WeightedImage & image, const Geometry & grid)
 {
   const double voxels = std::pow(MeanSpacing(image.geometry) / MeanSpacing(grid), CountLongAxes(image.geometry));
-  return voxels * PairComparison(workers, image, image).Compare({}).fixed;
+  return voxels * PairComparison(workers, image, image, image.geometry).Compare({ image.geometry }).fixed;
 }
 } // namespace mongeampere
 

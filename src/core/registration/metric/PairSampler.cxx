@@ -5,22 +5,53 @@
 
 namespace mongeampere
 {
-PairSampler::PairSampler(const Workers & workers, const WeightedImage & fixed, const WeightedImage & moving)
-  : m_Workers(workers)
-  , m_Fixed(fixed)
-  , m_Moving(moving)
-  , m_Warped(fixed.values.GetLayout())
-  , m_Weights(fixed.values.GetLayout())
-{}
+namespace
+{
+void
+WarpOnto(const Workers &           workers,
+         const WeightedImage &     image,
+         const Geometry &          grid,
+         const AffineMap &         linear,
+         const DisplacementField & field,
+         const Grid<float> &       otherWeights,
+         Grid<float> &             values,
+         Grid<float> &             weights)
+{
+  for (Grid<float> * output : { &values, &weights })
+  {
+    if (output->IsEmpty())
+    {
+      *output = Grid<float>(Layout::Natural(grid.size));
+    }
+  }
+  const MetricKernels kernels = GetMetricKernels();
+  const AffineMap     toImage = Inverse(IndexToPoint(image.geometry)) * linear * IndexToPoint(grid);
+  ForPlanes(
+    workers, grid.size, [&](Index z) { kernels.warp(image, toImage, field, otherWeights, values, weights, z); });
+}
+} // namespace
 
 ComparedImages
-PairSampler::Sample(const AffineMap & linear, const DisplacementField & field)
+PairSampler::Sample(const VirtualDomain & domain, const FieldPair & fields)
 {
-  const MetricKernels kernels = GetMetricKernels();
-  const AffineMap     toMoving = Inverse(IndexToPoint(m_Moving.geometry)) * linear * IndexToPoint(m_Fixed.geometry);
-  ForPlanes(m_Workers, m_Fixed.geometry.size, [&](Index z) {
-    kernels.warp(m_Moving, toMoving, field, m_Fixed.weights, m_Warped, m_Weights, z);
-  });
+  if (domain.toFixed)
+  {
+    WarpOnto(m_Workers, m_Fixed, domain.grid, *domain.toFixed, fields.fixed, {}, m_WarpedFixed, m_Weights);
+  }
+  const Grid<float> & ofFixed = domain.toFixed ? m_Weights : m_Fixed.weights;
+  WarpOnto(m_Workers, m_Moving, domain.grid, domain.toMoving, fields.moving, ofFixed, m_WarpedMoving, m_Weights);
   return Images();
+}
+
+Grid<float>
+SampleOnFixedSide(const Workers &       workers,
+                  const WeightedImage & image,
+                  const VirtualDomain & domain,
+                  const FieldPair &     fields)
+{
+  Grid<float> values;
+  Grid<float> weights;
+  WarpOnto(workers, image, domain.grid, domain.toFixed.value_or(AffineMap{}), fields.fixed, {}, values, weights);
+  return values;
 }
 } // namespace mongeampere

@@ -4,7 +4,7 @@
 
 #include "transport/dual/DiffusionPreconditioner.h"
 #include "transport/dual/DualProblem.h"
-#include "transport/dual/PreconditionedLbfgs.h"
+#include "base/PreconditionedLbfgs.h"
 
 namespace mongeampere
 {

@@ -26,9 +26,9 @@ TEST(Regulariser, PressesOnlyAgainstAnUnevenChangeOfVolume)
 {
   const Workers workers;
   const auto    pressureAt = [&](const auto & motion) {
-    Forces      forces(DemonsGrid);
-    Grid<float> scratch(Layout::Natural(DemonsGrid));
-    Regulariser{ 0, 0.5 }.AddPressure(workers, FieldOf(DemonsGrid, motion), scratch, forces);
+    Forces            forces(DemonsGrid);
+    DisplacementField scratch = ZeroField(DemonsGrid);
+    Regulariser{ 0, 0.5 }.AddPressure(workers, { FieldOf(DemonsGrid, motion) }, {}, scratch, forces);
     return forces.vectors[0](20, 0, 10);
   };
   EXPECT_NEAR(pressureAt([](const Vector & p) { return 0.3 * p; }), 0, 1e-5);
@@ -47,7 +47,7 @@ TEST(DemonsUpdate, ComposesAGaussNewtonStepThatStaysBelowAVoxel)
     forces.vectors = FieldOf(DemonsGrid, [along = force](const Vector &) { return Vector{ along, 0, 0 }; });
     forces.curvature = ImageOf(DemonsGrid, [](const Vector &) { return 2; }).values;
     DisplacementField result = ZeroField(DemonsGrid);
-    DemonsUpdate{ /*sigma=*/1, /*gain=*/2, /*damping=*/1 }.Compose(workers, forces, stretch, result);
+    DemonsUpdate{ /*sigma=*/1, /*gain=*/2, /*damping=*/1 }.Compose(workers, forces, { 1, 1, 1 }, stretch, result);
     // The field doubles whatever goes before it.
     EXPECT_NEAR(result[0](20, 0, 10), 2 * step, 1e-5);
   }

@@ -2,6 +2,7 @@
 #include "Voxels.h"
 
 #include "registration/metric/PairComparison.h"
+#include "registration/metric/SquaredDifference.h"
 
 namespace mongeampere::test
 {
@@ -46,7 +47,10 @@ TEST(LocalCorrelation, IsItsDefinitionOnEveryInstructionSet)
       UseInstructionSet(set);
       WindowFits       fits = ZeroField(size);
       LocalCorrelation correlation(workers, { SymmetricFilter::Box(1), 0.01, true }, fits);
-      EXPECT_NEAR(correlation.Correlate(PairSampler(workers, fixed, moving).Sample({})).shared / expected, 1, 1e-4)
+      EXPECT_NEAR(correlation.Correlate(PairSampler(workers, fixed, moving).Sample({ fixed.geometry })).shared /
+                    expected,
+                  1,
+                  1e-4)
         << set;
     }
   }
@@ -62,11 +66,11 @@ TEST(LocalCorrelation, PullsTowardsTheMatchInEitherContrast)
   for (const double contrast : { 0.5, -1.0 })
   {
     const WeightedImage moving = ImageOf({ 25, 25, 25 }, [&](const Vector & p) { return contrast * waves(p - shift); });
-    PairComparison      correlation(workers, fixed, moving);
-    const double        before = correlation.Compare({}).Similarity();
+    PairComparison      correlation(workers, fixed, moving, fixed.geometry);
+    const double        before = correlation.Compare({ fixed.geometry }).Similarity();
     const Vector        force = correlation.SumForces().moments.offset;
     EXPECT_GT(Dot(force, shift) / (Norm(force) * Norm(shift)), 0.99);
-    EXPECT_GT(correlation.Compare({ IdentityMatrix, shift }).Similarity(), std::max(before, 0.99));
+    EXPECT_GT(correlation.Compare({ fixed.geometry, { IdentityMatrix, shift } }).Similarity(), std::max(before, 0.99));
   }
 }
 
@@ -124,6 +128,24 @@ TEST(LocalCorrelation, HasTheDerivativeOfItsValue)
   }
 }
 
+TEST(CorrelationCoefficient, HasTheDerivativeOfItsValue)
+{
+  const Workers workers;
+  WindowFits    fits = ZeroField({ 11, 9, 10 });
+  for (const bool eitherSign : { false, true })
+  {
+    CorrelationCoefficient coefficient(workers, { SymmetricFilter::Box(1), 0.01, eitherSign }, fits);
+    ExpectDerivative(coefficient, fits[0].Size(), eitherSign ? -1 : 1, 2);
+  }
+}
+
+TEST(SquaredDifference, HasTheDerivativeOfItsValue)
+{
+  const Workers     workers;
+  SquaredDifference difference(workers);
+  ExpectDerivative(difference, { 19, 3, 4 }, 1, 0);
+}
+
 TEST(LocalCorrelation, TakesOppositeEdgesForNoMatchUnlessTold)
 {
   const auto          ramp = [](const Vector & p) { return p[0] / 4; };
@@ -135,7 +157,7 @@ TEST(LocalCorrelation, TakesOppositeEdgesForNoMatchUnlessTold)
   for (const bool eitherSign : { false, true })
   {
     LocalCorrelation correlation(workers, { SymmetricFilter::Box(1), 1e-4, eitherSign }, fits);
-    EXPECT_NEAR(correlation.Evaluate(sampler.Sample({})).similarity, eitherSign ? 1 : 0, 1e-3);
+    EXPECT_NEAR(correlation.Evaluate(sampler.Sample({ fixed.geometry })).similarity, eitherSign ? 1 : 0, 1e-3);
   }
 }
 
@@ -151,7 +173,10 @@ TEST(Forces, AreTheDerivativeOfTheValueByAMotion)
   LocalCorrelation    metric(workers, AnyContrast(fixed.geometry), fits);
   PairSampler         sampler(workers, fixed, moving);
   const auto          valueAt = [&](double amount) {
-    return metric.Evaluate(sampler.Sample({}, FieldOf(size, [&](const Vector & p) { return amount * bump(p); }))).value;
+    return metric
+      .Evaluate(
+        sampler.Sample({ fixed.geometry }, { FieldOf(size, [&](const Vector & p) { return amount * bump(p); }) }))
+      .value;
   };
   const double slope = (valueAt(0.02) - valueAt(-0.02)) / 0.04;
   valueAt(0);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "transport/dual/PreconditionedLbfgs.h"
+#include "base/PreconditionedLbfgs.h"
 
 #include "base/Sums.h"
 
@@ -52,6 +52,14 @@ PreconditionedLbfgs::ComputeDirection(const PreconditionedGradient & current, Gr
   }
   Combine(m_Workers, terms, direction);
 
+  if (m_Rescales && count > 0)
+  {
+    const CurvaturePair & last = m_History.back();
+    const double          scale =
+      last.length * last.curvatures[0] / InnerProduct(m_Workers, last.decrease.gradient, last.decrease.step);
+    Combine(m_Workers, { { 1, &direction }, { scale - 1, &direction } }, direction);
+  }
+
   terms = { { 1, &direction } };
   for (std::size_t i = 0; i < count; ++i)
   {
@@ -72,7 +80,6 @@ PreconditionedLbfgs::Update(Grid<float> &                  direction,
                             PreconditionedGradient &       before,
                             const PreconditionedGradient & after)
 {
-  constexpr std::size_t Memory = 3;
   Combine(m_Workers, { { 1, &before.gradient }, { -1, &after.gradient } }, before.gradient);
   const double curvature = InnerProduct(m_Workers, direction, before.gradient);
   if (!(curvature > 0))
@@ -81,7 +88,7 @@ PreconditionedLbfgs::Update(Grid<float> &                  direction,
   }
   Combine(m_Workers, { { 1, &before.step }, { -1, &after.step } }, before.step);
   CurvaturePair pair;
-  if (m_History.size() == Memory)
+  if (m_History.size() == m_Memory)
   {
     pair = std::move(m_History.front());
     m_History.pop_front();

@@ -20,8 +20,12 @@ struct PreconditionedGradient
 class PreconditionedLbfgs
 {
 public:
-  explicit PreconditionedLbfgs(const Workers & workers)
+  /** `memory` is the number of curvature pairs that it keeps. One that `rescales` fits the preconditioner's
+   * scale to the last pair. */
+  explicit PreconditionedLbfgs(const Workers & workers, std::size_t memory = 3, bool rescales = false)
     : m_Workers(workers)
+    , m_Memory(memory)
+    , m_Rescales(rescales)
   {}
 
   /** Sets the search direction: the inverse Hessian times the gradient. */
@@ -52,6 +56,8 @@ private:
   };
 
   const Workers &           m_Workers;
+  std::size_t               m_Memory;
+  bool                      m_Rescales;
   std::deque<CurvaturePair> m_History;
 };
 } // namespace mongeampere

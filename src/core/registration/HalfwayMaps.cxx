@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/HalfwayMaps.h"
+
+#include "field/FoldSmoothing.h"
+
+#include <cstring>
+
+namespace mongeampere
+{
+namespace
+{
+StoredImage
+CopyOf(const ImageView & image)
+{
+  StoredImage copy(image.geometry, image.type);
+  copy.view.name = image.name;
+  std::memcpy(copy.pixels.get(), image.data, copy.Bytes());
+  return copy;
+}
+
+StoredImage
+Pulled(const ImageView & image, const DenseMap & map, const Geometry & grid, WarpMode mode, const Execution & execution)
+{
+  const StoredImage field(grid, PixelType::Float, grid.dimension);
+  const AffineMap   toPoint = IndexToPoint(grid);
+  Workers(execution).ForRows(grid.size, [&](Index y, Index z) {
+    for (Index x = 0; x < grid.size[0]; ++x)
+    {
+      const Vector point = toPoint * ToVector({ x, y, z });
+      const Vector moved = map(point) - point;
+      WritePixels(field.Buffer(), OffsetOf(grid.size, { x, y, z }) * grid.dimension, grid.dimension, moved.data());
+    }
+  });
+  StoredImage pulled(grid, PixelType::Double);
+  Warp(image, field.view, mode, pulled.Buffer(), execution, mode == WarpMode::Mass ? 0 : std::nan(""));
+  return pulled;
+}
+} // namespace
+
+HalfwayMaps::HalfwayMaps(const Workers &            workers,
+                         const VirtualDomain &      domain,
+                         FieldPair                  fields,
+                         const RegistrationImages & images,
+                         WarpMode                   mode)
+  : toFixed(workers, domain.grid, domain.toFixed.value_or(AffineMap{}), std::move(fields.fixed))
+  , toMoving(workers, domain.grid, domain.toMoving, std::move(fields.moving))
+  , fixed(CopyOf(images.fixed))
+  , moving(CopyOf(images.moving))
+  , warpMode(mode)
+{}
+
+DisplacementField
+HalfwayMaps::Joined(const Workers & workers, const Geometry & grid) const
+{
+  const StoredImage back(grid, PixelType::Float, 3);
+  // A voxel without an exact inverse gets a near one, and any fold that this makes is removed below.
+  static_cast<void>(toFixed.WriteInverse(workers, grid, back.Buffer()));
+  const AffineMap   toPoint = IndexToPoint(grid);
+  const AffineMap   toIndex = Inverse(toPoint) * toFixed.Linear() * Inverse(toMoving.Linear());
+  DisplacementField field = ZeroField(grid.size);
+  workers.ForRows(grid.size, [&](Index y, Index z) {
+    for (Index x = 0; x < grid.size[0]; ++x)
+    {
+      const Vector index = ToVector({ x, y, z });
+      const Vector moved = toIndex * toMoving(toPoint * index + ReadVector(back.view, { x, y, z })) - index;
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        field[axis].Row(y, z)[x] = grid.size[axis] > 1 ? static_cast<float>(moved[axis]) : 0;
+      }
+    }
+  });
+  RemoveFolds(workers, DenseMap::LeastCorner, field);
+  return field;
+}
+
+void
+HalfwayMaps::WriteMean(OutputBuffer output, const Execution & execution) const
+{
+  const Geometry &  grid = fixed.view.geometry;
+  const StoredImage first = Pulled(fixed.view, toFixed, grid, warpMode, execution);
+  const StoredImage second = Pulled(moving.view, toMoving, grid, warpMode, execution);
+  Workers(execution).ForRows(grid.size, [&](Index y, Index z) {
+    const Index offset = OffsetOf(grid.size, { 0, y, z });
+    double *    means = ScratchRow(grid.size[0]);
+    for (Index x = 0; x < grid.size[0]; ++x)
+    {
+      const double a = static_cast<const double *>(first.view.data)[offset + x];
+      const double b = static_cast<const double *>(second.view.data)[offset + x];
+      means[x] = std::isnan(a) ? (std::isnan(b) ? 0 : b) : (std::isnan(b) ? a : (a + b) / 2);
+    }
+    WritePixels(output, offset, grid.size[0], means);
+  });
+}
+} // namespace mongeampere
