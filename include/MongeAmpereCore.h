@@ -159,6 +159,7 @@ enum class Option : std::uint8_t
   MatrixConvention,
   FlirtReference,
   FlirtInput,
+  Stiffness,
   Symmetric,
   Longitudinal,
   ConserveMass,

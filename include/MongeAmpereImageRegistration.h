@@ -65,6 +65,8 @@ struct ImageRegistrationOptions
   std::optional<AffineMap> initialTransform{};
   bool                     useTransport{ true };
   TransportStartOptions    transport{};
+  /** More is smoother. */
+  double stiffness{ 1 };
   /** Both images move to a halfway space, so that swapping them gives the inverse. */
   bool symmetric{ false };
   /** For one person scanned twice: symmetric, rigid, and as stiff as the noise asks. */

@@ -118,6 +118,19 @@ public:
     return MongeAmpereBridge::FromCore<ContrastEnum>(m_Options.contrast);
   }
 
+  /** More gives a smoother field, and less a closer match. 1 by default. */
+  void
+  SetStiffness(double stiffness)
+  {
+    SetOption(m_Options.stiffness, stiffness);
+  }
+
+  double
+  GetStiffness() const
+  {
+    return m_Options.stiffness;
+  }
+
   /** Auto searches all poses. Off starts from the header, and Centroids from the centroids. */
   void
   SetAlign(AlignEnum align)

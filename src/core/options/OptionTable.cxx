@@ -122,6 +122,8 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
         options.contrast,
         "Whether an edge has the same sign in both images (similar) or either sign (different); the report says what "
         "auto chose"),
+    Row(Option::Stiffness, "stiffness", options.stiffness, "More gives a smoother field, and less a closer match")
+      .Above(0),
     Row(Option::Symmetric,
         "symmetric",
         options.symmetric,

@@ -56,6 +56,31 @@ TEST(RegistrationControls, TheContrastIsFoundOrGiven)
   EXPECT_EQ(contrastTo(HeadSlice()), Contrast::Different);
 }
 
+TEST(RegistrationControls, AStifferFieldIsSmoother)
+{
+  ImageRegistrationOptions options;
+  double                   last = std::numeric_limits<double>::infinity();
+  for (const double stiffness : { 0.5, 1.0, 2.0, 8.0 })
+  {
+    options.stiffness = stiffness;
+    std::vector<double> jacobians(Product(AroundSlice.size));
+    RegisterImages(
+      { Phantom<float>(AroundSlice, [](const Vector & p) { return Head((1 + 0.2 * Blob({}, 12)(p)) * p); }).View(),
+        HeadSlice().View() },
+      options)
+      .WriteJacobian(jacobians.data());
+    const auto [least, most] = std::minmax_element(jacobians.begin(), jacobians.end());
+    EXPECT_GT(*least, 0);
+    EXPECT_LT(*most / *least, last) << stiffness;
+    last = *most / *least;
+  }
+  for (const double stiffness : { 0.0, -1.0, std::nan("") })
+  {
+    options.stiffness = stiffness;
+    ExpectRefusal("stiffness", [&] { RegisterBend(options); });
+  }
+}
+
 TEST(RegistrationControls, AStartFromAFieldEndsNoWorse)
 {
   const ImageRegistration first = RegisterBend({});

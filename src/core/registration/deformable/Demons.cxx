@@ -46,6 +46,7 @@ DemonsSettingsFor(const DeformableProblem & problem)
   const double     widening = std::min(problem.thickness / MeanSpacing(problem.domain.grid), MostWidening);
   DemonsSettings   settings = problem.contrast == Contrast::Different ? ForTwoContrasts : ForOneContrast;
   settings.update.sigma = std::max(settings.update.sigma, ForOneContrast.update.sigma * widening);
+  settings.regulariser = settings.regulariser.Stiffened(problem.options.stiffness);
   return settings;
 }
 

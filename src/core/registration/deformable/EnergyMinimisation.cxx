@@ -233,7 +233,7 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
   // A coarse voxel averages the noise of many fine ones, and so understates it.
   const double noise =
     std::max(1 - data.similarity, LeastMisfit) * std::pow(MeanSpacing(m_Grid), CountLongAxes(m_Grid));
-  m_Weight = m_Settings.weightPerMisfit * noise;
+  m_Weight = m_Problem.options.stiffness * m_Settings.weightPerMisfit * noise;
   m_Curvatures = m_Data.Curvatures();
   const double voxel = MeanSpacing(m_Grid);
   m_Curvatures[0] *= Concentration / (voxel * voxel);

@@ -16,6 +16,14 @@ struct Regulariser
   /** The pressure for a unit of log J. */
   double bulkModulus{ 0 };
 
+  /** Diffuses for `stiffness` times as long, and presses harder as far as the steps stay stable. */
+  [[nodiscard]] Regulariser
+  Stiffened(double stiffness) const
+  {
+    constexpr double MostPressure = 1.5;
+    return { sigma * std::sqrt(stiffness), bulkModulus * std::min(std::sqrt(stiffness), MostPressure) };
+  }
+
   /** Adds the gradient of the pressure, which is higher where the Jacobian misses a demand. */
   void
   AddPressure(const Workers &        workers,

@@ -79,7 +79,7 @@ DerivativeOverDifference(const Extent & size, bool conserveMass, bool halfway, c
   {
     slope += InnerProduct(workers, derivative[axis], along[axis]);
   }
-  return slope / ((valueAt(0.003) - valueAt(-0.003)) / 0.006);
+  return slope / ((valueAt(0.04) - valueAt(-0.04)) / 0.08);
 }
 
 TEST(DataTerm, HasTheDerivativeOfItsValue)
