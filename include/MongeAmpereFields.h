@@ -48,7 +48,8 @@ WriteChainField(const TransformChain & chain,
                 OutputBuffer           output,
                 const Execution &      execution = {});
 
-/** Writes the field that takes each voxel of `grid` back through the chain. A link that is neither affine nor a field
+/** Writes the field that takes each voxel of `grid` back through the chain. Where interpolating that would miss by more
+ * than a tenth of a voxel, it is fitted to miss less. A link that is neither affine nor a field
  * is first sampled on that grid, with the links before it. */
 std::vector<Warning>
 WriteChainInverse(const TransformChain & chain,

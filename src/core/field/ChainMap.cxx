@@ -133,9 +133,22 @@ ChainMap::MapRow(const Geometry & grid, Index y, Index z, Vector * points) const
 {
   const AffineMap   toPoint = IndexToPoint(grid);
   const ImageView * own = FieldOn(m_Chain.front(), grid);
+  const Vector      first = toPoint * ToVector({ 0, y, z });
+  const Vector      step = Column(toPoint.matrix, 0);
   for (Index x = 0; x < grid.size[0]; ++x)
   {
-    points[x] = toPoint * ToVector({ x, y, z }) + (own != nullptr ? FiniteVectorAt(*own, { x, y, z }) : Vector{});
+    points[x] = first + static_cast<double>(x) * step;
+  }
+  if (own != nullptr)
+  {
+    const Index components = grid.dimension;
+    double *    vectors = ScratchRow(grid.size[0] * components);
+    ReadPixels(*own, OffsetOf(grid.size, { 0, y, z }) * components, 1, grid.size[0] * components, vectors);
+    for (Index x = 0; x < grid.size[0]; ++x, vectors += components)
+    {
+      const Vector moved{ vectors[0], vectors[1], components == 3 ? vectors[2] : 0 };
+      points[x] = points[x] + (IsFinite(moved) ? moved : FiniteVectorAt(*own, { x, y, z }));
+    }
   }
   return Map(points, grid.size[0], own != nullptr ? 1 : 0);
 }

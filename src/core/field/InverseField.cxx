@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "base/Sums.h"
 #include "field/ChainMap.h"
+#include "field/InverseFit.h"
 #include "field/Points.h"
 #include "field/VoxelMap.h"
 #include "image/Interpolation.h"
@@ -133,13 +134,15 @@ private:
 std::vector<Warning>
 WriteInverseOfLinks(const Workers & workers, const TransformChain & chain, const Geometry & grid, OutputBuffer output)
 {
+  RequireMemory(static_cast<double>(Product(grid.size)) * grid.dimension * sizeof(double), "Inverting the chain");
+  const StoredImage        inverse(grid, PixelType::Double, grid.dimension);
   std::vector<InverseLink> links;
   for (std::size_t number = chain.size(); number-- > 0;)
   {
     links.emplace_back(workers, chain, number);
   }
-  const AffineMap      toPoint = IndexToPoint(grid);
-  const Return         total = WriteDisplacements(workers, grid, output, [&](Index y, Index z, Vector * points) {
+  const AffineMap toPoint = IndexToPoint(grid);
+  const Return    total = WriteDisplacements(workers, grid, inverse.Buffer(), [&](Index y, Index z, Vector * points) {
     std::vector<Return> returns(grid.size[0]);
     for (Index x = 0; x < grid.size[0]; ++x)
     {
@@ -152,6 +155,7 @@ WriteInverseOfLinks(const Workers & workers, const TransformChain & chain, const
     return std::accumulate(
       returns.begin(), returns.end(), Return{}, [](Return sum, const Return & each) { return sum += each; });
   });
+  WriteFittedInverse(workers, chain, inverse, output);
   std::vector<Warning> warnings = total.beyond.Warnings(chain, grid);
   if (total.failures > 0)
   {

@@ -132,11 +132,12 @@ private:
 Vector
 ScaleOfMarkup(const std::string & name, const JsonNode & markup)
 {
-  const std::string           frame = ToLower(markup["coordinateSystem"].word);
+  const JsonNode &            declared = markup["coordinateSystem"];
+  const std::string           frame = declared.key.empty() ? "lps" : ToLower(Trimmed(declared.word));
   const JsonNode &            units = markup["coordinateUnits"];
   const std::string_view      unit = units.children.empty() ? units.word : units.children[0].word;
   const std::optional<double> millimetres = unit.empty() ? 1 : MillimetresPer(unit);
-  if (!millimetres || (!frame.empty() && frame != "lps" && frame != "ras"))
+  if (!millimetres || (frame != "lps" && frame != "ras"))
   {
     Refuse(name,
            " declares the coordinate system '",

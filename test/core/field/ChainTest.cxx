@@ -48,6 +48,25 @@ TEST(Chain, TheInverseUndoesAFieldThatTurnsFarAndBends)
   });
 }
 
+TEST(Chain, TheInverseOfASharpSqueezeStillBringsPointsBack)
+{
+  const Geometry grid = CellGrid({ 24, 6, 1 }, { 24, 6, 1 });
+  const Field    field = FieldOfMap(grid, [](const Vector & p) {
+    return p + Vector{ 0.8 * std::sin(2 * Pi * p[0] / 8), 0, 0 };
+  });
+  Field          exact(grid);
+  Field          fitted(grid);
+  ASSERT_EQ(InvertField(field.View(), grid, exact.values.data()), 0);
+  WriteChainInverse({ LinkOf(field) }, grid, fitted.values.data());
+  const auto worstMiss = [&](const Field & inverse) {
+    Field roundTrip(grid);
+    WriteChainField({ LinkOf(field), LinkOf(inverse) }, grid, roundTrip.values.data());
+    return roundTrip.DistanceTo(Field(grid));
+  };
+  EXPECT_LT(worstMiss(fitted), 0.8 * worstMiss(exact));
+  EXPECT_EQ(FoldedVoxels(fitted), 0);
+}
+
 TEST(Chain, WarnsBeyondAFieldAndBeyondTheImage)
 {
   const Phantom<double> image(ChainBox, [](const Vector & p) { return p[0]; });
