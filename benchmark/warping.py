@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import SimpleITK as sitk
@@ -51,13 +50,13 @@ def through_a_chain(report: Report, brain: Image, labels: Image) -> None:
     both = sitk.CompositeTransform([turn, judges.transform_of(field)])
     sitk.ProcessObject.SetGlobalDefaultNumberOfThreads(THREADS)
     rows = []
-    options: dict[str, Any]
-    for image, options, name in (
-        (brain, {"mode": "intensity", "interpolation": "linear"}, "sitkLinear"),
-        (brain, {"mode": "intensity", "interpolation": "cubic"}, "sitkBSpline"),
-        (labels, {"mode": "label", "interpolation": "linear"}, "sitkLabelLinear"),
+    for image, interpolation, name in (
+        (brain, "linear", "sitkLinear"),
+        (brain, "cubic", "sitkBSpline"),
+        (labels, "linear", "sitkLabelLinear"),
     ):
-        ours, found = fastest(partial(ma.warp, image, [field, turn], threads=THREADS, **options), 3)
+        warp = partial(ma.warp, image, [field, turn], "label" if image is labels else "intensity")
+        ours, found = fastest(partial(warp, threads=THREADS, interpolation=interpolation), 3)
         theirs, expected = fastest(
             partial(sitk.Resample, image, both, getattr(sitk, name)), 1 if image is labels else 3
         )

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "Chains.h"
 #include "Densities.h"
 
 #include <random>
@@ -7,17 +8,6 @@ namespace mongeampere::test
 {
 namespace
 {
-template <typename TMap>
-Field
-FieldOfMap(const Geometry & grid, const TMap & map)
-{
-  Field field(grid);
-  ForPoints(grid, [&](Index i, const Vector & point) {
-    std::copy_n((map(point) - point).begin(), grid.dimension, &field.values[i * grid.dimension]);
-  });
-  return field;
-}
-
 TEST(Push, AStretchedAndTurnedBlockHasNoHolesOrRipples)
 {
   const Geometry        block = CellGrid({ 8, 8, 1 }, { 8, 8, 1 });
