@@ -34,6 +34,52 @@ def test_a_barycentre_keeps_a_copy_of_what_it_replaces(run, ending):
     assert {path: Path(f"{path}.bak").read_bytes() for path in alice} == alice
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("transport", *PAIR, "--field", ""),
+        ("register", *PAIR, "--field", ""),
+        ("register", "", PAIR[1], "--field", "f.mha"),
+        ("warp", PAIR[0], "f.mha", "", "--mode", "mass"),
+        ("points", "in.csv", "f.mha", ""),
+        ("interpolate", *PAIR, "", "--time", 0.5),
+        ("barycenter", "", *PAIR),
+        ("barycenter", "mean.mha", PAIR[0], ""),
+    ],
+)
+def test_an_empty_name_is_refused_where_a_file_is_needed(run, arguments):
+    before = contents()
+    done = run(*arguments, status=None)
+    assert "empty name" in done.stderr
+    assert done.returncode in (2, 3)
+    assert contents() == before
+
+
+def test_an_empty_name_means_none_where_a_file_is_optional(run):
+    said = run("transport", *PAIR, "--field", "f.mha", "--source-mask", "", "--jacobian", "").stderr
+    assert "warning: --source-mask has an empty name" in said
+    assert "warning: --jacobian has an empty name" in said
+
+
+@pytest.mark.package
+def test_empty_names_in_python(folder, scheduler):
+    for call in (
+        lambda: ma.transport("", PAIR[1]),
+        lambda: ma.warp(PAIR[0], "", "intensity"),
+        lambda: ma.transport_cohort([PAIR], ""),
+        lambda: ma.transport_cohort([("", PAIR[1])], "out"),
+        lambda: ma.embed_cohort(PAIR, ""),
+    ):
+        with pytest.raises(ValueError, match="empty name"):
+            call()
+    with pytest.warns(UserWarning, match="source_mask .*has an empty name"):
+        ma.transport(*PAIR, source_mask="")
+    with pytest.warns(UserWarning, match="source_mask .*has an empty name"):
+        assert ma.transport_cohort([ma.Pair(*PAIR, source_mask="")], "out", scheduler=scheduler)[0]["converged"]
+    with pytest.raises(SystemExit, match="2"):
+        main(["pairs.csv", ""])
+
+
 @pytest.mark.package
 def test_a_column_that_looks_like_a_mask_is_used_or_named(folder):
     Path("pairs.csv").write_text("source,target,Fixed Mask,lesion mask,roi,android,no_mask\na,b,c,d,e,f,\n")

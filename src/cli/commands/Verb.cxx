@@ -84,6 +84,28 @@ Explain(CLI::Option & option, const OptionRow & row)
     option.group(row.group);
   }
 }
+
+/** An unset shell variable leaves an empty name. */
+void
+CheckEmptyNames(const CLI::App & command)
+{
+  for (const CLI::Option * option : command.get_options())
+  {
+    const CLI::results_t & given = option->results();
+    const bool             isPair = option->get_type_name() == "FIXED MOVING";
+    const bool             isFile = option->get_positional() || isPair || option->get_type_name() == "FILE";
+    if (!isFile || std::find(given.begin(), given.end(), "") == given.end())
+    {
+      continue;
+    }
+    // One of several files cannot be left out alone.
+    if (option->get_required() || isPair || option->get_expected_max() > 1)
+    {
+      throw InputError(option->get_name() + " has an empty name. Give a file.");
+    }
+    std::cerr << "monge-ampere: warning: " << option->get_name() << " has an empty name, and is left out.\n";
+  }
+}
 } // namespace
 
 void
@@ -185,6 +207,7 @@ ParseAndRun(int argc, char ** argv, const std::vector<VerbDefinition> & verbs)
   {
     return app.exit(error) == 0 ? Success : BadUsage;
   }
+  CheckEmptyNames(*app.get_subcommands().front());
   CatchInterrupts();
   return actions.at(app.get_subcommands().front()->get_name())();
 }

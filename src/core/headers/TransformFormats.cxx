@@ -42,14 +42,14 @@ IsComposite(const StoredTransform & transform)
 }
 
 TransformFile
-RequireWholeTransforms(const std::string & path, std::vector<ListedTransform> listed)
+RequireWholeTransforms(const std::string & path, const std::vector<ListedTransform> & listed)
 {
   if (listed.empty())
   {
     RefuseTransformFile(path, "it names no transform");
   }
   TransformFile file;
-  for (auto & [stored, parameters, fixedParameters] : listed)
+  for (const auto & [stored, parameters, fixedParameters] : listed)
   {
     // ITK leaves a transform that lacks either kind as the identity.
     const bool needsNone = IsComposite(stored) || StartsWith(stored.type, "IdentityTransform_");
@@ -61,7 +61,7 @@ RequireWholeTransforms(const std::string & path, std::vector<ListedTransform> li
                          " lacks ",
                          parameters && !fixedParameters ? "its FixedParameters" : "some or all of its Parameters"));
     }
-    file.transforms.push_back(std::move(stored));
+    file.transforms.push_back(stored);
   }
   if (file.transforms.size() == 1 && IsComposite(file.transforms.front()))
   {
@@ -167,7 +167,7 @@ ParseTextTransforms(const std::string & path, std::string_view text, bool withPa
   {
     RefuseDamaged(path, Text("it ends before transform ", listed.size() + 1));
   }
-  TransformFile file = RequireWholeTransforms(path, std::move(listed));
+  TransformFile file = RequireWholeTransforms(path, listed);
   if (unended && !StartsWith(lastLine, "#"))
   {
     file.warnings.push_back(UnendedTextWarning(path));
@@ -190,7 +190,7 @@ ParseMatlabTransforms(const std::string & path, std::string_view bytes, bool wit
       listed.back().stored.fixedParameters = fixed.Numbers();
     }
   }
-  return RequireWholeTransforms(path, std::move(listed));
+  return RequireWholeTransforms(path, listed);
 }
 
 void

@@ -84,6 +84,8 @@ def _as_itk(found: _core.LinearTransform) -> Any:
 
 def read_field_or_transform(name: str | PathLike[str]) -> Correspondence:
     """Raise ValueError, with the path, if the file holds neither."""
+    if name == "":
+        raise ValueError("A field or transform has an empty name. Give a file.")
     path = Path(name)
     if found := _core.read_linear_transforms([str(path)], {})[0]:
         return correspondence_of(_as_itk(found), str(path))

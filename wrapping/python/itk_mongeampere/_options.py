@@ -6,6 +6,7 @@ import inspect
 import operator
 import re
 import textwrap
+import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from typing import Any, TypeVar
@@ -145,6 +146,9 @@ def values_of(
             if value is not None:
                 raise TypeError(f"{name} and {row.alias} are two names for one thing. Give one of them.")
             value = given[row.alias]
+        if row.takes_files and isinstance(value, str) and not value:
+            warnings.warn(f"{name} has an empty name, and is left out.", stacklevel=4)
+            value = None
         if value is None and _takes_none(row):
             values[name] = None
         else:
