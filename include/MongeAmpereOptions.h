@@ -22,6 +22,7 @@ struct WarpOptions;
 struct MatrixOptions;
 struct MeasureInputs;
 class ImageRegistration;
+class PrescribedField;
 
 /** What an option takes. The kinds from Image on are files to the command. */
 enum class OptionKind : std::uint8_t
@@ -43,7 +44,9 @@ enum class OptionKind : std::uint8_t
   PointsPair,
   LinearTransform,
   /** A linear transform, or else a displacement field, which is one image. */
-  Transform
+  Transform,
+  /** A displacement field, or any transform, which is sampled as one. */
+  Field
 };
 
 using ImagePair = std::array<ImageView, 2>;
@@ -186,6 +189,8 @@ OutputRows
 TransportOutputs(const TransportMap * map = nullptr);
 OutputRows
 RegistrationOutputs(const ImageRegistration * registration = nullptr);
+OutputRows
+PrescriptionOutputs(const PrescribedField * field = nullptr);
 
 /** What to say of an inverse field that was not found at that many voxels. */
 std::vector<Warning>

@@ -26,6 +26,9 @@ DirichletReport(const Diagnostics & diagnostics);
 
 Report
 RegistrationReport(const RegistrationDiagnostics & diagnostics);
+
+Report
+PrescriptionReport(const Diagnostics & diagnostics);
 } // namespace mongeampere
 
 #endif

@@ -63,6 +63,8 @@ Counterparts<MongeAmpereEnums::Linear, std::optional<mongeampere::LinearModel>> 
 
 Counterparts<MongeAmpereEnums::Contrast, mongeampere::Contrast> CounterpartsOf(MongeAmpereEnums::Contrast);
 
+Counterparts<MongeAmpereEnums::Along, std::optional<mongeampere::GridAxis>> CounterpartsOf(MongeAmpereEnums::Along);
+
 template <typename TOurs>
 auto
 ToCore(TOurs value)

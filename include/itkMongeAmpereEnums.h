@@ -77,6 +77,15 @@ public:
     Similar,
     Different
   };
+
+  /** The axes of the fixed image's grid along which a registration deforms. */
+  enum class Along : std::uint8_t
+  {
+    All,
+    I,
+    J,
+    K
+  };
 };
 } // namespace itk
 

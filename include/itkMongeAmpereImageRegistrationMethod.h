@@ -53,6 +53,7 @@ public:
   using DecoratedTransformType = DataObjectDecorator<TransformType>;
 
   using AlignEnum = MongeAmpereEnums::Align;
+  using AlongEnum = MongeAmpereEnums::Along;
   using ContrastEnum = MongeAmpereEnums::Contrast;
   using LinearEnum = MongeAmpereEnums::Linear;
   using ModelEnum = MongeAmpereEnums::Model;
@@ -76,6 +77,10 @@ public:
   itkGetInputMacro(FixedMask, MaskImageType);
   itkSetInputMacro(MovingMask, MaskImageType);
   itkGetInputMacro(MovingMask, MaskImageType);
+
+  /** The Jacobian is 1 where this mask of the fixed image is not 0. */
+  itkSetInputMacro(IncompressibleMask, MaskImageType);
+  itkGetInputMacro(IncompressibleMask, MaskImageType);
 
   /** Any transform from fixed points to moving points. The result includes it. */
   itkSetGetDecoratedObjectInputMacro(InitialTransform, TransformType);
@@ -131,6 +136,74 @@ public:
     return m_Options.stiffness;
   }
 
+  /** Both images move to a halfway space, so that swapping them gives the inverse. Off by default. */
+  void
+  SetSymmetric(bool on)
+  {
+    SetOption(m_Options.symmetric, on);
+  }
+
+  bool
+  GetSymmetric() const
+  {
+    return m_Options.symmetric;
+  }
+  itkBooleanMacro(Symmetric);
+
+  /** For one person scanned twice: symmetric, rigid at first, and as stiff as the noise asks. Off by default. */
+  void
+  SetLongitudinal(bool on)
+  {
+    SetOption(m_Options.longitudinal, on);
+  }
+
+  bool
+  GetLongitudinal() const
+  {
+    return m_Options.longitudinal;
+  }
+  itkBooleanMacro(Longitudinal);
+
+  /** Intensity thins as tissue swells, as in gated PET. Off by default. */
+  void
+  SetConserveMass(bool on)
+  {
+    SetOption(m_Options.conserveMass, on);
+  }
+
+  bool
+  GetConserveMass() const
+  {
+    return m_Options.conserveMass;
+  }
+  itkBooleanMacro(ConserveMass);
+
+  /** Holds the Jacobian of the whole field within [lower, upper]. */
+  void
+  SetJacobianRange(double lower, double upper)
+  {
+    SetOption(m_Options.jacobianRange, mongeampere::Window{ lower, upper });
+  }
+
+  void
+  ClearJacobianRange()
+  {
+    SetOption(m_Options.jacobianRange, std::nullopt);
+  }
+
+  /** Any but All deforms along that axis alone, with no linear stage. */
+  void
+  SetAlong(AlongEnum along)
+  {
+    SetOption(m_Options.along, MongeAmpereBridge::ToCore(along));
+  }
+
+  AlongEnum
+  GetAlong() const
+  {
+    return MongeAmpereBridge::FromCore<AlongEnum>(m_Options.along);
+  }
+
   /** Auto searches all poses. Off starts from the header, and Centroids from the centroids. */
   void
   SetAlign(AlignEnum align)
@@ -175,7 +248,7 @@ public:
     return GetOutput();
   }
 
-  /** These five update the method. Each result is made when it is first asked for, and is held until the next run. */
+  /** These six update the method. Each result is made when it is first asked for, and is held until the next run. */
   const TransformType *
   GetTransform();
 
@@ -194,6 +267,11 @@ public:
   /** det(I + grad d): above 1 where the fixed image expands. */
   RealImageType *
   GetJacobianDeterminant();
+
+  /** The mean of the two images where they meet, on the fixed image's grid. Throws unless Symmetric or Longitudinal is
+   * on. */
+  RealImageType *
+  GetHalfwayImage();
 
   /** For observers. The levels are numbered from 0, through all stages. */
   unsigned int
@@ -269,6 +347,26 @@ public:
   GetMinimumJacobian() const
   {
     return m_Diagnostics.minimumJacobian;
+  }
+
+  double
+  GetMaximumJacobian() const
+  {
+    return m_Diagnostics.maximumJacobian;
+  }
+
+  /** The mean of |log J| in the incompressible mask, and 0 without one. */
+  double
+  GetIncompressibleError() const
+  {
+    return m_Diagnostics.incompressibleError;
+  }
+
+  /** The linear stage that ran, as it was set or implied. */
+  LinearEnum
+  GetLinearUsed() const
+  {
+    return MongeAmpereBridge::FromCore<LinearEnum>(m_Diagnostics.linear);
   }
 
   /** All the diagnostics, with the warnings and the time taken. */

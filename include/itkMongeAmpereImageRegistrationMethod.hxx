@@ -12,6 +12,7 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MongeAmpereImageR
   this->AddRequiredInputName("MovingImage", 1);
   this->AddOptionalInputName("FixedMask");
   this->AddOptionalInputName("MovingMask");
+  this->AddOptionalInputName("IncompressibleMask");
   this->AddOptionalInputName("InitialTransform");
   this->SetNumberOfRequiredOutputs(1);
   this->SetNthOutput(0, Self::MakeOutput(0));
@@ -52,7 +53,9 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::RunRegistration()
   mongeampere::RegistrationImages                                  images{ ViewOf(*GetFixedImage(), "the fixed image"),
                                           ViewOf(*GetMovingImage(), "the moving image"),
                                           OptionalViewOf(GetFixedMask(), "the fixed mask"),
-                                          OptionalViewOf(GetMovingMask(), "the moving mask") };
+                                          OptionalViewOf(GetMovingMask(), "the moving mask"),
+                                          std::nullopt,
+                                          OptionalViewOf(GetIncompressibleMask(), "the incompressible mask") };
   mongeampere::ImageRegistrationOptions                            options = m_Options;
   typename FieldTransformType::DisplacementFieldType::ConstPointer field;
   if (const TransformType * initial = GetInitialTransform(); initial != nullptr && initial->IsLinear())
@@ -188,6 +191,13 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetJacobianDeterm
 }
 
 template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetHalfwayImage() -> RealImageType *
+{
+  return Request<RealImageType>("GetHalfwayImage");
+}
+
+template <typename TFixedImage, typename TMovingImage>
 void
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::PrintSelf(std::ostream & os, Indent indent) const
 {
@@ -204,6 +214,9 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::PrintSelf(std::os
   os << indent << "BestEffort: " << (m_BestEffort ? "On" : "Off") << '\n';
   os << indent << "Outcome: " << mongeampere::ToString(m_Diagnostics.outcome) << '\n';
   os << indent << "SimilarityAfter: " << GetSimilarityAfter() << '\n';
+  os << indent << "MinimumJacobian: " << GetMinimumJacobian() << '\n';
+  os << indent << "MaximumJacobian: " << GetMaximumJacobian() << '\n';
+  os << indent << "IncompressibleError: " << GetIncompressibleError() << '\n';
 }
 } // namespace itk
 

@@ -33,6 +33,7 @@ from markup import code, table
 COUNTERPARTS = {
     "transport": ("transport", "MongeAmpereTransportImageFilter"),
     "register": ("register", "MongeAmpereImageRegistrationMethod"),
+    "prescribe": ("prescribe", "PrescribedJacobianImageFilter"),
     "dirichlet": ("dirichlet", "MongeAmpereDirichletImageFilter"),
     "warp": ("warp", "MassPreservingWarpImageFilter"),
     "points": ("transform_points", ""),
@@ -47,6 +48,7 @@ OTHER_NAMES = {
     "IN": ["points"],
     "IMAGE": ["images", "Input"],
     "FIELD": ["fields", "DisplacementField"],
+    "JACOBIAN": ["Input"],
     "RHS": ["RightHandSide"],
     "BOUNDARY": ["BoundaryValues"],
     "--report": ["diagnostics", "Diagnostics"],
@@ -57,8 +59,12 @@ OTHER_NAMES = {
 REPORT_KEYS = {
     "converged": ("GetConverged", "Whether the outcome is `converged`"),
     "outcome": ("GetOutcome", "See [below](#outcomes)"),
-    "cycles": ("GetNumberOfCycles", "Cycles on the finest grid; for `barycenter`, rounds"),
-    "residual": ("GetResidual", "What `--tolerance` bounds. For a transport, the share of the mass that is misplaced"),
+    "cycles": ("GetNumberOfCycles", "Cycles on the finest grid; for `barycenter`, rounds; for `prescribe`, transports"),
+    "residual": (
+        "GetResidual",
+        "What `--tolerance` bounds. For a transport, the share of the mass that is misplaced. "
+        "For `prescribe`, the mean of abs(log(J / prescribed)) where J is not free",
+    ),
     "mass_defect": ("GetMassDefect", "The target's mass as the map sees it, over its true mass, less 1"),
     "min_jacobian": ("GetMinimumJacobian", "The least Jacobian determinant"),
     "wasserstein_distance": ("GetWassersteinDistance", "The root mean square distance that the mass moves, in mm"),
@@ -68,6 +74,9 @@ REPORT_KEYS = {
     "similarity_after": ("GetSimilarityAfter", "The same, after the registration"),
     "contrast": ("GetContrastUsed", "What the contrasts were taken for: given, or chosen by `auto`"),
     "transport_used": ("GetDiagnostics", "Whether a transport start was solved. If not, the transport's figures are 0"),
+    "linear": ("GetLinearUsed", "The linear stage that ran, as it was given or implied"),
+    "max_jacobian": ("GetMaximumJacobian", "The greatest Jacobian determinant"),
+    "incompressible_error": ("GetIncompressibleError", "The mean of abs(log J) in the incompressible mask, or 0"),
     "seconds": ("GetDiagnostics", "From images in memory to the result in memory"),
     "message": ("GetStopConditionDescription", "The cause of a failure, and what to try"),
     "warnings": ("GetDiagnostics", "A list of what to know about the result, even after a success"),
@@ -169,7 +178,9 @@ def keys_reported(command: Path, verb: Verb) -> list[str]:
     """Runs the command on a small image, and reads what it reports."""
     with tempfile.TemporaryDirectory() as folder:
         bowl = 1 + ((np.indices((17, 17)) - 8.0) ** 2).sum(axis=0)
-        sitk.WriteImage(sitk.GetImageFromArray(bowl), f"{folder}/in.mha")
+        sitk.WriteImage(
+            sitk.GetImageFromArray(bowl / bowl.mean() if verb.name == "prescribe" else bowl), f"{folder}/in.mha"
+        )
         words = [str(command.resolve()), verb.name]
         for argument in (argument for argument in verb.arguments if argument.default == "required"):
             name = argument.names[0]
@@ -191,7 +202,8 @@ def report_section(command: Path, verbs: list[Verb]) -> str:
     for key, (getter, meaning) in REPORT_KEYS.items():
         having = [name for name, found in keys.items() if key in found]
         lacking = [name for name in keys if name not in having]
-        where = ", ".join(having) if len(having) < len(lacking) else " but ".join(["all", *lacking])
+        but = f" but {' and '.join(lacking)}" if lacking else ""
+        where = ", ".join(having) if len(having) < len(lacking) else f"all{but}"
         rows.append((code(key), code(getter), where, meaning))
     return "\n\n".join(
         [

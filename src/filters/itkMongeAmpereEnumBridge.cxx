@@ -24,6 +24,14 @@ CounterpartsOf(MongeAmpereEnums::Contrast)
   return { { Ours::Auto, Core::Auto }, { Ours::Similar, Core::Similar }, { Ours::Different, Core::Different } };
 }
 
+Counterparts<MongeAmpereEnums::Along, std::optional<mongeampere::GridAxis>>
+CounterpartsOf(MongeAmpereEnums::Along)
+{
+  using Ours = MongeAmpereEnums::Along;
+  using Core = mongeampere::GridAxis;
+  return { { Ours::All, std::nullopt }, { Ours::I, Core::I }, { Ours::J, Core::J }, { Ours::K, Core::K } };
+}
+
 std::string
 SpellAsRegistrationSetter(mongeampere::Option option, const std::vector<std::string> & values)
 {

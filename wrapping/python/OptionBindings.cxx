@@ -34,7 +34,8 @@ DefineOptions(nb::module_ & module)
     .value("IMAGE_PAIRS", OptionKind::ImagePairs)
     .value("POINTS_PAIR", OptionKind::PointsPair)
     .value("LINEAR_TRANSFORM", OptionKind::LinearTransform)
-    .value("TRANSFORM", OptionKind::Transform);
+    .value("TRANSFORM", OptionKind::Transform)
+    .value("FIELD", OptionKind::Field);
   nb::class_<OptionRow>(module, "OptionRow")
     .def_ro("kind", &OptionRow::kind)
     .def_ro("name", &OptionRow::name)

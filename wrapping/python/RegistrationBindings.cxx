@@ -2,9 +2,34 @@
 #include "RegistrationBindings.h"
 
 #include "MongeAmpereImageRegistration.h"
+#include "MongeAmpereVolume.h"
 
 namespace mongeampere
 {
+namespace
+{
+void
+DefinePrescription(nb::module_ & module)
+{
+  nb::class_<PrescribedField> type(module, "PrescribedField");
+  type.def("diagnostics",
+           [](const PrescribedField & found) { return ToDictionary(PrescriptionReport(found.GetDiagnostics())); });
+  DefineOutputs(type, &PrescriptionOutputs);
+  module.def(
+    "prescribe",
+    [](const ImageView & jacobian, const OptionValues & values, unsigned int threads, const nb::object & progress) {
+      PrescriptionImages images{ jacobian };
+      Assign(PrescriptionRows(images), values);
+      return Released(
+        threads, progress, [&](const Execution & execution) { return PrescribeJacobian(images, execution); });
+    },
+    nb::arg(),
+    nb::arg(),
+    nb::arg(),
+    nb::arg().none());
+}
+} // namespace
+
 void
 DefineRegistration(nb::module_ & module)
 {
@@ -18,5 +43,6 @@ DefineRegistration(nb::module_ & module)
   DefineSolver(
     module, "register", &RegistrationRows, [](const auto &... arguments) { return RegisterImages(arguments...); });
   DefineValidation(module, "validate_register", &RegistrationRows);
+  DefinePrescription(module);
 }
 } // namespace mongeampere

@@ -6,7 +6,7 @@
 
 namespace mongeampere
 {
-/** Needs ImageView and TransportOptions to be bound already. */
+/** Registration and prescription. Needs ImageView and the options to be bound already. */
 void
 DefineRegistration(nb::module_ & module);
 } // namespace mongeampere

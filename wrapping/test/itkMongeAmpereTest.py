@@ -46,6 +46,28 @@ for dimension in (2, 3):
     assert method.GetTransform().GetNameOfClass() == "DisplacementFieldTransform"
     assert method.GetContrastUsed() == itk.MongeAmpereEnums.Contrast_Similar
 
+    core = itk.image_from_array((np.asarray(source) > 100).astype(np.uint8))
+    held = itk.MongeAmpereImageRegistrationMethod[type(source), type(target)].New(
+        FixedImage=source, MovingImage=target, IncompressibleMask=core, Symmetric=True, Stiffness=2.0
+    )
+    held.SetLinear(itk.MongeAmpereEnums.Linear_Rigid)
+    held.SetJacobianRange(0.5, 2)
+    assert np.abs(np.asarray(held.GetHalfwayImage()) - np.asarray(blob(dimension, 1.5, np.float32))).max() < 10
+    assert held.GetIncompressibleError() < 0.02
+    assert 0.49 < held.GetMinimumJacobian() <= held.GetMaximumJacobian() < 2.04
+    assert held.GetLinearUsed() == itk.MongeAmpereEnums.Linear_Rigid
+    held.SetAlong(itk.MongeAmpereEnums.Along_J)
+    held.ConserveMassOn()
+    held.LongitudinalOn()
+    assert (held.GetAlong(), held.GetConserveMass(), held.GetLongitudinal()) == (itk.MongeAmpereEnums.Along_J, 1, 1)
+
+    factors = itk.image_from_array(1 - np.asarray(source) / 2000)
+    rim = itk.image_from_array((np.asarray(source) < 1).astype(np.uint8))
+    shrink = itk.PrescribedJacobianImageFilter[type(factors), type(field)].New(Input=factors, FreeMask=rim)
+    assert abs(np.asarray(shrink.GetJacobianDeterminant())[centre] - 0.9) < 0.005
+    beside = (*centre[1:], 19)
+    assert np.asarray(shrink.GetOutput())[beside][0] < 0 < np.asarray(shrink.GetInverseDisplacementField())[beside][0]
+
     third_of_the_way = np.asarray(blob(dimension, 1, np.float32))
     frame = itk.wasserstein_interpolation_image_filter(source, target, time=1 / 3)
     assert np.abs(np.asarray(frame) - third_of_the_way).max() < 3

@@ -8,6 +8,7 @@ namespace mongeampere::cli
 {
 extern const VerbDefinition TransportVerb;
 extern const VerbDefinition RegisterVerb;
+extern const VerbDefinition PrescribeVerb;
 extern const VerbDefinition DirichletVerb;
 extern const VerbDefinition WarpVerb;
 extern const VerbDefinition PointsVerb;

@@ -24,10 +24,24 @@ FormOf(const OutputRow & row, const ImageView & first, const ImageView & second,
            row.alwaysDouble ? PixelType::Double : real,
            row.isField ? first.geometry.dimension : 1 };
 }
+
+template <typename TFunction>
+void
+MapPixels(const ImageView & image, OutputBuffer output, const TFunction & function)
+{
+  const Extent &      size = image.geometry.size;
+  std::vector<double> row(size[0]);
+  for (Index offset = 0; offset < Product(size); offset += size[0])
+  {
+    ReadPixels(image, offset, 1, size[0], row.data());
+    std::transform(row.begin(), row.end(), row.begin(), function);
+    WritePixels(output, offset, size[0], row.data());
+  }
+}
 } // namespace
 
 void
-FieldOutputs::Define(Verb & verb, const OutputRows & rows)
+FieldOutputs::DefineWithoutImages(Verb & verb, const OutputRows & rows)
 {
   m_Rows = rows;
   m_Images.resize(rows.size());
@@ -36,15 +50,65 @@ FieldOutputs::Define(Verb & verb, const OutputRows & rows)
     verb.Output("--" + rows[i].flag, m_Images[i], rows[i].help);
   }
   verb.Output("--transform", m_Transform, "The field as an ITK transform file, such as .h5");
-  verb.Output("--warped", m_Warped, "The second image, resampled onto the first");
   verb.Output("--report", m_Report, "The diagnostics as JSON; written even if the solver fails");
+}
+
+void
+FieldOutputs::Define(Verb & verb, const OutputRows & rows, const std::string & usualWarpedMode)
+{
+  DefineWithoutImages(verb, rows);
+  verb.Output("--warped", m_Warped, "The second image, resampled onto the first");
   verb.Output("--figure", m_Figure, "A PNG of slices before and after, the deformed grid and the log-Jacobian");
-  verb.Choice("--warped-mode",
-              m_WarpedMode,
-              "What --warped preserves [intensity]",
-              Need::Optional,
-              { { "intensity", WarpMode::Intensity }, { "mass", WarpMode::Mass } });
+  OptionRow mode;
+  mode.kind = OptionKind::Choice;
+  mode.flag = "warped-mode";
+  mode.help = "What --warped preserves";
+  mode.ifLeftOut = usualWarpedMode;
+  mode.choices = { "intensity", "mass" };
+  mode.assign = [this](const OptionValue & word) {
+    m_WarpedMode = ValueNamed<WarpMode>(std::get<std::string>(word), "--warped-mode");
+  };
+  verb.Add({ mode });
   verb.Add(OutsideRows(m_Outside));
+}
+
+void
+FieldOutputs::ConserveMass(const std::optional<Window> & window)
+{
+  m_WarpedMode = m_WarpedMode.value_or(WarpMode::Mass);
+  m_DensityWindow = m_WarpedMode == WarpMode::Mass ? window : std::nullopt;
+}
+
+bool
+FieldOutputs::IsWanted(const std::string & flag) const
+{
+  const auto row =
+    std::find_if(m_Rows.begin(), m_Rows.end(), [&](const OutputRow & each) { return each.flag == flag; });
+  return !m_Images.at(row - m_Rows.begin()).empty();
+}
+
+StoredImage
+FieldOutputs::Warped(const ImageView & image,
+                     const ImageView & field,
+                     PixelType         real,
+                     const Execution & execution) const
+{
+  StoredImage warped(field.geometry, real);
+  if (!m_DensityWindow)
+  {
+    Warp(image, field, m_WarpedMode.value_or(WarpMode::Intensity), warped.Buffer(), execution, m_Outside);
+    return warped;
+  }
+  const Window window = *m_DensityWindow;
+  const auto   toDensity = [window](double value) {
+    return std::clamp(value, window.lower, window.upper) - window.lower;
+  };
+  StoredImage density(image.geometry, real);
+  density.view.name = image.name;
+  MapPixels(image, density.Buffer(), toDensity);
+  Warp(density.view, field, WarpMode::Mass, warped.Buffer(), execution, toDensity(m_Outside));
+  MapPixels(warped.view, warped.Buffer(), [window](double value) { return value + window.lower; });
+  return warped;
 }
 
 std::vector<std::string>
@@ -108,9 +172,7 @@ FieldOutputs::Write(const Outputs &    outputs,
   outputs.Write(m_Transform, [&](const std::string & path) { WriteTransform(field, path); });
   if (finite && !m_Warped.empty())
   {
-    const StoredImage warped(field.view.geometry, real);
-    Warp(images.target, field.view, m_WarpedMode, warped.Buffer(), execution, m_Outside);
-    outputs.WriteImage(m_Warped, warped);
+    outputs.WriteImage(m_Warped, Warped(images.target, field.view, real, execution));
   }
   if (finite && !m_Figure.empty())
   {

@@ -14,7 +14,20 @@ class FieldOutputs
 public:
   /** The flags of the table's images, and of what the command makes of the field. */
   void
-  Define(Verb & verb, const OutputRows & rows);
+  Define(Verb & verb, const OutputRows & rows, const std::string & usualWarpedMode = "intensity");
+
+  /** The same for a field that has no images to warp or draw. */
+  void
+  DefineWithoutImages(Verb & verb, const OutputRows & rows);
+
+  /** Makes the warped image keep its mass, unless a flag says otherwise. With a window, that counts from its lower end.
+   */
+  void
+  ConserveMass(const std::optional<Window> & window);
+
+  /** Whether the table's image with that flag is to be written. */
+  [[nodiscard]] bool
+  IsWanted(const std::string & flag) const;
 
   /** All their paths, after those given here. Throws UsageError if there is none. */
   [[nodiscard]] std::vector<std::string>
@@ -39,10 +52,14 @@ public:
   }
 
 private:
+  [[nodiscard]] StoredImage
+  Warped(const ImageView & image, const ImageView & field, PixelType real, const Execution & execution) const;
+
   OutputRows               m_Rows;
   std::vector<std::string> m_Images;
   std::string              m_Transform, m_Warped, m_Figure, m_Report;
-  WarpMode                 m_WarpedMode{ WarpMode::Intensity };
+  std::optional<WarpMode>  m_WarpedMode;
+  std::optional<Window>    m_DensityWindow;
   double                   m_Outside{ 0 };
 };
 } // namespace mongeampere::cli

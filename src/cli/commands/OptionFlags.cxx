@@ -44,7 +44,7 @@ OptionValue
 OptionFlags::ReadValue(const Argument & argument, const ImageView & first)
 {
   const OptionKind kind = argument.row.kind;
-  if (kind == OptionKind::LinearTransform || kind == OptionKind::Transform)
+  if (kind >= OptionKind::LinearTransform)
   {
     return ReadTransform(argument, first.geometry);
   }
@@ -77,7 +77,7 @@ OptionFlags::ReadTransform(const Argument & argument, const Geometry & grid)
   {
     Refuse(path, " is ", read.dimension, "D. Give a transform of the images' dimension, ", grid.dimension, ".");
   }
-  if (read.linear)
+  if (read.linear && argument.row.kind != OptionKind::Field)
   {
     return *read.linear;
   }

@@ -47,6 +47,14 @@ Run(RegisterArguments & arguments)
 {
   const std::vector<std::string> written = arguments.fields.PathsWith({ arguments.linearTransform });
   Validate(arguments.options, &SpellAsFlag);
+  if (arguments.fields.IsWanted("halfway") && !arguments.options.symmetric && !arguments.options.longitudinal)
+  {
+    throw UsageError("--halfway needs --symmetric or --longitudinal, under which the images meet halfway.");
+  }
+  if (arguments.options.conserveMass)
+  {
+    arguments.fields.ConserveMass(arguments.options.window);
+  }
   const Outputs outputs(
     written, arguments.flags.InputsWith({ arguments.fixed, arguments.moving }), &ThrowIfInterrupted, arguments.threads);
   const StoredImage fixed = ReadImage(arguments.fixed);
@@ -83,7 +91,7 @@ DefineRegister(Verb & verb)
   const auto arguments = std::make_shared<RegisterArguments>();
   verb.Positional("FIXED", arguments->fixed, "The image on whose grid the field lies");
   verb.Positional("MOVING", arguments->moving, "The image that the field points into");
-  arguments->fields.Define(verb, RegistrationOutputs());
+  arguments->fields.Define(verb, RegistrationOutputs(), "intensity, and mass under --conserve-mass");
   verb.Output(
     "--linear-transform", arguments->linearTransform, "The rigid or affine part as an ITK transform, such as .tfm");
   arguments->flags.Define(verb, RegistrationRows(arguments->images, arguments->options));

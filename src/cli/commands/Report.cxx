@@ -49,6 +49,11 @@ Conclude(const Diagnostics & diagnostics, Problem problem, const Outputs & outpu
   {
     return Deliver(DirichletReport(diagnostics), summary, outputs, reportPath);
   }
+  if (problem == Problem::Prescription)
+  {
+    const std::string least = Text(", least Jacobian ", diagnostics.minimumJacobian);
+    return Deliver(PrescriptionReport(diagnostics), summary + least, outputs, reportPath);
+  }
   const std::string ofMap = Text(", mass defect ",
                                  100 * diagnostics.massDefect,
                                  "%, least Jacobian ",
@@ -70,7 +75,12 @@ Conclude(const RegistrationDiagnostics & diagnostics, const Outputs & outputs, c
                                    " before and ",
                                    diagnostics.similarityAfter,
                                    " after, least Jacobian ",
-                                   diagnostics.minimumJacobian);
-  return Deliver(RegistrationReport(diagnostics), summary, outputs, reportPath);
+                                   diagnostics.minimumJacobian,
+                                   ", greatest ",
+                                   diagnostics.maximumJacobian);
+  const std::string held = diagnostics.incompressibleError > 0
+                             ? Text(", mean |log J| where incompressible ", diagnostics.incompressibleError)
+                             : "";
+  return Deliver(RegistrationReport(diagnostics), summary + held, outputs, reportPath);
 }
 } // namespace mongeampere::cli

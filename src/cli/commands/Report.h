@@ -11,7 +11,8 @@ namespace mongeampere::cli
 enum class Problem : std::uint8_t
 {
   Transport,
-  Dirichlet
+  Dirichlet,
+  Prescription
 };
 
 /** Writes the report, commits the outputs and tells the user how the solve went. */

@@ -33,6 +33,7 @@ main(int argc, char ** argv)
                        argv,
                        { TransportVerb,
                          RegisterVerb,
+                         PrescribeVerb,
                          DirichletVerb,
                          WarpVerb,
                          PointsVerb,

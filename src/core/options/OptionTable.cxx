@@ -139,7 +139,8 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
     Row(Option::Incompressible,
         "incompressible",
         images.incompressible,
-        "The Jacobian is 1 where this mask of the fixed image is not 0"),
+        "The Jacobian is 1 where this mask of the fixed image is not 0")
+      .Setter("SetIncompressibleMask"),
     Row(Option::JacobianRange,
         "jacobian_range",
         options.jacobianRange,
@@ -234,7 +235,9 @@ PrescriptionRows(PrescriptionImages & images)
            Row(Option::NearField,
                "near",
                images.nearField,
-               "A displacement field, on any grid, to move as little from as possible")
+               "A displacement field on any grid, or a transform, to stay as near to as possible")
+             .AsField()
+             .IfLeftOut("no motion")
              .Setter("SetNearField")
              .Member("nearField") };
 }

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-// Every image that a transport or a registration can write.
+// Every image that a transport, a registration or a prescription can write.
 #include "MongeAmpereImageRegistration.h"
 #include "MongeAmpereOptions.h"
+#include "MongeAmpereVolume.h"
 #include "base/Text.h"
 
 #include <algorithm>
@@ -35,6 +36,13 @@ OutputRow
 InDouble(OutputRow row)
 {
   row.alwaysDouble = true;
+  return row;
+}
+
+OutputRow
+WithHelp(OutputRow row, const char * help)
+{
+  row.help = help;
   return row;
 }
 
@@ -100,6 +108,24 @@ RegistrationOutputs(const ImageRegistration * registration)
            "GetMassChange",
            "Density that the transport start created (+) and destroyed (-); 0 if none was solved",
            WriterOf(registration, &ImageRegistration::WriteTransportMassChange)),
+    Scalar("halfway",
+           "GetHalfwayImage",
+           "The mean of the two images where they meet, on the first one's grid; only of a symmetric registration",
+           WriterOf(registration, &ImageRegistration::WriteHalfway)),
+  };
+}
+
+OutputRows
+PrescriptionOutputs(const PrescribedField * field)
+{
+  return {
+    WithHelp(ForwardField(WriterOf(field, &PrescribedField::WriteField)),
+             "The displacement d in mm, from the point x of the present anatomy to x + d(x) of the changed one"),
+    WithHelp(InverseField(
+               [field](auto output, const auto & execution) { return field->WriteInverseField(output, execution); }),
+             "The way back, on the same grid; it warps a scan into its changed self"),
+    WithHelp(JacobianDeterminant(WriterOf(field, &PrescribedField::WriteJacobian)),
+             "The Jacobian determinant that was reached"),
   };
 }
 

@@ -68,6 +68,14 @@ DirichletReport(const Diagnostics & diagnostics)
 }
 
 Report
+PrescriptionReport(const Diagnostics & diagnostics)
+{
+  return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics),
+                   Report{ { "min_jacobian", diagnostics.minimumJacobian } },
+                   ClosingKeys(diagnostics.seconds, diagnostics.message, WarningsOf(diagnostics)) });
+}
+
+Report
 RegistrationReport(const RegistrationDiagnostics & diagnostics)
 {
   const Report own{ { "start", diagnostics.start },

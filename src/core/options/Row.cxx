@@ -124,6 +124,13 @@ Row::OrField(std::optional<ImageView> & field)
 }
 
 Row &
+Row::AsField()
+{
+  m_Row.kind = OptionKind::Field;
+  return *this;
+}
+
+Row &
 Row::Alias(std::string name)
 {
   m_Row.alias = std::move(name);

@@ -93,6 +93,9 @@ public:
   /** Lets a linear transform be a field instead, which goes to `field`. */
   Row &
   OrField(std::optional<ImageView> & field);
+  /** The image is a displacement field. */
+  Row &
+  AsField();
 
   Row &
   Alias(std::string name);

@@ -9,8 +9,9 @@ from ._measure import measure
 from ._morphometry import barycenter, interpolate, push_forward
 from ._pairs import Pair, read_pairs
 from ._points import transform_points
+from ._prescription import prescribe
 from ._registration import register
-from ._results import ConvergenceError, DirichletResult, RegistrationResult, TransportResult
+from ._results import ConvergenceError, DirichletResult, PrescriptionResult, RegistrationResult, TransportResult
 from ._solvers import dirichlet, transport
 from ._warp import warp
 
@@ -20,6 +21,7 @@ __all__ = [
     "DirichletResult",
     "Embedding",
     "Pair",
+    "PrescriptionResult",
     "RegistrationResult",
     "TransportResult",
     "barycenter",
@@ -29,6 +31,7 @@ __all__ = [
     "interpolate",
     "load_embedding",
     "measure",
+    "prescribe",
     "push_forward",
     "read_image",
     "read_pairs",

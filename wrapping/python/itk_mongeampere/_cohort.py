@@ -46,7 +46,7 @@ _REGISTER = Solver(
         *FIRST_COLUMNS,
         *("start", "similarity_before", "similarity_after", "min_jacobian"),
         *LAST_COLUMNS,
-        *("contrast", "transport_used"),
+        *("contrast", "transport_used", "linear", "max_jacobian", "incompressible_error"),
     ),
     bytes_per_voxel=100,
 )
@@ -68,6 +68,16 @@ def _with_named_files(job: Job) -> Job:
     return replace(job, files=files, options=job.options | {name: resolve(name, job.options[name]) for name in named})
 
 
+def _own_options(solver: Solver, pair: Pair, number: int) -> dict[str, Any]:
+    if pair.incompressible is None:
+        return {}
+    if pair.incompressible and "incompressible" in solver.options:
+        return {"incompressible": pair.incompressible}
+    reason = "is for registration alone" if pair.incompressible else "has an empty name"
+    warnings.warn(f"The incompressible mask of pair {number} {reason}, and is left out.", stacklevel=5)
+    return {}
+
+
 def _plan(
     solver: Solver, pairs: Iterable[Pair | tuple[FileName, FileName]], folder: Path, options: dict[str, Any]
 ) -> list[Job]:
@@ -82,7 +92,8 @@ def _plan(
         name = pair.name or f"{stem(files['source'])}_to_{stem(files['target'])}"
         if Path(name).name != name or name.startswith("."):
             raise ValueError(f"A pair's name must be a plain file name, not {name!r}.")
-        jobs.append(_with_named_files(Job(solver, name, files, folder, options)))
+        own = _own_options(solver, pair, len(jobs) + 1)
+        jobs.append(_with_named_files(Job(solver, name, files, folder, options | own)))
     if repeated := [name for name, count in Counter(job.name.casefold() for job in jobs).items() if count > 1]:
         raise ValueError(f"Several pairs are called {repeated[0]!r}. Give each a name of its own.")
     named = {path for job in jobs for path in job.files.values()}

@@ -56,7 +56,8 @@ def _parser() -> argparse.ArgumentParser:
         "inputs",
         nargs="+",
         metavar="pairs",
-        help="a CSV file with the columns source, target [, name, source_mask, target_mask]; with --embed, the scans",
+        help="a CSV file with the columns source, target [, name, source_mask, target_mask, incompressible]; "
+        "with --embed, the scans",
     )
     parser.add_argument("output_folder", help="receives NAME.nii.gz for each pair, and diagnostics.csv")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler [a local cluster]")
@@ -146,4 +147,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 6
     converged = sum(row["converged"] for row in rows)
     print(f"{converged} of {len(rows)} {'subjects' if embedding else 'pairs'} converged.", file=sys.stderr)
-    return 0 if converged == len(rows) else 4 if any(row.get("cannot_write") for row in rows) else 5
+    causes = (status for key, status in (("bad_usage", 2), ("cannot_write", 4)) if any(row.get(key) for row in rows))
+    return 0 if converged == len(rows) else next(causes, 5)

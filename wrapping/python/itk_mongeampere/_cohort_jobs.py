@@ -26,6 +26,9 @@ Row: TypeAlias = dict[str, Any]
 
 RECORD_FORMAT = 2
 TABLE_SHARE_OF_TIME = 0.02
+# What a registration takes at its peak under any of these options.
+VOLUME_OPTIONS = ("symmetric", "longitudinal", "conserve_mass", "incompressible", "jacobian_range")
+VOLUME_BYTES_PER_VOXEL = 160
 ROLES = ("source", "target", "source_mask", "target_mask")
 
 
@@ -74,6 +77,10 @@ class Job:
     @property
     def outputs(self) -> list[Path]:
         return [self.record, self.field]
+
+    @property
+    def bytes_per_voxel(self) -> int:
+        return VOLUME_BYTES_PER_VOXEL if any(map(self.options.get, VOLUME_OPTIONS)) else self.solver.bytes_per_voxel
 
     def settle(self, converged: bool) -> None:
         """Leave no earlier result under a failed pair's name. It is hidden, since a slip may be all that failed."""
@@ -160,6 +167,8 @@ class Job:
             return self.row(**error.diagnostics)
         except WriteError as error:
             return self.row(outcome="error", message=str(error), cannot_write=True)
+        except _core.OptionConflict as error:
+            return self.row(outcome="error", message=str(error), bad_usage=True)
         except (ValueError, TypeError, OSError, RuntimeError, MemoryError) as error:
             return self.row(outcome="error", message=str(error) or type(error).__name__)
         return row
@@ -200,7 +209,7 @@ def solve_jobs(
     if not (unfinished := [job for job in jobs if not rows[job.name]["converged"]]):
         return list(rows.values())
     voxels = {path: count_voxels(path) for path in {path for job in unfinished for path in job.images}}
-    tasks = [Task(job.run, solver.bytes_per_voxel * max(voxels[path] for path in job.images)) for job in unfinished]
+    tasks = [Task(job.run, job.bytes_per_voxel * max(voxels[path] for path in job.images)) for job in unfinished]
     try:
         for index, outcome in cluster.open(len(tasks), max(task.bytes for task in tasks)).run(tasks):
             job = unfinished[index]

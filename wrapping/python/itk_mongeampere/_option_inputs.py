@@ -32,9 +32,13 @@ def sampled(transform: Any, name: str, grid: Grid) -> Input:
 
 
 def load_transform(
-    given: Any, option: str, first: Input, spacing: Spacing, *, linear_only: bool
+    given: Any, option: str, first: Input, spacing: Spacing, kind: _core.Kind
 ) -> _core.AffineMap | Input:
-    """A linear transform as its map, a field as it is, and any other transform as a field on the first image's grid."""
+    """A linear transform as its map, a field as it is, and any other transform as a field on the first image's grid.
+
+    An option of the kind FIELD gets a linear transform as a field too.
+    """
+    linear_only = kind == _core.Kind.LINEAR_TRANSFORM
     name, dimension = "the " + option.replace("_", " "), first.grid.dimension
     field, transform = None, given
     if is_path(given):
@@ -55,7 +59,9 @@ def load_transform(
         own = transform.GetDimension() if hasattr(transform, "GetDimension") else transform.GetInputSpaceDimension()
     if own != dimension:
         raise ValueError(f"Mixed dimensions: the images are {dimension}D and {name} is {own}D.")
-    return affine_map(transform, dimension) if linear else field or sampled(transform, name, first.grid)
+    if linear and kind != _core.Kind.FIELD:
+        return affine_map(transform, dimension)
+    return field or sampled(transform, name, first.grid)
 
 
 def load_points(given: Any, option: str, grid: Grid) -> list[list[float]]:

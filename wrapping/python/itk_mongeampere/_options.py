@@ -123,8 +123,8 @@ def _loaded_value(row: OptionRow, value: Any, images: Sequence[Input], spacing: 
     name = "the " + row.name.replace("_", " ")
     if row.kind == Kind.IMAGE:
         return [load(value, name, spacing, images[row.side] if images else None).view()]
-    if row.kind in (Kind.LINEAR_TRANSFORM, Kind.TRANSFORM):
-        found = load_transform(value, row.name, images[0], spacing, linear_only=row.kind == Kind.LINEAR_TRANSFORM)
+    if row.kind in (Kind.LINEAR_TRANSFORM, Kind.TRANSFORM, Kind.FIELD):
+        found = load_transform(value, row.name, images[0], spacing, row.kind)
         return [found.view()] if isinstance(found, Input) else found
     sides = [(each, image) for pair in pairs_in(row, value) for each, image in zip(pair, images, strict=True)]
     if row.kind == Kind.POINTS_PAIR:

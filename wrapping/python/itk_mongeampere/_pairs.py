@@ -32,6 +32,8 @@ class Pair:
     name: str | None = None
     source_mask: FileName | None = None
     target_mask: FileName | None = None
+    incompressible: FileName | None = None
+    """For a registration, this pair's own mask in place of the option of that name."""
 
 
 def _column_name(cell: str) -> str:
@@ -39,7 +41,7 @@ def _column_name(cell: str) -> str:
 
 
 def _columns(header: list[str]) -> list[str]:
-    names = [_column_name(cell) for cell in header]
+    names = [_column_name(cell).replace("incompressible_mask", "incompressible") for cell in header]
     if "source" in names or "target" in names:
         aliases = {"fixed_mask": "source_mask", "moving_mask": "target_mask"}
         return [aliases[name] if name in aliases and aliases[name] not in names else name for name in names]
@@ -119,7 +121,7 @@ def _pairs_in_code_page(table: Path, data: bytes, line: int) -> list[Pair]:
 def read_pairs(path: FileName) -> list[Pair]:
     """Read a CSV file with the columns source and target, and optionally name, source_mask and target_mask.
 
-    They may be called fixed, moving, fixed_mask and moving_mask instead.
+    They may be called fixed, moving, fixed_mask and moving_mask instead. To register, incompressible is a column too.
     Other columns are ignored, with a warning if they look like masks. Relative paths start from the file's folder.
     The text is UTF-8, UTF-16, or in the one Windows code page under which its paths exist.
     """

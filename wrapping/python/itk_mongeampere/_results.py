@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -62,13 +63,15 @@ class DirichletResult(_Result):
 
 
 class _FieldResult(_Result):
-    """A map between two images. Each image is of its input's kind, and is computed when first used or when pickled."""
+    """A displacement field. Each image is of its input's kind, and is computed when first used or when pickled."""
 
     _outputs: ClassVar[list[_core.OutputRow]]
+    # Why the solver had no such image, which a pickled result cannot ask it.
+    _lacking: Mapping[int, str] = {}
 
     def __init_subclass__(cls) -> None:
         """Make a property of each row in the core's table of outputs."""
-        for number, row in enumerate(cls._outputs):
+        for number, row in enumerate(vars(cls).get("_outputs", ())):
             setattr(cls, row.attribute, property(partial(cls._image, number=number), doc=f"{row.help}."))
 
     if TYPE_CHECKING:
@@ -78,17 +81,14 @@ class _FieldResult(_Result):
     def __init__(
         self,
         diagnostics: dict[str, Any],
-        solved: _core.TransportMap | _core.Registration,
+        solved: _core.TransportMap | _core.Registration | _core.PrescribedField,
         source: Grid,
         target: Grid,
         dtype: DTypeLike,
         threads: int,
     ) -> None:
         super().__init__(diagnostics)
-        self.mass_defect: float = diagnostics["mass_defect"]
         self.min_jacobian: float = diagnostics["min_jacobian"]
-        self.wasserstein_distance: float = diagnostics["wasserstein_distance"]
-        self.method: str = diagnostics["method"]
         self._solved = solved
         self._source = source
         self._target = target
@@ -103,6 +103,8 @@ class _FieldResult(_Result):
                 warnings.warn(message, stacklevel=4)
 
         if row.attribute not in self._images:
+            if number in self._lacking:
+                raise _core.OptionConflict(self._lacking[number])
             grid = (self._source, self._target)[row.side]
             image = grid.make(np.float64 if row.always_double else self._dtype, row.is_field, fill)
             self._images[row.attribute] = (grid, row.is_field, image)
@@ -110,7 +112,10 @@ class _FieldResult(_Result):
 
     def __getstate__(self) -> dict[str, Any]:
         for number in range(len(self._outputs)):
-            self._image(number)
+            try:
+                self._image(number)
+            except _core.OptionConflict as reason:
+                self._lacking = {**self._lacking, number: str(reason)}
         return {**super().__getstate__(), "_solved": None}
 
     @property
@@ -132,13 +137,32 @@ class _FieldResult(_Result):
         return transform
 
 
-class TransportResult(_FieldResult):
+class PrescriptionResult(_FieldResult):
+    """A prescribed field. Each image is of its input's kind, and is computed when first used or when pickled.
+
+    The cycles count the transports, and the residual is the mean of abs(log(J / prescribed)) where J is not free.
+    """
+
+    _outputs = _core.PrescribedField.outputs()
+
+
+class _PairResult(_FieldResult):
+    """A map between two images, with the figures of its transport."""
+
+    def __init__(self, diagnostics: dict[str, Any], *rest: Any) -> None:
+        super().__init__(diagnostics, *rest)
+        self.mass_defect: float = diagnostics["mass_defect"]
+        self.wasserstein_distance: float = diagnostics["wasserstein_distance"]
+        self.method: str = diagnostics["method"]
+
+
+class TransportResult(_PairResult):
     """A transport map. Each image is of its input's kind, and is computed when first used or when pickled."""
 
     _outputs = _core.TransportMap.outputs()
 
 
-class RegistrationResult(_FieldResult):
+class RegistrationResult(_PairResult):
     """A registration, whose source is the fixed image and whose target is the moving one.
 
     The potential, mass change, cycles, residual, mass defect and Wasserstein distance are those of the transport that
@@ -160,6 +184,8 @@ class RegistrationResult(_FieldResult):
         self.start: str = diagnostics["start"]
         self.similarity_before: float = diagnostics["similarity_before"]
         self.similarity_after: float = diagnostics["similarity_after"]
+        self.max_jacobian: float = diagnostics["max_jacobian"]
+        self.incompressible_error: float = diagnostics["incompressible_error"]
         self._linear = solved.linear_transform()
 
     @property
