@@ -152,8 +152,8 @@ def test_b_splines_of_every_order(reader, order, alone):
     [
         ("a.tfm", "Transform: OddTransform_double_3_3\nParameters: 1\nFixedParameters: 2\n", "OddTransform"),
         ("a.tfm", "Transform: Euler3DTransform_double_3_3\nFixedParameters: 0 0 0\nParameters: 1 2\n", "Parameters"),
-        ("a.txt", "1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n", "names no transform"),
-        ("a.mat", "1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n", "FSL"),
+        ("a.txt", "Some notes\n", "names no transform"),
+        ("a.mat", "MATLAB 5.0 MAT-file, as SPM writes\n", "SPM"),
     ],
 )
 def test_a_transform_is_refused_in_a_few_lines(reader, name, text, words):
