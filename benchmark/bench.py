@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import accuracy
+import anatomy
 import exactness
 import limits
 import morphometry
@@ -14,6 +15,7 @@ import rivals
 import robustness
 import speed
 import transport_share
+import volume_change
 import warping
 from report import ROOT, Report
 
@@ -29,6 +31,7 @@ PARTS = (
     "capture",
     "morphometry",
     "warp",
+    *volume_change.PARTS,
 )
 
 
@@ -64,6 +67,9 @@ def main() -> None:
             morphometry.measure(report, folder)
         if "warp" in arguments.only:
             warping.measure(report, folder)
+        for part, measure in volume_change.PARTS.items():
+            if part in arguments.only and anatomy.has_data():
+                measure(report, folder)
     print(f"The tables are in {report.folder}, and the pictures in {report.pictures}.")
 
 

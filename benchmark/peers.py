@@ -77,19 +77,21 @@ def sinkhorn(source: Any, target: Any, setting: float) -> Solve:
     return lambda: np.asarray(compiled(source, target)).reshape(*source.shape, 3)
 
 
-def ants_syn(fixed: str, moving: str, field: str, *masks: str) -> float:
+def ants_syn(fixed: str, moving: str, field: str, *masks: str, **smoothing: float) -> float:
     import ants
 
     images = [ants.image_read(path) for path in (fixed, moving, *masks)]
     started = time.perf_counter()
-    found = ants.registration(*images[:2], type_of_transform="SyN", mask=images[2] if masks else None, outprefix=field)
+    found = ants.registration(
+        *images[:2], type_of_transform="SyN", mask=images[2] if masks else None, outprefix=field, **smoothing
+    )
     seconds = time.perf_counter() - started
     composed = ants.apply_transforms(*images[:2], found["fwdtransforms"], compose=field)
     ants.image_write(ants.image_read(composed), field)
     return seconds
 
 
-def greedy(fixed: str, moving: str, field: str, *masks: str) -> float:
+def greedy(fixed: str, moving: str, field: str, *masks: str, smoothing: str = "") -> float:
     from picsl_greedy import Greedy3D
 
     matrix, warp = f"{field}.mat", f"{field}.warp.nii"
@@ -97,14 +99,22 @@ def greedy(fixed: str, moving: str, field: str, *masks: str) -> float:
     common += "".join(f" -gm {mask}" for mask in masks)
     started = time.perf_counter()
     Greedy3D().execute(f"{common} -a -dof 12 -ia-image-centers -n 100x50x0 -o {matrix}")
-    Greedy3D().execute(f"{common} -it {matrix} -n 100x50x20 -o {warp}")
+    Greedy3D().execute(f"{common} -it {matrix} -n 100x50x20 {smoothing} -o {warp}")
     seconds = time.perf_counter() - started
     Greedy3D().execute(f"-V 0 -rf {fixed} -r {warp} {matrix} -rc {field}")
     return seconds
 
 
+REGISTRATIONS: dict[str, Callable[..., float]] = {
+    "ants": ants_syn,
+    "ants-stiff": partial(ants_syn, flow_sigma=9, total_sigma=2),
+    "greedy": greedy,
+    "greedy-stiff": partial(greedy, smoothing="-s 6vox 2vox"),
+}
+
+
 def main(tool: str, source: str, target: str, field: str, *settings: str) -> float:
-    if registration := {"ants": ants_syn, "greedy": greedy}.get(tool):
+    if registration := REGISTRATIONS.get(tool):
         return registration(source, target, field, *settings)
     prepare = {"back-and-forth": back_and_forth, "sinkhorn": sinkhorn}.get(tool, partial(monge_ampere, tool))
     solve = prepare(np.load(source), np.load(target), float(settings[0]))
