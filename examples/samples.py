@@ -1,4 +1,4 @@
-"""Writes small phantoms under the names that docs/recipes.md uses. Needs NumPy and SimpleITK.
+"""Writes small phantoms under the names that the docs' recipes use. Needs NumPy and SimpleITK.
 
 Usage: python samples.py FOLDER
 
@@ -64,6 +64,9 @@ ANOTHER_PERSON = Motion(shift=(-4, 6, 3), stretch=(1.08, 0.94, 1.0), bend=4, deg
 NUCLEI = np.array([(-24, -18, 6), (22, -8, -10), (-6, 34, 14), (16, 26, -18)], float)
 """The centres of the head's labels 1 to 4, which are also its landmarks."""
 PAD = -1000
+LOSS = 0.1
+"""The share of its volume that the first nucleus loses by the follow-up."""
+CAVITY_RADII = {"relaxed": 22, "contracted": 17}
 
 
 def inside(points: Array, centre: ArrayLike, radii: ArrayLike) -> Array:
@@ -112,6 +115,26 @@ def head_in_t2(points: Array) -> Array:
     return head(points, grey=120, white=70, nuclei=200)
 
 
+def atrophied_head(points: Array) -> Array:
+    return head(points + (1 / np.cbrt(1 - LOSS) - 1) * inside(points, NUCLEI[0], 20)[..., None] * (points - NUCLEI[0]))
+
+
+def ventricle(points: Array, phase: str) -> Array:
+    """In cine MRI: bright blood, in a dark wall that keeps its volume."""
+    cavity = CAVITY_RADII[phase]
+    outer = np.cbrt(34**3 - CAVITY_RADII["relaxed"] ** 3 + cavity**3)
+    return np.asarray(90 - 60 * inside(points, 0, outer) + 170 * inside(points, 0, cavity))
+
+
+def echo_planar(points: Array, sign: int) -> Array:
+    """The head's signal, pushed along y by up to 10 mm and piled up or thinned out by that."""
+    origins = points
+    for _ in range(8):
+        push = sign * 10 * np.exp(-np.square(origins).sum(-1) / 800)
+        origins = points - push[..., None] * (0, 1, 0)
+    return np.asarray(head_in_t2(origins) / (1 - push * origins[..., 1] / 400))
+
+
 def scan(phantom: Phantom, size: tuple[int, int, int], spacing: float, motion: Motion, dtype: DTypeLike) -> Any:
     """The moved phantom on a grid around the origin."""
     origin = -spacing * (np.array(size) - 1) / 2
@@ -124,6 +147,7 @@ def scan(phantom: Phantom, size: tuple[int, int, int], spacing: float, motion: M
 
 def write_samples(folder: Path) -> None:
     counts = np.random.default_rng(2).poisson
+    cine = (40, 40, 40), 2.5
     pet, mask, ct, mri = ((48, 48, 52), 2.0), ((48, 40, 40), 2.0), ((60, 44, 44), 3.5), ((56, 60, 44), 3.0)
     images = {
         "diastole": scan(lambda x: counts(heart(x)), *pet, STILL, np.float32),
@@ -138,6 +162,16 @@ def write_samples(folder: Path) -> None:
         "t2": scan(head_in_t2, *mri, NEW_POSE, np.float32),
         "atlas": scan(head, *mri, ANOTHER_PERSON, np.float32),
         "atlas_labels": scan(labels, *mri, ANOTHER_PERSON, np.uint8),
+        "baseline": scan(head, *mri, STILL, np.float32),
+        "followup": scan(atrophied_head, *mri, Motion((2, -1, 1), degrees=3), np.float32),
+        "baseline_labels": scan(labels, *mri, STILL, np.uint8),
+        "factors": scan(lambda x: 1 - 0.05 * (labels(x) == 1), *mri, STILL, np.float32),
+        "fluid": scan(lambda x: head(x) < 10, *mri, STILL, np.uint8),
+        "relaxed": scan(lambda x: ventricle(x, "relaxed"), *cine, STILL, np.float32),
+        "contracted": scan(lambda x: ventricle(x, "contracted"), *cine, STILL, np.float32),
+        "myocardium": scan(lambda x: ventricle(x, "relaxed") < 60, *cine, STILL, np.uint8),
+        "up": scan(lambda x: echo_planar(x, 1), *mri, STILL, np.float32),
+        "down": scan(lambda x: echo_planar(x, -1), *mri, STILL, np.float32),
     }
     pairs = ["name,source,target"]
     for name, motion in VISITS.items():

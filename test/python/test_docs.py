@@ -17,7 +17,9 @@ from phantoms import CENTRE, ROOT, blob
 
 def has_examples(page):
     text = page.read_text()
-    return page.name != "recipes.md" and (blocks(text, "python") or commands("".join(blocks(text, "sh"))))
+    return page.name not in ("recipes.md", "volume.md") and (
+        blocks(text, "python") or commands("".join(blocks(text, "sh")))
+    )
 
 
 @pytest.fixture

@@ -12,11 +12,14 @@ import SimpleITK as sitk
 
 import samples
 from example_truths import places, read_points
-from judges import pixels
+from judges import in_voxels, jacobian, pixels
 from pages import blocks, follow, sections, shell
 from phantoms import ROOT
 
 RECIPES = sections((ROOT / "docs/recipes.md").read_text())
+RECIPES |= {
+    title: text for title, text in sections((ROOT / "docs/volume.md").read_text()).items() if blocks(text, "sh")
+}
 BRAIN = Path("/usr/share/mricron/templates/ch2bet.nii.gz")
 
 
@@ -116,6 +119,48 @@ def check_slicer(_):
     assert difference(pixels(warped), read("t1")) < 0.08
 
 
+def jacobian_of(field):
+    return jacobian(in_voxels(sitk.ReadImage(f"{field}.nii.gz")))
+
+
+def check_atrophy(_):
+    with Path("change.csv").open(newline="") as file:
+        changes = {row["label"]: row["change_percent"] for row in csv.DictReader(file)}
+    assert [float(changes[label]) for label in "1234"] == pytest.approx([-100 * samples.LOSS, 0, 0, 0], abs=1.5)
+
+
+def check_gated_pet(_):
+    assert error_of("motion", samples.HEARTBEAT, read("diastole")) < 1
+    assert read("corrected").sum() == pytest.approx(read("systole").sum(), rel=0.01)
+    assert difference(read("corrected"), on_grid_of("diastole", samples.heart)) < 0.15
+
+
+def check_ventilation(_):
+    assert np.average(np.abs(read("expansion") / samples.BREATH.volume_ratio - 1), weights=read("exhale_lungs")) < 0.07
+
+
+def check_heart(_):
+    change, radii = jacobian_of("beat"), samples.CAVITY_RADII
+    assert np.average(np.abs(np.log(change)), weights=read("myocardium")) < 0.02
+    cavity = np.linalg.norm(places(sitk.ReadImage("beat.nii.gz")), axis=-1) < radii["relaxed"]
+    assert change[cavity].mean() == pytest.approx((radii["contracted"] / radii["relaxed"]) ** 3, abs=0.05)
+
+
+def check_echo_planar(_):
+    truth = on_grid_of("up", samples.head_in_t2)
+    assert difference(read("undistorted"), truth) < 0.4 * difference((read("up") + read("down")) / 2, truth)
+
+
+def check_simulated_atrophy(_):
+    nucleus = read("baseline_labels") == 1
+    assert jacobian_of("shrink")[nucleus].mean() == pytest.approx(0.95, abs=0.005)
+    assert np.average(np.abs(jacobian_of("shrink") - read("factors")), weights=1 - read("fluid")) < 0.001
+    points = places(sitk.ReadImage("back.nii.gz"))
+    change = samples.head(points + read("back")) - samples.head(points)
+    assert change[nucleus].mean() > 0, "The dark nucleus gives way to brighter tissue."
+    assert (read("future") - read("baseline"))[nucleus].mean() == pytest.approx(change[nucleus].mean(), rel=0.3)
+
+
 CHECKS = {
     "PET": check_pet,
     "Masks": check_masks,
@@ -127,6 +172,12 @@ CHECKS = {
     "SimpleITK": check_simpleitk,
     "ANTs": check_warped_atlas,
     "3D Slicer": check_slicer,
+    "Atrophy": check_atrophy,
+    "Gated PET": check_gated_pet,
+    "Lung ventilation": check_ventilation,
+    "A beating heart": check_heart,
+    "Echo-planar pairs": check_echo_planar,
+    "Simulated atrophy": check_simulated_atrophy,
 }
 
 
