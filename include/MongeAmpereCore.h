@@ -167,7 +167,10 @@ enum class Option : std::uint8_t
   Along,
   Incompressible,
   FreeMask,
-  NearField
+  NearField,
+  Channel,
+  Labels,
+  Landmarks
 };
 
 /** How a front end writes an option, set to `values` if there are any. When empty, messages name the core's fields. */

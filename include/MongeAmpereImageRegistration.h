@@ -25,7 +25,18 @@ enum class Contrast : std::uint8_t
   /** An edge has the same sign in both images. */
   Similar,
   /** An edge may have either sign. */
-  Different
+  Different,
+  /** The intensities are equal, but for one scale. */
+  Identical
+};
+
+/** The images in which a blanked region faces tissue of the other, and so was taken for unknown. */
+enum class MissingTissue : std::uint8_t
+{
+  None,
+  Fixed,
+  Moving,
+  Both
 };
 
 /** An axis of the fixed image's grid. */
@@ -101,6 +112,12 @@ struct RegistrationImages
   std::optional<ImageView> initialField{};
   /** The Jacobian is 1 where this mask of the fixed image is not 0. */
   std::optional<ImageView> incompressible{};
+  /** Further pairs of images, the fixed side's first, that are to match as well. Each may lie on a grid of its own. */
+  std::vector<std::array<ImageView, 2>> channels{};
+  /** A pair of label images, in which equal labels are to meet. */
+  std::optional<std::array<ImageView, 2>> labels{};
+  /** Physical points on the fixed side, and those on the moving side that they are to meet. */
+  std::optional<std::array<std::vector<Vector>, 2>> landmarks{};
 };
 
 struct RegistrationDiagnostics
@@ -126,6 +143,9 @@ struct RegistrationDiagnostics
   double incompressibleError{ 0 };
   /** The linear stage that ran, as it was given or implied. */
   LinearModel linear{ LinearModel::Affine };
+  /** Under the linear map alone. */
+  double        similarityLinear{ 0 };
+  MissingTissue missingTissue{ MissingTissue::None };
 };
 
 /** Where a running registration stands. */
@@ -199,6 +219,11 @@ public:
   /** The mean of the two images where they meet. Throws OptionConflict unless the registration was symmetric. */
   void
   WriteHalfway(OutputBuffer output, const Execution & execution = {}) const;
+
+  /** The similarity around each voxel: 1 where the images agree, flat regions too, and 0 where they are unrelated or
+   * do not both count. */
+  void
+  WriteSimilarityMap(OutputBuffer output, const Execution & execution = {}) const;
 
 private:
   std::shared_ptr<const State> m_State;

@@ -48,11 +48,13 @@ NamesOf(RegistrationModel)
 
 /** MongeAmpereImageRegistration.h lists their values. */
 enum class GridAxis : std::uint8_t;
+enum class MissingTissue : std::uint8_t;
 enum class LinearModel : std::uint8_t;
 enum class Contrast : std::uint8_t;
 
-Names<GridAxis>    NamesOf(GridAxis);
-Names<LinearModel> NamesOf(LinearModel);
+Names<GridAxis>      NamesOf(GridAxis);
+Names<MissingTissue> NamesOf(MissingTissue);
+Names<LinearModel>   NamesOf(LinearModel);
 
 Names<Contrast> NamesOf(Contrast);
 

@@ -48,7 +48,17 @@ enum class WarningKind : std::uint8_t
   /** The images lie too far apart for a field of floats. */
   SinglePrecision,
   /** A mask leaves too few voxels to fix a pose. */
-  TinyMask
+  TinyMask,
+  /** The initial transform fitted much worse than the header, which was used instead. */
+  StartDiscarded,
+  /** A quite different pose fits better than the one that was started from. */
+  BetterPose,
+  /** Quite different poses fit about as well as the result. */
+  AmbiguousPose,
+  /** The mirror image fits better. */
+  Mirrored,
+  /** Some labels are in one image only, and were left out. */
+  UnpairedLabels
 };
 
 struct Warning

@@ -48,6 +48,16 @@ ToString(WarningKind kind)
       return "single_precision";
     case WarningKind::TinyMask:
       return "tiny_mask";
+    case WarningKind::StartDiscarded:
+      return "start_discarded";
+    case WarningKind::BetterPose:
+      return "better_pose";
+    case WarningKind::AmbiguousPose:
+      return "ambiguous_pose";
+    case WarningKind::Mirrored:
+      return "mirrored";
+    case WarningKind::UnpairedLabels:
+      return "unpaired_labels";
   }
   throw std::out_of_range("No such kind of warning");
 }

@@ -99,4 +99,47 @@ AtSpacing(const Workers & workers, const WeightedImage & image, double spacing)
            Regridded(workers, image.values, size, Cubic),
            Regridded(workers, image.weights, size, Linear) };
 }
+
+namespace
+{
+/** Each voxel keeps its own value as far as it has weight, and takes the rest from a grid of half the size. */
+Grid<float>
+Filled(const Workers & workers, const Grid<float> & weighted, const Grid<float> & weights)
+{
+  constexpr Index Linear = 2;
+  const Extent &  size = weights.Size();
+  const Extent    half{ (size[0] + 1) / 2, (size[1] + 1) / 2, (size[2] + 1) / 2 };
+  if (half == size)
+  {
+    return Mapped(
+      workers, [](float sum, float weight) { return weight > 0 ? sum / weight : 0; }, weighted, weights);
+  }
+  const Grid<float> coarse =
+    Filled(workers, Regridded(workers, weighted, half, Linear), Regridded(workers, weights, half, Linear));
+  // A coarse voxel with a quarter of its weight knows its value, so that what is filled in follows the nearest tissue.
+  const auto blend = [](float sum, float weight, float other) {
+    return weight >= 0.25F ? sum / weight : 4 * sum + (1 - 4 * weight) * other;
+  };
+  return Mapped(workers, blend, weighted, weights, Regridded(workers, coarse, size, Linear));
+}
+} // namespace
+
+void
+FillUnweighted(const Workers & workers, WeightedImage & image)
+{
+  if (!image.weights.IsEmpty())
+  {
+    image.values = Filled(workers, Mapped(workers, std::multiplies<>(), image.values, image.weights), image.weights);
+  }
+}
+
+Grid<float>
+Smoothed(const Workers & workers, const Grid<float> & grid, double sigma)
+{
+  Grid<float> result(grid.GetLayout());
+  MakeTransfer<float>(grid.GetLayout(), grid.GetLayout(), [sigma](Index voxels, Index) {
+    return cells::Gaussian(voxels, sigma);
+  }).Assign(workers, grid, result);
+  return result;
+}
 } // namespace mongeampere

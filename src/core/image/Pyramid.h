@@ -76,6 +76,39 @@ AtSpacing(const Workers & workers, const WeightedImage & fixed, const WeightedIm
 {
   return { AtSpacing(workers, fixed, spacing), AtSpacing(workers, moving, spacing) };
 }
+
+/** The spacing that gives about `voxelsPerSide`, or the grid's own if it has fewer. */
+inline double
+SpacingFor(const Geometry & grid, double voxelsPerSide)
+{
+  return std::max(MeanSpacing(grid), MeanSide(grid) / voxelsPerSide);
+}
+
+/** Replaces the values that have no weight by a smooth continuation of the others, so that they cannot reach those
+ * through a filter or an interpolation. */
+void
+FillUnweighted(const Workers & workers, WeightedImage & image);
+
+/** By a Gaussian of `sigma` voxels. */
+Grid<float>
+Smoothed(const Workers & workers, const Grid<float> & grid, double sigma);
+
+/** A new grid of function(the grids' values), slot by slot. */
+template <typename TFunction, typename... TGrids>
+Grid<float>
+Mapped(const Workers & workers, const TFunction & function, const Grid<float> & first, const TGrids &... others)
+{
+  Grid<float> result(first.GetLayout());
+  workers.ForRows(first.Size(), [&](Index y, Index z) {
+    [&, count = first.Size()[0], output = result.Row(y, z)](const auto *... rows) {
+      for (Index x = 0; x < count; ++x)
+      {
+        output[x] = static_cast<float>(function(rows[x]...));
+      }
+    }(first.Row(y, z), others.Row(y, z)...);
+  });
+  return result;
+}
 } // namespace mongeampere
 
 #endif

@@ -20,7 +20,19 @@ NamesOf(LinearModel)
 Names<Contrast>
 NamesOf(Contrast)
 {
-  return { { "auto", Contrast::Auto }, { "similar", Contrast::Similar }, { "different", Contrast::Different } };
+  return { { "auto", Contrast::Auto },
+           { "identical", Contrast::Identical },
+           { "similar", Contrast::Similar },
+           { "different", Contrast::Different } };
+}
+
+Names<MissingTissue>
+NamesOf(MissingTissue)
+{
+  return { { "none", MissingTissue::None },
+           { "fixed", MissingTissue::Fixed },
+           { "moving", MissingTissue::Moving },
+           { "both", MissingTissue::Both } };
 }
 
 Names<GridAxis>
@@ -120,8 +132,8 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
     Row(Option::Contrast,
         "contrast",
         options.contrast,
-        "Whether an edge has the same sign in both images (similar) or either sign (different); the report says what "
-        "auto chose"),
+        "identical: equal intensities but for one scale; similar: edges of the same sign; different: of either sign. "
+        "The report says what auto chose"),
     Row(Option::Stiffness, "stiffness", options.stiffness, "More gives a smoother field, and less a closer match")
       .Above(0),
     Row(Option::Symmetric,
@@ -148,6 +160,12 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
       .AtLeast(0),
     Row(Option::Along, "along", options.along, "Deform along this axis of the fixed grid alone, with no linear stage")
       .IfLeftOut("all axes"),
+    Row(
+      Option::Channel, "channel", images.channels, "A further pair of images that is to match, the fixed side's first")
+      .Setter("AddChannel")
+      .Member("channels"),
+    Row(Option::Labels, "labels", images.labels, "A pair of label images whose equal labels are to meet"),
+    Row(Option::Landmarks, "landmarks", images.landmarks, "Two lists of points that are to meet, in the same order"),
     Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0")
       .Alias("source_mask"),
     Row(Option::TargetMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")

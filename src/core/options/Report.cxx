@@ -85,7 +85,9 @@ RegistrationReport(const RegistrationDiagnostics & diagnostics)
                     { "transport_used", diagnostics.transportUsed },
                     { "linear", NameOf(diagnostics.linear) },
                     { "max_jacobian", diagnostics.maximumJacobian },
-                    { "incompressible_error", diagnostics.incompressibleError } };
+                    { "incompressible_error", diagnostics.incompressibleError },
+                    { "similarity_linear", diagnostics.similarityLinear },
+                    { "missing_tissue", NameOf(diagnostics.missingTissue) } };
   return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics.transport),
                    MapKeys(diagnostics.transport, diagnostics.minimumJacobian),
                    own,

@@ -2,16 +2,27 @@
 #ifndef MongeAmpere_Contrast_h
 #define MongeAmpere_Contrast_h
 
+#include "MongeAmpereImageRegistration.h"
 #include "registration/metric/VirtualDomain.h"
 
 namespace mongeampere
 {
-/** Whether brighter in one roughly aligned image means brighter in the other, at every intensity.
- *
- * Misalignment turns some edges against each other at all intensities alike. Only another contrast turns most of the
- * edges at some intensity. */
-bool
-HaveSameContrast(const Workers & workers, const WeightedPair & finest, const VirtualDomain & domain);
+struct ContrastFinding
+{
+  Contrast contrast;
+  /** The moving image's intensities over the fixed one's. */
+  double gain;
+  /** Whether that ratio varies so steeply that it tilts the correlation's windows. */
+  bool shaded;
+};
+
+/** What the contrasts of two roughly aligned images are. */
+ContrastFinding
+CompareContrasts(const Workers & workers, const WeightedPair & finest, const VirtualDomain & domain);
+
+/** Divides an image by the local mean of its tissue, which takes out the shading of a coil. */
+void
+RemoveShading(const Workers & workers, WeightedImage & image);
 } // namespace mongeampere
 
 #endif

@@ -10,8 +10,18 @@ namespace mongeampere
 namespace
 {
 StoredImage
-CopyOf(const ImageView & image)
+CopyOf(const ImageView & image, const ImageRegistrationOptions & options)
 {
+  if (options.conserveMass && options.window)
+  {
+    StoredImage  density(image.geometry, PixelType::Double);
+    auto * const values = static_cast<double *>(density.pixels.get());
+    ReadPixels(image, 0, 1, density.Values(), values);
+    std::transform(values, values + density.Values(), values, [window = *options.window](double value) {
+      return std::clamp(value, window.lower, window.upper) - window.lower;
+    });
+    return density;
+  }
   StoredImage copy(image.geometry, image.type);
   copy.view.name = image.name;
   std::memcpy(copy.pixels.get(), image.data, copy.Bytes());
@@ -37,16 +47,17 @@ Pulled(const ImageView & image, const DenseMap & map, const Geometry & grid, War
 }
 } // namespace
 
-HalfwayMaps::HalfwayMaps(const Workers &            workers,
-                         const VirtualDomain &      domain,
-                         FieldPair                  fields,
-                         const RegistrationImages & images,
-                         WarpMode                   mode)
+HalfwayMaps::HalfwayMaps(const Workers &                  workers,
+                         const VirtualDomain &            domain,
+                         FieldPair                        fields,
+                         const RegistrationImages &       images,
+                         const ImageRegistrationOptions & options)
   : toFixed(workers, domain.grid, domain.toFixed.value_or(AffineMap{}), std::move(fields.fixed))
   , toMoving(workers, domain.grid, domain.toMoving, std::move(fields.moving))
-  , fixed(CopyOf(images.fixed))
-  , moving(CopyOf(images.moving))
-  , warpMode(mode)
+  , fixed(CopyOf(images.fixed, options))
+  , moving(CopyOf(images.moving, options))
+  , warpMode(options.conserveMass ? WarpMode::Mass : WarpMode::Intensity)
+  , zero(options.conserveMass && options.window ? options.window->lower : 0)
 {}
 
 DisplacementField
@@ -86,7 +97,7 @@ HalfwayMaps::WriteMean(OutputBuffer output, const Execution & execution) const
     {
       const double a = static_cast<const double *>(first.view.data)[offset + x];
       const double b = static_cast<const double *>(second.view.data)[offset + x];
-      means[x] = std::isnan(a) ? (std::isnan(b) ? 0 : b) : (std::isnan(b) ? a : (a + b) / 2);
+      means[x] = zero + (std::isnan(a) ? (std::isnan(b) ? 0 : b) : (std::isnan(b) ? a : (a + b) / 2));
     }
     WritePixels(output, offset, grid.size[0], means);
   });

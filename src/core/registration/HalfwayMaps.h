@@ -12,11 +12,11 @@ namespace mongeampere
 /** The maps from the halfway space to the two images of a symmetric registration. */
 struct HalfwayMaps
 {
-  HalfwayMaps(const Workers &            workers,
-              const VirtualDomain &      domain,
-              FieldPair                  fields,
-              const RegistrationImages & images,
-              WarpMode                   mode);
+  HalfwayMaps(const Workers &                  workers,
+              const VirtualDomain &            domain,
+              FieldPair                        fields,
+              const RegistrationImages &       images,
+              const ImageRegistrationOptions & options);
 
   /** Back from the fixed image and on to the moving one: the u on `grid` for which that is linear(x + u(x)). */
   [[nodiscard]] DisplacementField
@@ -32,6 +32,8 @@ struct HalfwayMaps
   StoredImage fixed;
   StoredImage moving;
   WarpMode    warpMode;
+  /** The value that stands for no mass, which the copies are measured from. */
+  double zero;
 };
 } // namespace mongeampere
 

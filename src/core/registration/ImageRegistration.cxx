@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/FoldSmoothing.h"
+#include "registration/Assessment.h"
 #include "registration/Contrast.h"
+#include "registration/GuidanceInputs.h"
 #include "registration/Monitor.h"
 #include "registration/Options.h"
 #include "registration/Preparation.h"
@@ -11,30 +13,13 @@
 #include "registration/deformable/EnergyMinimisation.h"
 #include "registration/linear/Halfway.h"
 #include "registration/linear/LinearPart.h"
-#include "registration/linear/LinearStage.h"
+
+#include <tuple>
 
 namespace mongeampere
 {
 namespace
 {
-std::string
-RemedyForMismatch(const ImageRegistrationOptions & options, const Speller & spell)
-{
-  if (options.initialTransform || options.alignment != Alignment::Auto)
-  {
-    return Text("Check that they show the same anatomy, and leave out ",
-                spell(options.initialTransform ? Option::InitialTransform : Option::Alignment),
-                " to search all poses.");
-  }
-  return Text("Check that they show the same anatomy. If they do, mark what they share with ",
-              spell(Option::SourceMask),
-              " and ",
-              spell(Option::TargetMask),
-              ", or give ",
-              spell(Option::InitialTransform),
-              ".");
-}
-
 /** One registration: each stage, and what it hands on to the next. */
 class Stages
 {
@@ -77,27 +62,54 @@ public:
   {
     const RegistrationModel model =
       LinearModelOf(m_Options) == LinearModel::Affine ? RegistrationModel::Affine : RegistrationModel::Rigid;
-    const std::optional<Start> fromTransport = m_Transport ? m_Transport->linear : std::nullopt;
-    m_LinearStage.emplace(m_Workers, m_Finest, model);
-    m_Linear = FitsLinearMap() ? m_LinearStage->Fit(m_Options, fromTransport, m_Monitor.Observer())
-                               : m_LinearStage->Given(m_Options);
+    m_Pose = FindPose(m_Workers,
+                      m_Finest,
+                      m_Options,
+                      model,
+                      !FitsLinearMap(),
+                      m_Transport ? m_Transport->linear : std::nullopt,
+                      m_Monitor.Observer());
+    AffineMap & linear = m_Pose.start.map;
     if (FitsLinearMap() && m_Options.symmetric)
     {
-      m_Linear = FitSymmetrically(m_Workers, m_Finest, m_Options, m_Linear, fromTransport, model, m_Monitor.Observer());
+      linear = FitHalfway(m_Workers, m_Finest, linear, model, m_Monitor.Observer());
     }
-    m_Domain = m_Options.symmetric ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, m_Linear.map)
-                                   : VirtualDomain{ m_Finest.fixed.geometry, m_Linear.map };
-    m_Diagnostics.start = m_Linear.name;
+    m_Domain = m_Options.symmetric ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, linear)
+                                   : VirtualDomain{ m_Finest.fixed.geometry, linear };
+    m_Diagnostics.start = m_Pose.start.name;
     m_Diagnostics.linear = LinearModelOf(m_Options);
-    m_Diagnostics.contrast = m_Options.contrast;
-    if (m_Options.contrast == Contrast::Auto)
+    m_Diagnostics.missingTissue = m_Pose.missingTissue;
+    if (m_Pose.discardedGiven)
     {
-      m_Diagnostics.contrast = m_Options.conserveMass || HaveSameContrast(m_Workers, m_Finest, m_Domain)
-                                 ? Contrast::Similar
-                                 : Contrast::Different;
+      const Speller & spell = m_Workers.GetSpeller();
+      m_Diagnostics.warnings.push_back({ WarningKind::StartDiscarded,
+                                         Text("The pose of ",
+                                              spell(Option::InitialTransform),
+                                              " fits much worse than that of the headers, which was used instead. "
+                                              "Check its direction, or insist on it with ",
+                                              spell(Option::Alignment, "none"),
+                                              ".") });
     }
-    m_Constraints = ReadConstraints(m_Workers, m_Images, m_Options, m_Linear.map);
     m_Workers.Report({ Monitor::ProgressAfterLinear });
+  }
+
+  void
+  MatchIntensities()
+  {
+    const ContrastFinding found = CompareContrasts(m_Workers, m_Finest, m_Domain);
+    const Contrast        implied = m_Options.conserveMass ? Contrast::Similar : found.contrast;
+    m_Diagnostics.contrast = m_Options.contrast == Contrast::Auto ? implied : m_Options.contrast;
+    if (m_Diagnostics.contrast == Contrast::Identical)
+    {
+      const auto times = [](double factor) { return [factor](float value) { return factor * value; }; };
+      m_Finest.fixed.values = Mapped(m_Workers, times(std::sqrt(found.gain)), m_Finest.fixed.values);
+      m_Finest.moving.values = Mapped(m_Workers, times(1 / std::sqrt(found.gain)), m_Finest.moving.values);
+    }
+    else if (found.shaded && !m_Options.conserveMass)
+    {
+      RemoveShading(m_Workers, m_Finest.fixed);
+      RemoveShading(m_Workers, m_Finest.moving);
+    }
   }
 
   void
@@ -106,23 +118,21 @@ public:
     Deformation deformation;
     if (m_Options.model == RegistrationModel::Deformable)
     {
+      m_Constraints = ReadConstraints(m_Workers, m_Images, m_Options, m_Pose.start.map);
+      m_Guidance = ReadGuidance(m_Workers, m_Images, m_Domain, m_Diagnostics.warnings);
       const DeformableProblem problem = Problem();
       const DeformableMonitor monitor = m_Monitor.ForDeformation(m_Workers);
       deformation = m_Options.longitudinal || m_Options.conserveMass
                       ? DeformByEnergy(m_Workers, problem, monitor)
                       : DeformByDemons(m_Workers, problem, m_Projection, monitor);
-      m_Diagnostics.start = deformation.start > 0 ? "transport" : m_Linear.name;
+      m_Diagnostics.start = deformation.start > 0 ? "transport" : m_Pose.start.name;
     }
     if (!m_Options.symmetric)
     {
       m_Field = std::move(deformation.fields.moving);
       return;
     }
-    m_Halfway.emplace(m_Workers,
-                      m_Domain,
-                      std::move(deformation.fields),
-                      m_Images,
-                      m_Options.conserveMass ? WarpMode::Mass : WarpMode::Intensity);
+    m_Halfway.emplace(m_Workers, m_Domain, std::move(deformation.fields), m_Images, m_Options);
     m_Field = m_Halfway->toFixed.IsLinear() ? DisplacementField{}
                                             : m_Halfway->Joined(m_Workers, AsStored(m_Images.fixed.geometry));
   }
@@ -143,50 +153,58 @@ public:
   void
   Assess()
   {
+    Assessment        assessment(m_Workers, m_Finest, m_Options.conserveMass);
     const AffineMap   before = m_Options.initialTransform.value_or(AffineMap{});
     DisplacementField given;
     if (m_Images.initialField)
     {
       given = Beyond(*m_Images.initialField, before)(AsStored(m_Images.fixed.geometry));
     }
-    Evidence evidence = GatherEvidence(m_Workers, m_Finest, before, given, m_Linear, m_Field, m_Options.conserveMass);
-    if (!IsEmpty(given) && !IsEmpty(m_Field) && !m_Constraints && evidence.similarityAfter < evidence.similarityBefore)
+    m_Diagnostics.similarityBefore = assessment.Compare(before, given).Similarity();
+    m_Diagnostics.similarityLinear = assessment.Compare(m_Pose.start.map).Similarity();
+    // A field that was given stands if it is still the better one, unless more than the images was asked for.
+    if (!IsEmpty(given) && !IsEmpty(m_Field) && !m_Constraints && m_Guidance.IsEmpty())
     {
-      // The field that was given stands, if it is still the better one without its folds.
-      DisplacementField kept = Regridded(m_Workers, given, given[0].Size());
-      RemoveFolds(m_Workers, DenseMap::LeastCorner, kept);
-      const Start    unmoved{ m_Linear.name, before, m_Linear.given };
-      const Evidence ofKept = GatherEvidence(m_Workers, m_Finest, before, given, unmoved, kept, m_Options.conserveMass);
-      if (ofKept.similarityAfter > evidence.similarityAfter)
+      RemoveFolds(m_Workers, DenseMap::LeastCorner, given);
+      if (assessment.Compare(before, given).Similarity() > assessment.Compare(m_Pose.start.map, m_Field).Similarity())
       {
-        std::tie(evidence, m_Linear, m_Field) = std::tuple(ofKept, unmoved, std::move(kept));
+        m_Field = std::move(given);
       }
     }
-    m_Diagnostics.similarityBefore = evidence.similarityBefore;
-    m_Diagnostics.similarityAfter = evidence.similarityAfter;
-    if (const auto mismatch =
-          FindMismatch(evidence, [this] { return m_LinearStage->LeadOverOtherPoses(m_Linear.map); }))
+    Evidence evidence{ m_Pose.evidence };
+    if (m_Options.conserveMass)
+    {
+      evidence.similarityUnweighted = assessment.Compare(m_Pose.start.map, m_Field, /*weighted=*/false).Similarity();
+    }
+    const Agreement after = assessment.Compare(m_Pose.start.map, m_Field);
+    m_Diagnostics.similarityAfter = evidence.similarity = after.Similarity();
+    m_SimilarityMap = assessment.SimilarityMap();
+    std::tie(evidence.leastCovered, evidence.mostCovered) = assessment.Covered(after, m_Pose.start.map);
+    evidence.searched = !m_Pose.start.given;
+    evidence.sliceInVolume = CountLongAxes(m_Finest.fixed.geometry) != CountLongAxes(m_Finest.moving.geometry);
+    evidence.restriction = RestrictionOfSearch(m_Options);
+
+    const Verdict verdict = JudgeMatch(evidence, m_Workers.GetSpeller());
+    m_Diagnostics.warnings.insert(m_Diagnostics.warnings.end(), verdict.doubts.begin(), verdict.doubts.end());
+    if (verdict.mismatch)
     {
       m_Diagnostics.outcome = Outcome::NoMatch;
       m_Diagnostics.message = Text("The registration did not converge to a match between ",
                                    m_Images.fixed.name,
                                    " and ",
                                    m_Images.moving.name,
-                                   ": ",
-                                   *mismatch,
                                    " (similarity ",
-                                   evidence.similarityAfter,
-                                   "). ",
-                                   RemedyForMismatch(m_Options, m_Workers.GetSpeller()));
+                                   evidence.similarity,
+                                   "): ",
+                                   *verdict.mismatch);
     }
   }
 
   ImageRegistration
   Finish()
   {
-    m_LinearStage.reset();
     m_Finest = {};
-    DenseMap       map(m_Workers, m_Images.fixed.geometry, m_Linear.map, std::move(m_Field));
+    DenseMap       map(m_Workers, m_Images.fixed.geometry, m_Pose.start.map, std::move(m_Field));
     const Extremes jacobian = map.ExtremesOfJacobian(m_Workers);
     m_Diagnostics.minimumJacobian = jacobian.least;
     m_Diagnostics.maximumJacobian = jacobian.most;
@@ -196,7 +214,8 @@ public:
                                                                            std::move(map),
                                                                            m_Images.moving.geometry,
                                                                            std::move(m_Transport),
-                                                                           std::move(m_Halfway) }));
+                                                                           std::move(m_Halfway),
+                                                                           std::move(m_SimilarityMap) }));
   }
 
 private:
@@ -213,6 +232,7 @@ private:
   {
     DeformableProblem problem{ m_Options, m_Finest, m_Domain, SliceThickness(m_Images), m_Diagnostics.contrast };
 
+    problem.guidance = m_Guidance.IsEmpty() ? nullptr : &m_Guidance;
     problem.constraints = m_Constraints ? &*m_Constraints : nullptr;
     if (m_Options.along)
     {
@@ -222,13 +242,15 @@ private:
     }
     if (m_Images.initialField)
     {
-      problem.fallback = Beyond(*m_Images.initialField, m_Linear.map);
+      problem.fallback = Beyond(*m_Images.initialField, m_Pose.start.map);
       problem.starts = { problem.fallback };
     }
     // A transport has a direction, so it starts a symmetric registration only where it is the model of the motion.
-    if (m_Transport && m_Transport->linear && (m_Options.conserveMass || !m_Options.symmetric))
+    // It also takes all tissue to be there.
+    if (m_Transport && m_Transport->linear && m_Pose.missingTissue == MissingTissue::None &&
+        (m_Options.conserveMass || !m_Options.symmetric))
     {
-      problem.starts.push_back(Beyond(m_Transport->field.view, m_Linear.map));
+      problem.starts.push_back(Beyond(m_Transport->field.view, m_Pose.start.map));
     }
     return problem;
   }
@@ -249,8 +271,9 @@ private:
   RegistrationDiagnostics               m_Diagnostics;
   WeightedPair                          m_Finest;
   std::optional<TransportStart>         m_Transport;
-  std::optional<LinearStage>            m_LinearStage;
-  Start                                 m_Linear;
+  Pose                                  m_Pose;
+  Guidance                              m_Guidance;
+  Grid<float>                           m_SimilarityMap;
   VirtualDomain                         m_Domain;
   std::optional<VolumeConstraints>      m_Constraints;
   std::optional<HalfwayMaps>            m_Halfway;
@@ -270,6 +293,7 @@ RegisterImages(const RegistrationImages &       images,
   stages.Prepare();
   stages.Transport();
   stages.FitLinearMap();
+  stages.MatchIntensities();
   stages.Deform();
   stages.HoldVolume();
   stages.Assess();

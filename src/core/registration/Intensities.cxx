@@ -73,6 +73,8 @@ struct Census
   std::optional<Extent> firstInfinite;
   /** An even sample of the values that count. */
   std::vector<double> sample;
+  /** And of how far they differ from the next in their row. */
+  std::vector<double> steps;
 
   Census &
   operator+=(const Census & other)
@@ -83,6 +85,7 @@ struct Census
     most = std::max(most, other.most);
     firstInfinite = firstInfinite ? firstInfinite : other.firstInfinite;
     sample.insert(sample.end(), other.sample.begin(), other.sample.end());
+    steps.insert(steps.end(), other.steps.begin(), other.steps.end());
     return *this;
   }
 };
@@ -116,12 +119,17 @@ TakeCensus(const Workers & workers, const ScanReader & reader, const Extent & si
       if (row.counted++ == sampled)
       {
         row.sample.push_back(values[x]);
+        if (x + 1 < size[0] && std::isfinite(values[x + 1]) && reader.IsInMask({ x + 1, y, z }))
+        {
+          row.steps.push_back(std::abs(values[x + 1] - values[x]));
+        }
         sampled += stride;
       }
     }
     return row;
   });
   std::sort(census.sample.begin(), census.sample.end());
+  std::sort(census.steps.begin(), census.steps.end());
   return census;
 }
 
@@ -145,6 +153,25 @@ BeforeSpikes(TIterator first, TIterator end, double low)
       return below > low && above - low > Dwarfing * (below - low);
     });
   return gap == end ? end : gap + 1;
+}
+
+/** The intensity above `low` beyond which typical tissue would seem flat. A bright object, or a coil close to one side,
+ * can put the brightest percent far beyond it. */
+template <typename TIterator>
+double
+HighestScale(const Census & census, TIterator first, TIterator end, double low)
+{
+  // The brightest percent of an ordinary scan lies within this many times its median tissue.
+  constexpr double OverTissue = 2.5;
+  // Noise of a hundredth of the scale counts as half flat, and is not to count for more.
+  constexpr double OverNoise = 100;
+  // Unlike the mean, the mean of square roots stays between the background and the tissue beside a bright object.
+  double roots = 0;
+  std::for_each(first, end, [&](double value) { roots += std::sqrt(std::max(0.0, value - low)); });
+  const auto   tissue = std::upper_bound(first, end, low + std::pow(roots / static_cast<double>(end - first), 2));
+  const double noise = census.steps.empty() ? 0 : census.steps[census.steps.size() / 2];
+  return tissue == end ? std::numeric_limits<double>::infinity()
+                       : std::max(OverTissue * (tissue[(end - tissue) / 2] - low), OverNoise * noise);
 }
 
 /** The range of the bulk of the values, so that neither a few outliers nor much background change it. */
@@ -181,6 +208,7 @@ RangeOf(const Census & census)
     range.low = low;
     range.high = at(bright, 1 - Outliers);
   }
+  range.high = std::min(range.high, range.low + HighestScale(census, first, end, range.low));
   return range;
 }
 
@@ -283,8 +311,9 @@ ReadIntensities(const Workers &                  workers,
   {
     volume.weights = Grid<float>(Layout::Natural(size));
   }
-  // Metal and hot spots are held within what float's sums of squares resolve, and faint tails never become denormal.
-  constexpr double Brightest = 3;
+  // Metal and hot spots are compressed into what float's sums of squares resolve, and faint tails never become
+  // denormal.
+  constexpr double Knee = 1.5;
   constexpr double Faintest = 1e-6;
   workers.ForRows(size, [&](Index y, Index z) {
     const double * values = reader.Row(y, z);
@@ -292,13 +321,24 @@ ReadIntensities(const Workers &                  workers,
     for (Index x = 0; x < size[0]; ++x)
     {
       const double scaled = (values[x] - range.low) / (range.high - range.low);
-      row[x] = scaled > Faintest ? static_cast<float>(asDensity ? scaled : std::min(scaled, Brightest)) : 0.0F;
+      row[x] = scaled > Faintest
+                 ? static_cast<float>(asDensity || scaled < Knee ? scaled : Knee + std::log1p(scaled - Knee))
+                 : 0.0F;
     }
     for (Index x = 0; !volume.weights.IsEmpty() && x < size[0]; ++x)
     {
       volume.weights(x, y, z) = values[x] >= range.padding && reader.IsInMask({ x, y, z }) ? 1.0F : 0.0F;
     }
   });
+  // Nothing that does not count may show, but an image that is its own mask has nothing else: its outline stays.
+  if (census.most > census.least)
+  {
+    FillUnweighted(workers, volume);
+  }
+  else if (!volume.weights.IsEmpty())
+  {
+    volume.values = Mapped(workers, std::multiplies<>(), volume.values, volume.weights);
+  }
   return volume;
 }
 } // namespace mongeampere

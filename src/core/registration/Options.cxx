@@ -46,6 +46,24 @@ LinearModelOf(const ImageRegistrationOptions & options)
   return options.conserveMass ? LinearModel::None : LinearModel::Affine;
 }
 
+std::optional<Option>
+RestrictionOfSearch(const ImageRegistrationOptions & options)
+{
+  if (options.along)
+  {
+    return Option::Along;
+  }
+  if (LinearModelOf(options) == LinearModel::None)
+  {
+    return Option::Linear;
+  }
+  if (options.initialTransform)
+  {
+    return Option::InitialTransform;
+  }
+  return options.alignment == Alignment::Auto ? std::nullopt : std::optional(Option::Alignment);
+}
+
 TransportOptions
 TransportOptionsOf(const ImageRegistrationOptions & options)
 {
@@ -105,6 +123,24 @@ RequireCompatible(const RegistrationImages & images, const ImageRegistrationOpti
     RefuseTogether(options.along.has_value(), spell(Option::Along), mask, NeedsAllAxes);
     RefuseTogether(
       range && (range->lower > 1 || range->upper < 1), mask, spell(Option::JacobianRange), " that excludes 1");
+  }
+  for (const auto & [given, option] : { std::pair(!images.channels.empty(), Option::Channel),
+                                        std::pair(images.labels.has_value(), Option::Labels),
+                                        std::pair(images.landmarks.has_value(), Option::Landmarks) })
+  {
+    if (given)
+    {
+      RefuseTogether(
+        options.model != RegistrationModel::Deformable, spell(option), SpellModel(options, spell), NeedsDeformation);
+      RefuseTogether(options.longitudinal || options.conserveMass,
+                     spell(option),
+                     spell(options.longitudinal ? Option::Longitudinal : Option::ConserveMass),
+                     ", which weighs one pair of images against its noise");
+      RefuseTogether(options.symmetric && option == Option::Landmarks,
+                     spell(option),
+                     spell(Option::Symmetric),
+                     ", since they pull from the fixed image's side");
+    }
   }
   if (images.initialField)
   {

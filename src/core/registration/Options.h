@@ -15,6 +15,10 @@ LinearModelOf(const ImageRegistrationOptions & options);
 void
 RequireCompatible(const RegistrationImages & images, const ImageRegistrationOptions & options, const Speller & spell);
 
+/** The option that keeps the search from choosing the pose, if any. */
+std::optional<Option>
+RestrictionOfSearch(const ImageRegistrationOptions & options);
+
 /** The settings of the transport start, as the transport takes them. */
 TransportOptions
 TransportOptionsOf(const ImageRegistrationOptions & options);

@@ -13,12 +13,17 @@ namespace
 void
 RequireRegistrable(const RegistrationImages & images)
 {
-  for (const auto & image : { std::optional(images.fixed),
-                              std::optional(images.moving),
-                              images.fixedMask,
-                              images.movingMask,
-                              images.initialField,
-                              images.incompressible })
+  std::vector<std::optional<ImageView>> all{ images.fixed,      images.moving,       images.fixedMask,
+                                             images.movingMask, images.initialField, images.incompressible };
+  for (const std::array<ImageView, 2> & pair : images.channels)
+  {
+    all.insert(all.end(), pair.begin(), pair.end());
+  }
+  if (images.labels)
+  {
+    all.insert(all.end(), images.labels->begin(), images.labels->end());
+  }
+  for (const std::optional<ImageView> & image : all)
   {
     if (image)
     {

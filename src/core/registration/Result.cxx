@@ -107,4 +107,19 @@ ImageRegistration::WriteHalfway(OutputBuffer output, const Execution & execution
   }
   m_State->halfway->WriteMean(output, execution);
 }
+
+void
+ImageRegistration::WriteSimilarityMap(OutputBuffer output, const Execution & execution) const
+{
+  constexpr Index   Linear = 2;
+  const Workers     workers(execution);
+  const Grid<float> map = Regridded(workers, m_State->similarityMap, AsStored(GetFixedGrid()).size, Linear);
+  const Extent &    size = map.Size();
+  workers.ForRows(size, [&](Index y, Index z) {
+    double * values = ScratchRow(size[0]);
+    std::transform(
+      map.Row(y, z), map.Row(y, z) + size[0], values, [](float value) { return std::clamp(value, 0.0F, 1.0F); });
+    WritePixels(output, OffsetOf(size, { 0, y, z }), size[0], values);
+  });
+}
 } // namespace mongeampere

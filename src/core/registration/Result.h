@@ -15,6 +15,8 @@ struct ImageRegistration::State
   std::optional<TransportStart> transport;
   /** If the registration was symmetric. */
   std::optional<HalfwayMaps> halfway;
+  /** On a coarser grid. */
+  Grid<float> similarityMap;
 };
 } // namespace mongeampere
 

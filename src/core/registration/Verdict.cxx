@@ -1,94 +1,151 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Verdict.h"
 
-#include "registration/metric/PairComparison.h"
-
-#include <tuple>
 
 namespace mongeampere
 {
-Evidence
-GatherEvidence(const Workers &           workers,
-               const WeightedPair &      finest,
-               const AffineMap &         before,
-               const DisplacementField & fieldBefore,
-               const Start &             linear,
-               const DisplacementField & field,
-               bool                      conserveMass)
+namespace
 {
-  // Fine enough that only true detail agrees, and coarse enough that noise averages out.
-  const Geometry & grid = finest.fixed.geometry;
-  const double     voxelsPerSide = CountLongAxes(grid) < 3 ? 128 : 64;
-  // Counts are so noisy that their own grid shows little else.
-  const double       finestSpacing = MeanSpacing(grid) * (conserveMass ? 2 : 1);
-  const double       side = std::min(MeanSide(grid), MeanSide(finest.moving.geometry));
-  const WeightedPair pair =
-    AtSpacing(workers, finest.fixed, finest.moving, std::max(finestSpacing, side / voxelsPerSide));
-  const Geometry & judged = pair.fixed.geometry;
-  PairComparison   comparison(workers, pair.fixed, pair.moving, judged);
-  const auto       compare = [&](const AffineMap & map, const DisplacementField & fine) {
-    return comparison.Compare({ judged, map }, { Regridded(workers, fine, judged.size) }, conserveMass);
-  };
+/** Unrelated organs reach up to 0.69 when deformed. */
+constexpr double Convincing = 0.72;
+/** Something in a large image resembles any that shows less than this share of it, so that takes more. */
+constexpr double SmallPart = 0.05;
+constexpr double ConvincingForSmallPart = 0.8;
+/** Counts are noisy, and unrelated densities reach 0.51. */
+constexpr double ConvincingForMass = 0.6;
+/** The Jacobian's weight can draw any shape on a flat image, which then matches this little without it. */
+constexpr double LeastUnweighted = 0.2;
+/** Among the poses of unrelated organs, the best leads by up to 0.1. */
+constexpr double TellingLead = 0.12;
+/** Fits of one pose from different starts differ by less than half of this. */
+constexpr double Difference = 0.06;
 
-  Evidence evidence;
-  evidence.similarityBefore = compare(before, fieldBefore).Similarity();
-  const Agreement ofLinear = compare(linear.map, {});
-  const Agreement after = IsEmpty(field) ? ofLinear : compare(linear.map, field);
-  evidence.similarityOfLinear = ofLinear.Similarity();
-  evidence.similarityAfter = after.Similarity();
-
-  const double growth = Determinant(linear.map.matrix);
-  const auto   share = [&](double covered, const WeightedImage & volume) {
-    return covered > 0 ? covered / StructureOf(workers, volume, judged) : 0;
-  };
-  std::tie(evidence.leastCovered, evidence.mostCovered) =
-    std::minmax({ share(after.fixed, pair.fixed), share(after.moving * growth, pair.moving) });
-  evidence.rescaling = std::max(growth / Determinant(before.matrix), Determinant(before.matrix) / growth);
-  evidence.searched = !linear.given;
-  return evidence;
+/** Once deformed, if that was needed to tell. */
+double
+LeadOf(const PoseEvidence & pose)
+{
+  return pose.ownDeformed > 0 ? pose.ownDeformed - std::max(pose.otherDeformed, LeastOfChance)
+                              : pose.own - std::max(pose.other, LeastOfChance);
 }
 
-std::optional<std::string>
-FindMismatch(const Evidence & evidence, const std::function<double()> & leadOverOtherPoses)
+bool
+HasBetterPose(const PoseEvidence & pose)
 {
-  // Unrelated organs reach about 0.6 when deformed, and 0.3 under a linear map.
-  constexpr double Convincing = 0.7;
-  constexpr double ConvincingWhenLinear = 0.45;
-  constexpr double ConvincingWhenGiven = 0.33;
-  constexpr double LeastSimilarity = 0.22;
-  constexpr double LeastOverlap = 0.05;
-  constexpr double MostRescaling = 2.5;
-  constexpr double LeastLead = 1.2;
-  // Something in a large image resembles any small one.
-  constexpr double SmallPart = 0.05;
-  constexpr double ConvincingForSmallPart = 0.8;
+  return pose.other > pose.own + Difference && pose.otherDeformed > pose.ownDeformed + Difference;
+}
 
-  const bool foundSmallPart = evidence.searched && evidence.leastCovered < SmallPart;
-  if (!(evidence.similarityAfter >= LeastSimilarity))
+bool
+IsMirrored(const PoseEvidence & pose)
+{
+  return pose.mirrored > std::max(pose.own, pose.other) + Difference && pose.mirrored > 2 * LeastOfChance;
+}
+
+constexpr const char * MendMirror =
+  "An axis of one header is probably flipped: check left and right, and mend that header.";
+
+std::string
+LetSearch(const Evidence & evidence, const Speller & spell)
+{
+  if (evidence.restriction == Option::Linear)
   {
-    return "they have next to nothing in common";
+    return "Give " + spell(Option::Linear, "rigid") + " to search all poses.";
   }
-  if (!(evidence.mostCovered >= LeastOverlap))
+  return evidence.restriction ? "Leave out " + spell(*evidence.restriction) + " to search all poses."
+                              : "Give a rough pose as " + spell(Option::InitialTransform) + ".";
+}
+
+bool
+IsMatch(const Evidence & evidence)
+{
+  if (!(evidence.mostCovered >= SmallPart))
   {
-    return "they hardly overlap";
+    return false;
   }
-  if (evidence.similarityAfter >= (foundSmallPart ? ConvincingForSmallPart : Convincing))
+  if (evidence.similarityUnweighted)
   {
-    return std::nullopt;
+    return evidence.similarity >= ConvincingForMass && *evidence.similarityUnweighted >= LeastUnweighted;
   }
-  if (foundSmallPart)
+  if (evidence.searched && evidence.leastCovered < SmallPart)
   {
-    return "one only resembles a small part of the other";
+    return evidence.similarity >= ConvincingForSmallPart;
   }
-  if (evidence.rescaling > MostRescaling)
+  return evidence.similarity >= Convincing || (evidence.similarity > 0 && LeadOf(evidence.pose) >= TellingLead);
+}
+
+/** The likeliest cause of a mismatch, with its remedy. */
+std::string
+Explain(const Evidence & evidence, const Speller & spell)
+{
+  const std::string check = "Check that they show the same anatomy. ";
+  if (IsMirrored(evidence.pose))
   {
-    return Text("they resemble each other only if volumes change ", evidence.rescaling, " times");
+    return Text("one fits the other's mirror image better. ", MendMirror);
   }
-  if (evidence.similarityOfLinear >= (evidence.searched ? ConvincingWhenLinear : ConvincingWhenGiven) ||
-      leadOverOtherPoses() >= LeastLead)
+  if (HasBetterPose(evidence.pose))
   {
-    return std::nullopt;
+    return "a quite different pose fits better. " + LetSearch(evidence, spell);
   }
-  return "quite different poses fit about as well";
+  if (!(evidence.mostCovered >= SmallPart))
+  {
+    return "they hardly overlap. " + check + LetSearch(evidence, spell);
+  }
+  if (evidence.sliceInVolume)
+  {
+    return "a single slice does not fix its pose in the volume. " + check +
+           "Give several slices, or the slice's place as " + spell(Option::InitialTransform) + ".";
+  }
+  if (evidence.searched && evidence.leastCovered < SmallPart)
+  {
+    return "one only resembles a small part of the other. " + check +
+           "If they do, crop the larger, or give the place as " + spell(Option::InitialTransform) + ".";
+  }
+  if (evidence.similarityUnweighted)
+  {
+    return "no smooth motion carries the one's mass to the other's. " + check + "If they do, leave out " +
+           spell(Option::ConserveMass) + ", or give " + spell(Option::Linear, "rigid") + " if the subject has turned.";
+  }
+  return "quite different poses fit about as well. " + check + "If they do, mark what they share with " +
+         spell(Option::SourceMask) + " and " + spell(Option::TargetMask) + ". " + LetSearch(evidence, spell);
+}
+} // namespace
+
+Verdict
+JudgeMatch(const Evidence & evidence, const Speller & spell)
+{
+  if (!IsMatch(evidence))
+  {
+    return { Explain(evidence, spell) };
+  }
+  const PoseEvidence & pose = evidence.pose;
+  if (IsMirrored(pose))
+  {
+    return { {},
+             { { WarningKind::Mirrored,
+                 Text("The images fit better if one is mirrored (",
+                      pose.mirrored,
+                      " against ",
+                      pose.own,
+                      "), which the field does not do. ",
+                      MendMirror) } } };
+  }
+  if (HasBetterPose(pose))
+  {
+    return { {},
+             { { WarningKind::BetterPose,
+                 Text("A quite different pose fits better than this one (",
+                      pose.other,
+                      " against ",
+                      pose.own,
+                      "). ",
+                      LetSearch(evidence, spell)) } } };
+  }
+  if (evidence.searched && pose.ownDeformed > 0 && LeadOf(pose) < Difference / 2)
+  {
+    return { {},
+             { { WarningKind::AmbiguousPose,
+                 "A quite different pose fits about as well as this one. Check the result. " +
+                   LetSearch(evidence, spell) } } };
+  }
+  return {};
 }
 } // namespace mongeampere

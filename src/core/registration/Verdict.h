@@ -2,40 +2,39 @@
 #ifndef MongeAmpere_Verdict_h
 #define MongeAmpere_Verdict_h
 
-#include "field/DisplacementField.h"
-#include "registration/linear/Starts.h"
+#include "base/Text.h"
+#include "registration/Pose.h"
 
 namespace mongeampere
 {
-/** What is known of a finished registration. Similarities are those of Agreement, all on one grid. */
+/** What is known of a finished registration. */
 struct Evidence
 {
-  double similarityBefore{ 0 };
-  double similarityOfLinear{ 0 };
-  double similarityAfter{ 0 };
+  PoseEvidence pose{};
+  /** As an Assessment gives it. Where mass is conserved, also without the Jacobian's weight. */
+  double                similarity{ 0 };
+  std::optional<double> similarityUnweighted{};
   /** The share of each image's structure that the other covers: the smaller share, and the larger. */
   double leastCovered{ 0 };
   double mostCovered{ 0 };
-  /** By how much the linear stage changed volumes, as a factor of at least 1. */
-  double rescaling{ 1 };
   /** Whether the place was searched for, rather than given by the header or the caller. */
   bool searched{ false };
+  bool sliceInVolume{ false };
+  /** The option that kept the search from choosing the pose, if any. */
+  std::optional<Option> restriction{};
 };
 
-/** Compares the images as they were placed at first, and under the result. The fields may be empty. Where mass is
- * conserved, the moving image is weighted by the Jacobian. */
-Evidence
-GatherEvidence(const Workers &           workers,
-               const WeightedPair &      finest,
-               const AffineMap &         before,
-               const DisplacementField & fieldBefore,
-               const Start &             linear,
-               const DisplacementField & field,
-               bool                      conserveMass);
+struct Verdict
+{
+  /** Why the images are not in correspondence, and what to do. Nothing if they are. */
+  std::optional<std::string> mismatch{};
+  std::vector<Warning>       doubts{};
+};
 
-/** Why the images are not in correspondence, or nothing if they are. Only a doubtful case calls leadOverOtherPoses. */
-std::optional<std::string>
-FindMismatch(const Evidence & evidence, const std::function<double()> & leadOverOtherPoses);
+/** A similarity says little by itself, since its level depends on contrast and noise. So a result is a match if it is
+ * beyond what unrelated anatomy can reach, or if its pose stands out from what other poses of the same images reach. */
+Verdict
+JudgeMatch(const Evidence & evidence, const Speller & spell);
 } // namespace mongeampere
 
 #endif

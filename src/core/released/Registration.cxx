@@ -71,7 +71,8 @@ RefineField(const ImageView & fixed,
   const WeightedPair       finest = PreparePair(workers, images, {}, warnings);
   const VirtualDomain      domain{ finest.fixed.geometry };
   const FieldSource        start = [&](const Geometry & grid) { return ResidualField(workers, field, {}, grid); };
-  const Contrast contrast = HaveSameContrast(workers, finest, domain) ? Contrast::Similar : Contrast::Different;
+  const Contrast           contrast =
+    CompareContrasts(workers, finest, domain).contrast == Contrast::Different ? Contrast::Different : Contrast::Similar;
   const DeformableMonitor monitor{ [] {}, [&](double, double share) { workers.Report({ share }); } };
   Deformation             deformation = DeformByDemons(
     workers, { {}, finest, domain, SliceThickness(images), contrast, { start } }, { workers, execution }, monitor);

@@ -7,38 +7,76 @@ namespace mongeampere::test
 {
 namespace
 {
-/** The reason for a mismatch, or "". */
+/** The mismatch, or else the doubts, of a searched result whose pose stands out, after a change. */
 std::string
-VerdictOn(const std::function<void(Evidence &)> & change, double lead = 1)
+VerdictOn(const std::function<void(Evidence &)> & change)
 {
-  Evidence evidence;
-  evidence.similarityOfLinear = 0.3;
-  evidence.similarityAfter = 0.6;
+  Evidence evidence{ { /*own=*/0.5, /*other=*/0.35, /*mirrored=*/0.5, /*ownDeformed=*/0.65, /*otherDeformed=*/0.4 },
+                     0.3 };
   evidence.leastCovered = evidence.mostCovered = 1;
   evidence.searched = true;
   change(evidence);
-  return FindMismatch(evidence, [lead] { return lead; }).value_or("");
+  const Verdict verdict = JudgeMatch(evidence, Speller());
+  std::string   text = verdict.mismatch ? "mismatch: " + *verdict.mismatch : "";
+  for (const Warning & doubt : verdict.doubts)
+  {
+    text += ToString(doubt.kind);
+  }
+  return text;
 }
 
-TEST(Verdict, AModestMatchMustStandOutFromOtherPoses)
+TEST(Verdict, ALowSimilarityPassesIfItsPoseStandsOutAndAHighOneByItself)
 {
-  const auto asItIs = [](Evidence &) {};
-  EXPECT_EQ(VerdictOn(asItIs, 2), "");
-  EXPECT_NE(VerdictOn(asItIs, 1).find("different poses"), std::string::npos);
-  EXPECT_NE(VerdictOn(asItIs, std::nan("")), "");
-  EXPECT_EQ(VerdictOn([](Evidence & evidence) { evidence.similarityAfter = 0.9; }), "");
+  EXPECT_EQ(VerdictOn([](Evidence &) {}), "");
+  EXPECT_EQ(VerdictOn([](Evidence & evidence) {
+              evidence.pose.otherDeformed = 0.6;
+              evidence.similarity = 0.9;
+            }),
+            "");
 }
 
-TEST(Verdict, NamesWhatIsWrong)
+TEST(Verdict, NamesTheCauseOfAMismatchAndItsRemedy)
 {
   const auto expect = [](const std::string & words, const std::function<void(Evidence &)> & change) {
-    EXPECT_NE(VerdictOn(change, 2).find(words), std::string::npos) << words;
+    const std::string verdict = VerdictOn(change);
+    EXPECT_EQ(verdict.rfind("mismatch", 0), 0U) << words;
+    EXPECT_NE(verdict.find(words), std::string::npos) << verdict;
   };
-  expect("nothing in common", [](Evidence & evidence) { evidence.similarityAfter = 0.05; });
-  expect("nothing in common", [](Evidence & evidence) { evidence.similarityAfter = std::nan(""); });
+  expect("about as well", [](Evidence & evidence) { evidence.pose.otherDeformed = 0.6; });
+  expect("about as well", [](Evidence & evidence) { evidence.pose = { 0.3, 0, 0, 0.3, 0 }; });
+  expect("same anatomy", [](Evidence & evidence) { evidence.similarity = std::nan(""); });
+  expect("same anatomy", [](Evidence & evidence) { evidence.pose = { std::nan("") }; });
   expect("hardly overlap", [](Evidence & evidence) { evidence.leastCovered = evidence.mostCovered = 0.01; });
-  expect("small part", [](Evidence & evidence) { evidence.leastCovered = 0.01; });
-  expect("volumes change", [](Evidence & evidence) { evidence.rescaling = 6; });
+  expect("crop the larger", [](Evidence & evidence) { evidence.leastCovered = 0.01; });
+  expect("single slice", [](Evidence & evidence) {
+    evidence.leastCovered = 0.01;
+    evidence.sliceInVolume = true;
+  });
+  expect("mirror", [](Evidence & evidence) { evidence.pose = { 0.3, 0.3, 0.9, 0.4, 0.4 }; });
+  expect("fits better. Leave out alignment", [](Evidence & evidence) {
+    evidence.pose = { 0.3, 0.8, 0.3, 0.4, 0.9 };
+    evidence.restriction = Option::Alignment;
+  });
+  expect("mass", [](Evidence & evidence) {
+    evidence.similarity = 0.9;
+    evidence.similarityUnweighted = 0.05;
+  });
+}
+
+TEST(Verdict, DoubtsAMatchThatAnotherPoseOrAMirrorImageRivals)
+{
+  const auto doubtOn = [](const PoseEvidence & pose, bool searched) {
+    return VerdictOn([&](Evidence & evidence) {
+      evidence.pose = pose;
+      evidence.similarity = 0.75;
+      evidence.searched = searched;
+    });
+  };
+  EXPECT_EQ(doubtOn({ 0.4, 0.7, 0.4, 0.5, 0.8 }, false), "better_pose");
+  EXPECT_EQ(doubtOn({ 0.8, 0.3, 1 }, false), "mirrored");
+  EXPECT_EQ(doubtOn({ 0.6, 0.6, 0.6, 0.7, 0.7 }, true), "ambiguous_pose");
+  // A symmetric object stays where its header puts it.
+  EXPECT_EQ(doubtOn({ 0.6, 0.6, 0.6, 0.7, 0.7 }, false), "");
 }
 } // namespace
 } // namespace mongeampere::test

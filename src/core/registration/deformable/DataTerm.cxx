@@ -2,7 +2,6 @@
 #include "registration/deformable/DataTerm.h"
 
 #include "base/Sums.h"
-#include "image/Transfer.h"
 #include "registration/metric/PairSampler.h"
 #include "registration/metric/SquaredDifference.h"
 
@@ -121,20 +120,12 @@ DataTerm::Freeze()
     m_Moving.gain /= factor;
 
     // The variance of counts is their mean. The floor is a twentieth of the bright tissue.
-    constexpr double Floor = 0.05;
-    constexpr double Sigma = 1;
-    const Layout &   layout = m_Weights.GetLayout();
-    Grid<float> &    mean = m_Scratch[1];
-    m_Workers.ForSlots(layout, [&, sum = m_Scratch[0].Data()](Index slot) {
-      sum[slot] =
-        static_cast<float>(0.5 * (factor * m_Fixed.weighted.Data()[slot] + m_Moving.weighted.Data()[slot] / factor));
-    });
-    MakeTransfer<float>(layout, layout, [](Index voxels, Index) {
-      return cells::Gaussian(voxels, Sigma);
-    }).Assign(m_Workers, m_Scratch[0], mean);
-    m_Workers.ForSlots(layout, [&, weights = m_Weights.Data()](Index slot) {
-      weights[slot] /= std::max(0.0F, mean.Data()[slot]) + static_cast<float>(Floor);
-    });
+    constexpr double  Floor = 0.05;
+    constexpr double  Sigma = 1;
+    const auto        meanOf = [factor](float fixed, float moving) { return (factor * fixed + moving / factor) / 2; };
+    const Grid<float> mean = Smoothed(m_Workers, Mapped(m_Workers, meanOf, m_Fixed.weighted, m_Moving.weighted), Sigma);
+    m_Weights = Mapped(
+      m_Workers, [](float weight, float counts) { return weight / (std::max(0.0F, counts) + Floor); }, m_Weights, mean);
   }
   if (m_Fixed.share == 0)
   {

@@ -4,6 +4,7 @@
 
 #include "MongeAmpereImageRegistration.h"
 #include "registration/deformable/VolumeConstraints.h"
+#include "registration/metric/Guidance.h"
 
 namespace mongeampere
 {
@@ -26,7 +27,8 @@ struct DeformableProblem
   Vector                    freeAxes{ 1, 1, 1 };
   const VolumeConstraints * constraints{ nullptr };
   /** What takes over at any level where the coarser ones have done worse. By default, no motion. */
-  FieldSource fallback{};
+  FieldSource      fallback{};
+  const Guidance * guidance{ nullptr };
 };
 
 struct Deformation

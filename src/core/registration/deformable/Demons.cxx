@@ -2,6 +2,7 @@
 #include "registration/deformable/Demons.h"
 
 #include "field/FoldSmoothing.h"
+#include "registration/deformable/DemonsMetric.h"
 #include "registration/deformable/DemonsUpdate.h"
 #include "registration/deformable/Regulariser.h"
 #include "registration/metric/PairComparison.h"
@@ -17,21 +18,17 @@ struct DemonsSettings
   Regulariser  regulariser;
   /** Added to the radius of the correlation's window on the finest level, where noise has not been averaged out. */
   Index finestWidening;
-  /** Whether bright may correspond to dark. */
-  bool eitherSign;
 };
 
 /** The best overlap of labels on brains of two people at which the field is no rougher than other tools'. */
 constexpr DemonsSettings ForOneContrast{ { /*sigma=*/2, /*gain=*/4, /*damping=*/0.15, /*momentum=*/0.7 },
                                          { /*sigma=*/0.7, /*bulkModulus=*/0.12 },
-                                         /*finestWidening=*/1,
-                                         /*eitherSign=*/false };
+                                         /*finestWidening=*/1 };
 
 /** Each contrast shows edges that the other lacks, which a supple deformation would pull onto their neighbours. */
 constexpr DemonsSettings ForTwoContrasts{ { /*sigma=*/4, /*gain=*/3, /*damping=*/0.1, /*momentum=*/0 },
                                           { /*sigma=*/1.2, /*bulkModulus=*/0.2 },
-                                          /*finestWidening=*/0,
-                                          /*eitherSign=*/true };
+                                          /*finestWidening=*/0 };
 
 /** A less trusted start must reach this many times the similarity, which chance does not give it. */
 constexpr double StartMargin = 1.02;
@@ -92,17 +89,23 @@ Iterate(const Workers &                     workers,
 {
   const DemonsSettings  settings = DemonsSettingsFor(problem);
   const VirtualDomain & domain = images.domain;
-  CorrelationSettings   window = AnyContrast(domain.grid);
-  window.eitherSign = settings.eitherSign;
-  window.window = SymmetricFilter::Box(window.window.radius + (level == 0 ? settings.finestWidening : 0));
-  const double         share = domain.IsHalfway() ? 0.5 : 1;
-  const JacobianDemand demand =
+  const bool            byDifference = UsesDifference(problem.contrast, domain.grid);
+  // The difference steadies a small window against noise.
+  const Index radius =
+    AnyContrast(domain.grid).window.radius + (level == 0 && !byDifference ? settings.finestWidening : 0);
+  const double   share = domain.IsHalfway() ? 0.5 : 1;
+  JacobianDemand demand =
     problem.constraints != nullptr ? problem.constraints->DemandOn(workers, domain, fields) : JacobianDemand{};
 
+  if (byDifference && !demand.range)
+  {
+    // A difference pulls on without end where one image has more of something, so a pressure leans against that.
+    constexpr Window Moderate{ 0.25, 2.5 };
+    demand.range = Moderate;
+  }
   // The metric, the pressure and the update use these grids in turn.
   DisplacementField scratch = ZeroField(domain.grid.size);
-  LocalCorrelation  metric(workers, window, scratch);
-  PairSampler       sampler(workers, images.pair.fixed, images.pair.moving);
+  DemonsMetric      metric(workers, problem, images, level, radius, scratch);
   Forces            forces(domain.grid.size);
   const auto        step = [&](double factor, DisplacementField & field) {
     settings.update.Compose(workers, forces, factor * problem.freeAxes, field, scratch);
@@ -110,14 +113,7 @@ Iterate(const Workers &                     workers,
   };
   for (int iteration = 0; iteration < IterationsAtLevel(level); ++iteration)
   {
-    const ComparedImages compared = sampler.Sample(domain, fields);
-    const double         similarity = metric.Evaluate(compared).similarity;
-    AddForces(workers, metric, compared, { settings.update.momentum, 0, share }, forces);
-    if (domain.IsHalfway())
-    {
-      metric.Evaluate(compared.Swapped());
-      AddForces(workers, metric, compared.Swapped(), { 1, 1, -share }, forces);
-    }
+    const double similarity = metric.UpdateForces(fields, settings.update.momentum, forces);
     settings.regulariser.AddPressure(workers, fields, demand, scratch, forces);
     step(share, fields.moving);
     if (domain.IsHalfway())
@@ -130,7 +126,7 @@ Iterate(const Workers &                     workers,
   if (problem.constraints != nullptr && !domain.IsHalfway() && level > 0)
   {
     RemoveFolds(workers, LeastJacobianOfLevel, fields.moving);
-    projection.Approach(domain.grid.spacing, demand, fields.moving);
+    projection.Approach(domain.grid.spacing, problem.constraints->DemandOn(workers, domain, fields), fields.moving);
   }
 }
 } // namespace
@@ -158,7 +154,11 @@ DeformByDemons(const Workers &            workers,
     for (Deformation & rival : rivals)
     {
       rival.fields = { Regridded(workers, rival.fields.moving, size), Regridded(workers, rival.fields.fixed, size) };
-      FallBackIfBetter(workers, problem, images, rival.fields);
+      // Guidance may rightly lower the images' own similarity.
+      if (problem.guidance == nullptr)
+      {
+        FallBackIfBetter(workers, problem, images, rival.fields);
+      }
     }
     for (std::size_t start = 0; level == coarsest && start < problem.starts.size(); ++start)
     {

@@ -3,7 +3,6 @@
 
 #include "registration/linear/LinearFit.h"
 #include "registration/linear/LinearPart.h"
-#include "registration/linear/LinearStage.h"
 
 #include <tuple>
 
@@ -76,18 +75,6 @@ Unit(const Vector & vector)
   return (1 / Norm(vector)) * vector;
 }
 
-/** Whether a map moves a box about `centre` by less than a tenth of its side. */
-bool
-IsSmall(const AffineMap & map, const Vector & centre, double side)
-{
-  double farthest = Norm(map * centre - centre);
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    farthest = std::max(farthest, side / 2 * Norm(Column(map.matrix, axis) - IdentityMatrix[axis]));
-  }
-  return farthest < side / 10;
-}
-
 /** For each of the first grid's axes, the second's that runs most nearly along it. */
 std::array<int, 3>
 MatchAxes(const Matrix & first, const Matrix & second)
@@ -136,65 +123,34 @@ HalfwayDomain(const Geometry & fixed, const Geometry & moving, const AffineMap &
   return { grid, toMoving, toFixed };
 }
 
-Start
-FitSymmetrically(const Workers &              workers,
-                 WeightedPair &               finest,
-                 ImageRegistrationOptions     options,
-                 const Start &                forward,
-                 std::optional<Start>         fromTransport,
-                 RegistrationModel            model,
-                 const RegistrationObserver & observer)
+AffineMap
+FitHalfway(const Workers &              workers,
+           const WeightedPair &         finest,
+           AffineMap                    linear,
+           RegistrationModel            model,
+           const RegistrationObserver & observer)
 {
-  // More would not sharpen twelve numbers.
-  constexpr double EnoughVoxels = 5e5;
-  constexpr int    Comparisons = 30;
-
-  if (options.initialTransform)
+  // The coarse grid forgets which order the map came from. More voxels than the fine one's would not sharpen it.
+  constexpr std::array<double, 3> Voxels{ 1.5e4, 1e5, 6e5 };
+  constexpr int                   Comparisons = 40;
+  for (const double voxels : Voxels)
   {
-    options.initialTransform = Inverse(*options.initialTransform);
+    const VirtualDomain whole = HalfwayDomain(finest.fixed.geometry, finest.moving.geometry, linear);
+    const double        spacing = SpacingFor(whole.grid, std::pow(voxels, 1.0 / CountLongAxes(whole.grid)));
+    VirtualDomain       domain = whole.AtSpacing(spacing);
+    const Geometry      grid = domain.grid;
+    const WeightedPair  pair = AtSpacing(workers, finest.fixed, finest.moving, spacing);
+    Moments             ofBox{ CentreOf(grid), {} };
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      ofBox.deviations[axis] = grid.spacing[axis] * static_cast<double>(grid.size[axis]) / 4;
+    }
+    observer({ model });
+    LinearFit(workers, pair, grid, ofBox).Improve(domain, model, Comparisons, [&](double similarity) {
+      observer({ model, 0, 1, similarity });
+    });
+    linear = domain.Linear();
   }
-  if (fromTransport)
-  {
-    fromTransport->map = Inverse(fromTransport->map);
-  }
-  std::swap(finest.fixed, finest.moving);
-  Start backward = LinearStage(workers, finest, model).Fit(options, fromTransport, observer);
-  std::swap(finest.fixed, finest.moving);
-  backward.map = Inverse(backward.map);
-
-  const auto domainOf = [&](const AffineMap & map) {
-    const VirtualDomain domain = HalfwayDomain(finest.fixed.geometry, finest.moving.geometry, map);
-    const Geometry &    grid = domain.grid;
-    return domain.AtSpacing(
-      std::max(MeanSpacing(grid), MeanSide(grid) / std::pow(EnoughVoxels, 1.0 / CountLongAxes(grid))));
-  };
-  const auto pairOf = [&](const VirtualDomain & domain) {
-    return AtSpacing(workers, finest.fixed, finest.moving, MeanSpacing(domain.grid));
-  };
-
-  // Two searches that end in different poses have no useful mean, so the better one stands.
-  Start           start = backward.score > forward.score ? backward : forward;
-  const AffineMap between = Inverse(forward.map) * backward.map;
-  const Vector    centre = CentreOf(finest.fixed.geometry);
-  if (IsSmall(between, centre, MeanSide(finest.fixed.geometry)))
-  {
-    start = forward;
-    start.map = forward.map * SquareRoot(between);
-  }
-
-  VirtualDomain      domain = domainOf(start.map);
-  const Geometry     grid = domain.grid;
-  const WeightedPair pair = pairOf(domain);
-  Moments            ofBox{ CentreOf(grid), {} };
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    ofBox.deviations[axis] = grid.spacing[axis] * static_cast<double>(grid.size[axis]) / 4;
-  }
-  observer({ model });
-  LinearFit(workers, pair, grid, ofBox).Improve(domain, model, Comparisons, [&](double similarity) {
-    observer({ model, 0, 1, similarity });
-  });
-  start.map = domain.Linear();
-  return start;
+  return linear;
 }
 } // namespace mongeampere

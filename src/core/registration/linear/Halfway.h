@@ -3,7 +3,6 @@
 #define MongeAmpere_Halfway_h
 
 #include "MongeAmpereImageRegistration.h"
-#include "registration/linear/Starts.h"
 #include "registration/metric/VirtualDomain.h"
 
 namespace mongeampere
@@ -13,16 +12,13 @@ namespace mongeampere
 VirtualDomain
 HalfwayDomain(const Geometry & fixed, const Geometry & moving, const AffineMap & linear);
 
-/** Makes the linear stage's result favour neither image: runs the stage in the other order too, takes the mean of the
- * two, and refines that halfway between the images. They change places meanwhile. */
-Start
-FitSymmetrically(const Workers &              workers,
-                 WeightedPair &               finest,
-                 ImageRegistrationOptions     options,
-                 const Start &                forward,
-                 std::optional<Start>         fromTransport,
-                 RegistrationModel            model,
-                 const RegistrationObserver & observer);
+/** Fits a map again with both images moving to the halfway space, so that it favours neither. */
+AffineMap
+FitHalfway(const Workers &              workers,
+           const WeightedPair &         finest,
+           AffineMap                    linear,
+           RegistrationModel            model,
+           const RegistrationObserver & observer);
 } // namespace mongeampere
 
 #endif

@@ -242,4 +242,43 @@ LinearFit::Improve(VirtualDomain & domain, RegistrationModel model, int comparis
   }
   return agreement;
 }
+
+void
+LinearFit::Tilt(VirtualDomain & domain)
+{
+  // In voxels.
+  constexpr double LongestStep = 2;
+  constexpr double ShortestStep = 0.05;
+  constexpr int    MostRounds = 30;
+
+  const Vector           normal = Column(m_Geometry.direction, 1);
+  std::vector<AffineMap> motions{ { {}, normal } };
+  for (const int axis : { 0, 2 })
+  {
+    const Vector along = (1 / m_Moments.deviations[axis]) * Column(m_Geometry.direction, axis);
+    const Matrix turn{ normal[0] * along - along[0] * normal,
+                       normal[1] * along - along[1] * normal,
+                       normal[2] * along - along[2] * normal };
+    motions.push_back({ turn, -1 * (turn * m_Moments.centroid) });
+  }
+  double best = m_Comparison.Compare(domain).Similarity();
+  double step = LongestStep;
+  for (int round = 0; round < MostRounds && step > ShortestStep; ++round)
+  {
+    const double before = best;
+    for (const AffineMap & motion : motions)
+    {
+      for (const double side : { -1.0, 1.0 })
+      {
+        AffineMap velocity{ {}, {} };
+        AddScaled(velocity, side * step * MeanSpacing(m_Geometry), motion);
+        const VirtualDomain trial = Advanced(domain, velocity);
+        const double        similarity = m_Comparison.Compare(trial).Similarity();
+        domain = similarity > best ? trial : domain;
+        best = std::max(best, similarity);
+      }
+    }
+    step /= best > before ? 1 : 2;
+  }
+}
 } // namespace mongeampere

@@ -29,6 +29,11 @@ public:
   Agreement
   Improve(VirtualDomain & domain, RegistrationModel model, int comparisons, const IterationObserver & observer = {});
 
+  /** For a slice in a volume: improves its place across the slice and its tilt, which its own forces do not show, by
+   * trying ever shorter steps. */
+  void
+  Tilt(VirtualDomain & domain);
+
 private:
   /** The model's motions, in physical space. Each moves the fixed image's edges by about one unit of length. */
   [[nodiscard]] std::vector<AffineMap>

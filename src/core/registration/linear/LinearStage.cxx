@@ -2,6 +2,7 @@
 #include "registration/linear/LinearStage.h"
 
 #include "registration/linear/PyramidLevel.h"
+#include "registration/linear/ShiftSearch.h"
 
 namespace mongeampere
 {
@@ -51,6 +52,12 @@ Distinct(const Placement & placement, const std::vector<Start> & starts, double 
     }
   }
   return kept;
+}
+
+bool
+ScoresHigher(const Start & a, const Start & b)
+{
+  return a.score > b.score;
 }
 
 /** The first start, in order of trust, that none beats by the margin. */
@@ -117,17 +124,29 @@ LinearStage::SearchedPoses()
     std::size_t survivors;
     double      apart;
   };
-  constexpr Round Screening{ /*comparisons=*/7, /*survivors=*/24, /*apart=*/SamePose };
-  constexpr Round Refining{ /*comparisons=*/20, /*survivors=*/5, /*apart=*/0.4 };
+  constexpr Round       Screening{ /*comparisons=*/7, /*survivors=*/24, /*apart=*/SamePose };
+  constexpr Round       Refining{ /*comparisons=*/20, /*survivors=*/5, /*apart=*/0.4 };
+  constexpr std::size_t Shifts = 6;
   if (!m_SearchedPoses)
   {
     const PyramidLevel level(m_Workers, m_Finest, m_SearchSpacing);
-    std::vector<Start> starts = WideStarts(m_Placement);
+    std::vector<Start> starts;
+    for (const double scale : m_Model == RegistrationModel::Rigid ? std::vector{ 1.0 } : ScalesToSearch(m_Placement))
+    {
+      for (const std::vector<Start> & more : { CorrelatedShifts(m_Workers,
+                                                                m_Finest,
+                                                                Unturned(m_Placement, scale),
+                                                                std::max(m_FinestSpacing, m_SearchSpacing / 2),
+                                                                Shifts),
+                                               WideStarts(m_Placement, scale) })
+      {
+        starts.insert(starts.end(), more.begin(), more.end());
+      }
+    }
     for (const Round & round : { Screening, Refining })
     {
       level.Improve(starts, RegistrationModel::Rigid, round.comparisons);
-      std::stable_sort(
-        starts.begin(), starts.end(), [](const Start & a, const Start & b) { return a.score > b.score; });
+      std::stable_sort(starts.begin(), starts.end(), &ScoresHigher);
       starts = Distinct(m_Placement, starts, round.apart, round.survivors);
     }
     m_SearchedPoses = std::move(starts);
@@ -136,26 +155,21 @@ LinearStage::SearchedPoses()
 }
 
 Start
-LinearStage::Fit(const ImageRegistrationOptions & options,
-                 const std::optional<Start> &     fromTransport,
-                 const RegistrationObserver &     observer)
+LinearStage::Fit(std::vector<Start> starts, bool search, const RegistrationObserver & observer)
 {
   // More would not sharpen twelve numbers.
   constexpr Index EnoughVoxels = 200000;
 
-  std::vector<Start> starts = PlainStarts(m_Placement, options);
-  const Start        trusted = starts.front();
-  if (fromTransport)
-  {
-    starts.push_back(*fromTransport);
-  }
+
+  const Start trusted = starts.front();
+
   const auto fit = [&observer](const PyramidLevel & level, std::vector<Start> & fitted, RegistrationModel model) {
     observer({ model });
     level.Improve(fitted, model, FullFit, [&](double similarity) { observer({ model, 0, 1, similarity }); });
   };
   fit(PyramidLevel(m_Workers, m_Finest, m_SearchSpacing), starts, RegistrationModel::Rigid);
   // No score exceeds 1, so the search is in vain once the margin would take more.
-  if (options.alignment == Alignment::Auto && !options.initialTransform && BestScore(starts) * WinningMargin < 1)
+  if (search && BestScore(starts) * WinningMargin < 1)
   {
     starts.insert(starts.end(), SearchedPoses().begin(), SearchedPoses().end());
   }
@@ -191,23 +205,44 @@ LinearStage::Fit(const ImageRegistrationOptions & options,
     if (last)
     {
       Start & winner = cautious.front();
-      winner.given = winner.given && Separation(m_Placement, winner.map, trusted.map) < OtherPose;
+      winner.given = winner.given && !AreApart(winner.map, trusted.map);
       return winner;
     }
   }
 }
 
-double
-LinearStage::LeadOverOtherPoses(const AffineMap & map)
+bool
+LinearStage::AreApart(const AffineMap & first, const AffineMap & second) const
 {
-  const auto isSamePose = [&](const Start & start) { return Separation(m_Placement, map, start.map) < OtherPose; };
+  return !(Separation(m_Placement, first, second) < OtherPose);
+}
+
+PoseRivals
+LinearStage::RivalsOf(const AffineMap & map)
+{
   const PyramidLevel level(m_Workers, m_Finest, Finer(m_SearchSpacing));
-  std::vector<Start> others = SearchedPoses();
-  others.erase(std::remove_if(others.begin(), others.end(), isSamePose), others.end());
-  level.Improve(others, m_Model, FullFit);
-  others.erase(std::remove_if(others.begin(), others.end(), isSamePose), others.end());
-  std::vector<Start> own{ { {}, map } };
-  level.Improve(own, m_Model, 1);
-  return own.front().score > 0 ? own.front().score / BestScore(others) : 0;
+  const auto         bestOf = [&](std::vector<Start> starts, bool apart) {
+    const auto dropNear = [&] {
+      starts.erase(std::remove_if(starts.begin(),
+                                  starts.end(),
+                                  [&](const Start & start) { return apart && !AreApart(map, start.map); }),
+                   starts.end());
+    };
+    dropNear();
+    level.Improve(starts, m_Model, FullFit);
+    dropNear();
+    std::stable_sort(starts.begin(), starts.end(), &ScoresHigher);
+    return starts.empty() ? Start{} : starts.front();
+  };
+  PoseRivals rivals{ bestOf({ { {}, map } }, false) };
+  // No score exceeds 1, so nothing could beat such a fit by the margin.
+  if (rivals.own.score * WinningMargin < 1)
+  {
+    rivals.other = bestOf(SearchedPoses(), true);
+    std::vector<Start> mirrored = MirroredStarts(m_Placement, rivals.own.map);
+    PyramidLevel(m_Workers, m_Finest, m_SearchSpacing).Improve(mirrored, RegistrationModel::Rigid, FullFit);
+    rivals.mirrored = bestOf({ *std::min_element(mirrored.begin(), mirrored.end(), &ScoresHigher) }, false);
+  }
+  return rivals;
 }
 } // namespace mongeampere

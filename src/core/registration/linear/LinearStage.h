@@ -6,29 +6,40 @@
 
 namespace mongeampere
 {
+/** A start that is not there has the score 0. */
+struct PoseRivals
+{
+  Start own;
+  /** The best fit in a quite different pose. If the own one is right, this shows what chance reaches. */
+  Start other{};
+  Start mirrored{};
+};
+
 /** Finds the rigid or affine map between two images, which must outlive it. */
 class LinearStage
 {
 public:
   LinearStage(const Workers & workers, const WeightedPair & finest, RegistrationModel model);
 
-  /** Fits each start on a coarse grid, keeps the best, and refines it on finer ones. Returns the winner's name with
-   * the refined map. `fromTransport` is tried after the plain starts. */
-  Start
-  Fit(const ImageRegistrationOptions & options,
-      const std::optional<Start> &     fromTransport,
-      const RegistrationObserver &     observer);
-
-  /** The start that the header or the caller gives, as it is. */
-  [[nodiscard]] Start
+  /** The starts that the header or the caller gives, the more trusted first. */
+  [[nodiscard]] std::vector<Start>
   Given(const ImageRegistrationOptions & options) const
   {
-    return PlainStarts(m_Placement, options).front();
+    return PlainStarts(m_Placement, options);
   }
 
-  /** A map's score over that of the best fit in a quite different pose, which shows what chance reaches. */
-  double
-  LeadOverOtherPoses(const AffineMap & map);
+  /** Fits each start on a coarse grid, with those that the search finds if it is to `search`, keeps the best, and
+   * refines it on finer grids. Returns the winner's name with the refined map. The starts come in order of trust. */
+  Start
+  Fit(std::vector<Start> starts, bool search, const RegistrationObserver & observer);
+
+  /** Whether two maps are quite different poses. */
+  [[nodiscard]] bool
+  AreApart(const AffineMap & first, const AffineMap & second) const;
+
+  /** What a map's pose reaches beside others, all fitted on one coarse grid. */
+  PoseRivals
+  RivalsOf(const AffineMap & map);
 
 private:
   /** The best fits that the wide starts lead to. The search runs once. */

@@ -27,14 +27,16 @@ EdgeMomentsOf(const Workers & workers, const WeightedImage & volume)
 {
   // Gives a flat volume the spread of its box.
   constexpr double Faint = 1e-9;
+  // The rim of a bright object counts no more than that of tissue.
+  constexpr double Strong = 0.5;
   const Geometry & geometry = volume.geometry;
   const Extent &   size = geometry.size;
   const RawMoments sums = workers.SumRows(size, [&](Index y, Index z) {
     RawMoments row;
     for (Index x = 0; x < size[0]; ++x)
     {
-      const double edge =
-        Faint + Norm(RiseAcross(volume.values, { x, y, z })) * (volume.weights.IsEmpty() ? 1 : volume.weights(x, y, z));
+      const double rise = Norm(RiseAcross(volume.values, { x, y, z }));
+      const double edge = Faint + std::min(rise, Strong) * (volume.weights.IsEmpty() ? 1 : volume.weights(x, y, z));
       row += { edge, edge * ToVector({ x, y, z }), edge * ToVector({ x * x, y * y, z * z }) };
     }
     return row;

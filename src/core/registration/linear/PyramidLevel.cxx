@@ -36,17 +36,23 @@ PyramidLevel::Improve(std::vector<Start> &      starts,
                       int                       comparisons,
                       const IterationObserver & observer) const
 {
+  // The first glance at many starts is not worth it.
+  constexpr int ComparisonsWorthTilting = 10;
+  const bool isSliceOfVolume = CountLongAxes(m_Pair.fixed.geometry) == 2 && CountLongAxes(m_Pair.moving.geometry) == 3;
   const auto improve = [&](const Workers & workers, Index begin, Index end) {
     LinearFit fit(workers, m_Pair, m_Pair.fixed.geometry, m_Moments);
     for (Index i = begin; i < end; ++i)
     {
-      Start &         start = starts[i];
-      VirtualDomain   own{ m_Pair.fixed.geometry, m_Swapped ? Inverse(start.map) : start.map };
+      Start &       start = starts[i];
+      VirtualDomain own{ m_Pair.fixed.geometry, m_Swapped ? Inverse(start.map) : start.map };
+      if (isSliceOfVolume && comparisons >= ComparisonsWorthTilting)
+      {
+        fit.Improve(own, RegistrationModel::Rigid, comparisons);
+        fit.Tilt(own);
+      }
       const Agreement agreement = fit.Improve(own, model, comparisons, starts.size() == 1 ? observer : nullptr);
       start.map = m_Swapped ? Inverse(own.toMoving) : own.toMoving;
-      // A small overlap matches more easily, so it counts for less.
-      const double covered = std::min(agreement.fixed, agreement.moving) / m_MostShared;
-      start.score = covered > 0 ? agreement.Similarity() * std::sqrt(std::min(1.0, covered)) : 0;
+      start.score = agreement.Score(m_MostShared);
     }
   };
   const auto count = static_cast<Index>(starts.size());

@@ -71,6 +71,13 @@ Levelling(const Placement & placement)
   return TurnBy((std::atan(Norm(axis) / Dot(from, to)) / Norm(axis)) * axis);
 }
 
+Matrix
+StretchAlong(const Vector & unit, double factor)
+{
+  const Vector more = (factor - 1) * unit;
+  return { IdentityMatrix[0] + more[0] * unit, IdentityMatrix[1] + more[1] * unit, IdentityMatrix[2] + more[2] * unit };
+}
+
 AffineMap
 ThroughCentroids(const Placement & placement, const Matrix & matrix)
 {
@@ -140,9 +147,9 @@ PlainStarts(const Placement & placement, const ImageRegistrationOptions & option
 }
 
 std::vector<Start>
-WideStarts(const Placement & placement)
+WideStarts(const Placement & placement, double scale)
 {
-  const Matrix       level = Levelling(placement);
+  const Matrix       level = Unturned(placement, scale);
   std::vector<Start> starts;
   const bool         inMoving = !placement.movingIsSmaller;
   for (const Vector & shift :
@@ -156,6 +163,47 @@ WideStarts(const Placement & placement)
        AreBothSlices(placement) ? TurnsAbout(Column(placement.fixedGrid.direction, 1)) : TurnsInSpace())
   {
     starts.push_back({ "rotation", ThroughCentroids(placement, level * turn) });
+  }
+  return starts;
+}
+
+std::vector<double>
+ScalesToSearch(const Placement & placement)
+{
+  // A fit reaches across the first, and the affine stage no further than the second.
+  constexpr double Alike = 1.12;
+  constexpr double Most = 2.2;
+  const double ratio = std::clamp(Norm(placement.moving.deviations) / Norm(placement.fixed.deviations), 1 / Most, Most);
+  return ratio > Alike || ratio < 1 / Alike ? std::vector{ 1.0, ratio } : std::vector{ 1.0 };
+}
+
+Matrix
+Unturned(const Placement & placement, double scale)
+{
+  Matrix stretch{ scale * IdentityMatrix[0], scale * IdentityMatrix[1], scale * IdentityMatrix[2] };
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    if (placement.fixedGrid.size[axis] == 1)
+    {
+      stretch = stretch * StretchAlong(Column(placement.fixedGrid.direction, axis), 1 / scale);
+    }
+  }
+  return Levelling(placement) * stretch;
+}
+
+std::vector<Start>
+MirroredStarts(const Placement & placement, const AffineMap & map)
+{
+  std::vector<Start> starts;
+  const Vector &     centre = placement.fixed.centroid;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    if (placement.fixedGrid.size[axis] > 1)
+    {
+      const Matrix mirror = StretchAlong(Column(placement.fixedGrid.direction, axis), -1);
+      starts.push_back({ "mirror", map * AffineMap{ mirror, centre - mirror * centre } });
+      starts.push_back({ "mirror", ThroughCentroids(placement, Levelling(placement) * mirror) });
+    }
   }
   return starts;
 }

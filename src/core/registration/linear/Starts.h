@@ -51,7 +51,19 @@ PlainStarts(const Placement & placement, const ImageRegistrationOptions & option
 /** For when the header is wrong: turns about the centroids that cover all rotations, and shifts that cover the places
  * where the smaller image may lie within the larger. */
 std::vector<Start>
-WideStarts(const Placement & placement);
+WideStarts(const Placement & placement, double scale);
+
+/** The scales to search at: 1, and that at which the images' edges spread as far, if it is much another. */
+std::vector<double>
+ScalesToSearch(const Placement & placement);
+
+/** The least turn that makes two single slices parallel, times a scale within them; for volumes, the scale alone. */
+Matrix
+Unturned(const Placement & placement, double scale);
+
+/** The mirror images of a map, and of the images' centroids laid together, across each axis of the fixed grid. */
+std::vector<Start>
+MirroredStarts(const Placement & placement, const AffineMap & map);
 } // namespace mongeampere
 
 #endif

@@ -42,7 +42,8 @@ CoarseMass(const Workers &       workers,
   for (Index offset = 0; offset < Product(size); ++offset)
   {
     const Index slot = offset / stored[0] * coarse.values.GetLayout().RowStride() + offset % stored[0];
-    const float value = weightsAlone ? coarse.weights.Data()[slot] : std::max(0.0F, coarse.values.Data()[slot]);
+    const float weight = coarse.weights.IsEmpty() ? 1 : coarse.weights.Data()[slot];
+    const float value = weightsAlone ? weight : weight * std::max(0.0F, coarse.values.Data()[slot]);
     values[offset] = value;
     sum += value;
     squares += static_cast<double>(value) * value;

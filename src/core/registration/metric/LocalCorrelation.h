@@ -31,6 +31,14 @@ struct Agreement
   {
     return shared > 0 ? 2 * shared / (fixed + moving) : 0;
   }
+
+  /** The same, but less where the overlap holds less than `structure`, since a small overlap matches more easily. */
+  [[nodiscard]] double
+  Score(double structure) const
+  {
+    const double covered = std::min(fixed, moving) / structure;
+    return covered > 0 ? Similarity() * std::sqrt(std::min(1.0, covered)) : 0;
+  }
 };
 
 struct CorrelationSettings

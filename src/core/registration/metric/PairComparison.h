@@ -37,6 +37,13 @@ public:
     return m_Correlation.Correlate(m_Sampler.Images());
   }
 
+  /** As the last comparison saw them. */
+  [[nodiscard]] ComparedImages
+  Images() const
+  {
+    return m_Sampler.Images();
+  }
+
   /** The forces that would raise the agreement of the last comparison. Halfway, each image takes half of a motion. */
   NetForce
   SumForces()

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/Blanks.h"
+
+#include "base/Sums.h"
+#include "registration/metric/PairSampler.h"
+
+namespace mongeampere
+{
+namespace
+{
+constexpr Index LinearPoints = 2;
+
+/** Resampling leaves a flat region flat to this. */
+constexpr float RoundOff = 1e-5F;
+
+std::optional<float>
+CommonestFlatValue(const Grid<float> & values, const Grid<float> & weights)
+{
+  constexpr Index Samples = 20000;
+  // A blank fills more of an image than this.
+  constexpr Index    LeastSamples = Samples / 100;
+  const Extent &     size = values.Size();
+  std::vector<float> flat;
+  for (Index sample = 0; sample < Samples; ++sample)
+  {
+    // Multiples of irrational numbers spread evenly, whatever the size.
+    const auto at = [&](int axis, double step) {
+      return static_cast<Index>(std::fmod(static_cast<double>(sample) * step, 1) * static_cast<double>(size[axis]));
+    };
+    const Extent voxel{ at(0, std::sqrt(2.0)), at(1, std::sqrt(3.0)), at(2, std::sqrt(5.0)) };
+    if ((weights.IsEmpty() || weights(voxel[0], voxel[1], voxel[2]) > 0) && Norm(RiseAcross(values, voxel)) < RoundOff)
+    {
+      flat.push_back(values(voxel[0], voxel[1], voxel[2]));
+    }
+  }
+  std::sort(flat.begin(), flat.end());
+  std::optional<float> commonest;
+  Index                most = LeastSamples;
+  for (auto run = flat.begin(); run != flat.end();)
+  {
+    const auto end = std::upper_bound(run, flat.end(), *run + RoundOff);
+    commonest = end - run > most ? *run : commonest;
+    most = std::max(most, end - run);
+    run = end;
+  }
+  return commonest;
+}
+} // namespace
+
+Grid<float>
+FindBlank(const Workers & workers, const WeightedImage & image)
+{
+  const std::optional<float> value = CommonestFlatValue(image.values, image.weights);
+  if (!value)
+  {
+    return {};
+  }
+  return Mapped(
+    workers, [blank = *value](float own) { return std::abs(own - blank) < RoundOff ? 1 : 0; }, image.values);
+}
+
+Grid<float>
+BlankFacingTissue(const Workers &       workers,
+                  const WeightedImage & image,
+                  const Grid<float> &   blank,
+                  const WeightedImage & other,
+                  const Grid<float> &   otherBlank,
+                  const AffineMap &     toOther)
+{
+  constexpr double VoxelsPerSide = 40;
+  // Two outlines that lie within about twice this many of those voxels are the same outline, misplaced.
+  constexpr double Sigma = 1;
+  // Of the bright tissue's intensity.
+  constexpr float Background = 0.12F;
+  // Of the volume that is not blank.
+  constexpr double Noticeable = 0.01;
+  if (blank.IsEmpty())
+  {
+    return {};
+  }
+  const double        spacing = SpacingFor(image.geometry, VoxelsPerSide);
+  const VirtualDomain domain = VirtualDomain{ image.geometry, toOther }.AtSpacing(spacing);
+  const WeightedImage own{ domain.grid, Regridded(workers, blank, domain.grid.size, LinearPoints), {} };
+  WeightedImage       facing = AtSpacing(workers, other, spacing);
+  PairSampler         sampler(workers, own, facing);
+  const Grid<float>   tissue = Mapped(
+    workers,
+    [](float value, float weight) { return value > Background ? weight : 0; },
+    sampler.Sample(domain).moving,
+    sampler.Images().weights);
+
+  Grid<float> deep = Mapped(
+    workers, [](float) { return 1; }, tissue);
+  if (!otherBlank.IsEmpty())
+  {
+    // Single voxels of tissue can have the blank's value by chance.
+    facing.values = Mapped(
+      workers,
+      [](float share) { return share > 0.5F ? share : 0; },
+      Regridded(workers, otherBlank, facing.geometry.size, LinearPoints));
+    const ComparedImages blanks = sampler.Sample(domain);
+    deep = Mapped(
+      workers,
+      [](float near) { return near < 0.02F ? 1 : 0; },
+      Smoothed(workers, Mapped(workers, std::multiplies<>(), blanks.moving, blanks.weights), Sigma));
+  }
+  const double faced = MeanOf(
+    workers,
+    Mapped(
+      workers, [](float share, float a, float b) { return share > 0.9F ? a * b : 0; }, own.values, deep, tissue));
+  if (!(faced > Noticeable * (1 - MeanOf(workers, own.values))))
+  {
+    return {};
+  }
+  return deep;
+}
+
+void
+LeaveOutBlank(const Workers & workers, const Grid<float> & blank, const Grid<float> & where, WeightedImage & image)
+{
+  if (blank.IsEmpty())
+  {
+    return;
+  }
+  constexpr double RimSigma = 1.3;
+  // Opening drops the voxels of tissue that have the blank's value by chance. Growing further takes the rim, whose
+  // values are part blank.
+  const Extent &    size = image.geometry.size;
+  const Grid<float> core = Mapped(
+    workers,
+    [](float share) { return share > 0.85F ? 1 : 0; },
+    Smoothed(workers, Regridded(workers, blank, size, LinearPoints), 0.7));
+  Grid<float> known = Mapped(
+    workers, [](float near) { return near < 0.02F ? 1 : 0; }, Smoothed(workers, core, RimSigma));
+  if (!where.IsEmpty())
+  {
+    known = Mapped(
+      workers,
+      [](float own, float applies) { return applies > 0.5F ? own : 1; },
+      known,
+      Regridded(workers, where, size, LinearPoints));
+  }
+  image.weights =
+    image.weights.IsEmpty() ? std::move(known) : Mapped(workers, std::multiplies<>(), image.weights, known);
+  FillUnweighted(workers, image);
+}
+} // namespace mongeampere

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Blanks_h
+#define MongeAmpere_Blanks_h
+
+#include "image/Pyramid.h"
+
+/** \file Blanked regions. One that faces tissue in the other image is unknown, and one that faces a blank is an
+ * outline. */
+
+namespace mongeampere
+{
+/** 1 where an image has the value that its exactly flat regions most often have, as after stripping, cropping or
+ * padding, and 0 elsewhere. Empty if no region is exactly flat. */
+Grid<float>
+FindBlank(const Workers & workers, const WeightedImage & image);
+
+/** 1 where the other image has no blank nearby, on a coarse grid over an image's box. Empty unless the image's own
+ * blank faces enough tissue there to matter. The blanks may be empty, and may lie on coarser grids that fill the boxes.
+ */
+Grid<float>
+BlankFacingTissue(const Workers &       workers,
+                  const WeightedImage & image,
+                  const Grid<float> &   blank,
+                  const WeightedImage & other,
+                  const Grid<float> &   otherBlank,
+                  const AffineMap &     toOther);
+
+/** Takes the weight from the voxels of a blank, and from its rim, where `where` is above a half. Either may lie on a
+ * coarser grid, and an empty `where` is everywhere. */
+void
+LeaveOutBlank(const Workers & workers, const Grid<float> & blank, const Grid<float> & where, WeightedImage & image);
+} // namespace mongeampere
+
+#endif

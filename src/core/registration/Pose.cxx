@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: Apache-2.0
+#include "registration/Pose.h"
+
+#include "registration/Blanks.h"
+#include "registration/deformable/Demons.h"
+#include "registration/metric/PairComparison.h"
+
+namespace mongeampere
+{
+namespace
+{
+void
+Unobserved(const RegistrationStep &)
+{}
+
+WeightedPair
+Coarsened(const Workers & workers, const WeightedPair & pair, double voxelsPerSideOfVolume)
+{
+  const Geometry & fixed = pair.fixed.geometry;
+  const double     side = std::min(MeanSide(fixed), MeanSide(pair.moving.geometry));
+  const double     voxelsPerSide = CountLongAxes(fixed) == 3 ? voxelsPerSideOfVolume : 3 * voxelsPerSideOfVolume;
+  // A small image in a large one must not make the large one costly.
+  const double spacing = std::max(side / voxelsPerSide, SpacingFor(fixed, 2 * voxelsPerSide));
+  return AtSpacing(workers, pair.fixed, pair.moving, spacing);
+}
+
+/** A linear fit can rank two poses wrongly where the images differ in shape. This deforms coarse copies from a pose,
+ * and scores the result on other copies, in which less may count. */
+double
+ScoreOnceDeformed(const Workers &      workers,
+                  const WeightedPair & images,
+                  const WeightedPair & judged,
+                  const AffineMap &    map)
+{
+  constexpr double               VoxelsPerSide = 32;
+  const ImageRegistrationOptions usual;
+  const WeightedPair             pair = Coarsened(workers, images, VoxelsPerSide);
+  const VirtualDomain            domain{ pair.fixed.geometry, map };
+  const Deformation              deformation = DeformByDemons(
+    workers, { usual, pair, domain, 0, Contrast::Different }, { workers, {} }, { [] {}, [](double, double) {} });
+
+  const WeightedPair judge = Coarsened(workers, judged, VoxelsPerSide);
+  const double       structure =
+    std::min(StructureOf(workers, judge.fixed, domain.grid),
+             StructureOf(workers, judge.moving, domain.grid) / std::abs(Determinant(map.matrix)));
+  return PairComparison(workers, judge.fixed, judge.moving, domain.grid)
+    .Compare(domain, deformation.fields)
+    .Score(structure);
+}
+
+/** The header's pose wins if it does about as well once deformed; against the caller's own start it must do clearly
+ * better. */
+void
+TryHeader(const Workers & workers, const WeightedPair & pair, LinearStage & stage, bool againstCaller, Pose & pose)
+{
+  constexpr double Margin = 1.08;
+  // A header that fits less than this share as well is simply wrong.
+  constexpr double Hopeless = 0.5;
+  const Start      header{ "header", {}, /*given=*/true };
+  if (!stage.AreApart(pose.start.map, header.map))
+  {
+    return;
+  }
+  Start rival = stage.Fit({ header }, false, &Unobserved);
+  if (rival.given && stage.AreApart(pose.start.map, rival.map) && rival.score > Hopeless * pose.start.score &&
+      ScoreOnceDeformed(workers, pair, pair, rival.map) >
+        (againstCaller ? Margin : 1 / Margin) * ScoreOnceDeformed(workers, pair, pair, pose.start.map))
+  {
+    pose.start = std::move(rival);
+    pose.discardedGiven = againstCaller;
+  }
+}
+
+/** The two images' blanks, and which parts of them face tissue under some map. */
+class BlankPair
+{
+public:
+  BlankPair(const Workers & workers, const WeightedPair & finest)
+    : m_Workers(workers)
+    , m_Fixed(FindBlank(workers, finest.fixed))
+    , m_Moving(FindBlank(workers, finest.moving))
+  {}
+
+  [[nodiscard]] bool
+  Any() const
+  {
+    return !m_Fixed.IsEmpty() || !m_Moving.IsEmpty();
+  }
+
+  MissingTissue
+  Face(const WeightedPair & pair, const AffineMap & map)
+  {
+    m_FixedFacing = BlankFacingTissue(m_Workers, pair.fixed, m_Fixed, pair.moving, m_Moving, map);
+    m_MovingFacing = BlankFacingTissue(m_Workers, pair.moving, m_Moving, pair.fixed, m_Fixed, Inverse(map));
+    if (m_FixedFacing.IsEmpty())
+    {
+      return m_MovingFacing.IsEmpty() ? MissingTissue::None : MissingTissue::Moving;
+    }
+    return m_MovingFacing.IsEmpty() ? MissingTissue::Fixed : MissingTissue::Both;
+  }
+
+  [[nodiscard]] WeightedPair
+  WithoutAll(WeightedPair pair) const
+  {
+    LeaveOutBlank(m_Workers, m_Fixed, {}, pair.fixed);
+    LeaveOutBlank(m_Workers, m_Moving, {}, pair.moving);
+    return pair;
+  }
+
+  /** Under the map that they were last faced by. */
+  [[nodiscard]] WeightedPair
+  WithoutFacing(WeightedPair pair) const
+  {
+    if (!m_FixedFacing.IsEmpty())
+    {
+      LeaveOutBlank(m_Workers, m_Fixed, m_FixedFacing, pair.fixed);
+    }
+    if (!m_MovingFacing.IsEmpty())
+    {
+      LeaveOutBlank(m_Workers, m_Moving, m_MovingFacing, pair.moving);
+    }
+    return pair;
+  }
+
+private:
+  const Workers & m_Workers;
+  Grid<float>     m_Fixed;
+  Grid<float>     m_Moving;
+  Grid<float>     m_FixedFacing;
+  Grid<float>     m_MovingFacing;
+};
+
+/** The grid on which what a blank is gets decided. */
+constexpr double TrialVoxelsPerSide = 64;
+
+/** Tries the hypothesis that blanks are unknown: finds the pose by the inner structure alone, and keeps that if a blank
+ * then faces tissue, and the rest matches no worse for leaving it out. An outline that is real helps the rest into
+ * place. */
+void
+TryMissingTissue(const Workers &    workers,
+                 WeightedPair &     finest,
+                 RegistrationModel  model,
+                 bool               accept,
+                 bool               search,
+                 std::vector<Start> starts,
+                 Pose &             pose)
+{
+  // A fit can hide missing tissue by stretching what is left over it.
+  constexpr double SuspectGrowth = 1.25;
+  const auto       coarse = [&] { return Coarsened(workers, finest, TrialVoxelsPerSide); };
+  BlankPair        blanks(workers, finest);
+  if (!blanks.Any())
+  {
+    return;
+  }
+  const WeightedPair whole = coarse();
+  const double       growth = Determinant(pose.start.map.matrix);
+  if (blanks.Face(whole, pose.start.map) == MissingTissue::None &&
+      (accept || std::max(growth, 1 / growth) < SuspectGrowth))
+  {
+    return;
+  }
+
+  Start inner = pose.start;
+  if (!accept)
+  {
+    const WeightedPair interiors = blanks.WithoutAll(coarse());
+    starts.insert(starts.begin() + 1, pose.start);
+    inner = LinearStage(workers, interiors, model).Fit(std::move(starts), search, &Unobserved);
+  }
+  const MissingTissue missing = blanks.Face(whole, inner.map);
+  const WeightedPair  known = blanks.WithoutFacing(coarse());
+  // Where nothing is missing, the outlines have been passed over for no reason but a clearly better pose.
+  const double margin = missing == MissingTissue::None ? 1.1 : 0.95;
+  if (ScoreOnceDeformed(workers, known, known, inner.map) >
+      margin * ScoreOnceDeformed(workers, whole, known, pose.start.map))
+  {
+    finest = blanks.WithoutFacing(std::move(finest));
+    pose.start = accept ? inner : LinearStage(workers, finest, model).Fit({ inner }, false, &Unobserved);
+    pose.missingTissue = missing;
+  }
+}
+} // namespace
+
+Pose
+FindPose(const Workers &                  workers,
+         WeightedPair &                   finest,
+         const ImageRegistrationOptions & options,
+         RegistrationModel                model,
+         bool                             accept,
+         const std::optional<Start> &     fromTransport,
+         const RegistrationObserver &     observer)
+{
+  std::optional<LinearStage> stage(std::in_place, workers, finest, model);
+  std::vector<Start>         starts = stage->Given(options);
+  const bool                 search = options.alignment == Alignment::Auto && !options.initialTransform;
+  Pose                       pose{ starts.front() };
+  if (!accept)
+  {
+    if (fromTransport)
+    {
+      starts.push_back(*fromTransport);
+    }
+    pose.start = stage->Fit(starts, search, observer);
+    if (options.alignment == Alignment::Auto)
+    {
+      TryHeader(workers, finest, *stage, !search, pose);
+    }
+  }
+  // Where mass is conserved, a blank is a place without mass, and the transport needs no pose.
+  if (options.conserveMass)
+  {
+    return pose;
+  }
+  TryMissingTissue(workers, finest, model, accept, search, starts, pose);
+  if (pose.missingTissue != MissingTissue::None)
+  {
+    stage.emplace(workers, finest, model);
+  }
+
+  // No deformation makes up for such a lead.
+  constexpr double ClearLead = 0.25;
+  const PoseRivals rivals = stage->RivalsOf(pose.start.map);
+  pose.evidence = { rivals.own.score, rivals.other.score, rivals.mirrored.score };
+  if (rivals.own.score < std::max(rivals.other.score, LeastOfChance) + ClearLead)
+  {
+    pose.evidence.ownDeformed = ScoreOnceDeformed(workers, finest, finest, rivals.own.map);
+    pose.evidence.otherDeformed =
+      rivals.other.score == 0 ? 0 : ScoreOnceDeformed(workers, finest, finest, rivals.other.map);
+  }
+  return pose;
+}
+} // namespace mongeampere

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Pose_h
+#define MongeAmpere_Pose_h
+
+#include "registration/linear/LinearStage.h"
+
+namespace mongeampere
+{
+/** How the linear map's pose compares with others. Scores run from 0 to 1, and one that was not needed is 0. */
+struct PoseEvidence
+{
+  /** Of linear fits. */
+  double own{ 0 };
+  double other{ 0 };
+  double mirrored{ 0 };
+  /** Of the first two after a coarse deformation, which evens out the difference between two people. */
+  double ownDeformed{ 0 };
+  double otherDeformed{ 0 };
+};
+
+/** What a wrong pose scores at least, which stands in where no fit ends in another. */
+inline constexpr double LeastOfChance = 0.25;
+
+struct Pose
+{
+  Start         start;
+  MissingTissue missingTissue{ MissingTissue::None };
+  PoseEvidence  evidence{};
+  /** Whether the header took the place of the caller's initial transform. */
+  bool discardedGiven{ false };
+};
+
+/** Finds the linear map, unless it is only to `accept` the given one, and weighs it against other poses. A blank that
+ * turns out to be missing tissue loses its weight in `finest`. */
+Pose
+FindPose(const Workers &                  workers,
+         WeightedPair &                   finest,
+         const ImageRegistrationOptions & options,
+         RegistrationModel                model,
+         bool                             accept,
+         const std::optional<Start> &     fromTransport,
+         const RegistrationObserver &     observer);
+} // namespace mongeampere
+
+#endif
