@@ -70,12 +70,14 @@ public:
     Off
   };
 
-  /** Between Similar contrasts an edge has the same sign in both images, and between Different ones either sign. */
+  /** Between Similar contrasts an edge has the same sign in both images, and between Different ones either sign.
+   * Identical ones have equal intensities, but for one scale. */
   enum class Contrast : std::uint8_t
   {
     Auto,
     Similar,
-    Different
+    Different,
+    Identical
   };
 
   /** The axes of the fixed image's grid along which a registration deforms. */

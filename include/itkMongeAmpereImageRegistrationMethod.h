@@ -45,6 +45,8 @@ public:
   using FixedImageType = TFixedImage;
   using MovingImageType = TMovingImage;
   using MaskImageType = Image<unsigned char, ImageDimension>;
+  using LabelImageType = Image<short, ImageDimension>;
+  using PointType = Point<double, ImageDimension>;
   using RealImageType = Image<float, ImageDimension>;
   using DisplacementFieldType = Image<Vector<float, ImageDimension>, ImageDimension>;
   using TransformType = Transform<double, ImageDimension, ImageDimension>;
@@ -81,6 +83,27 @@ public:
   /** The Jacobian is 1 where this mask of the fixed image is not 0. */
   itkSetInputMacro(IncompressibleMask, MaskImageType);
   itkGetInputMacro(IncompressibleMask, MaskImageType);
+
+  /** A further pair of images that is to match. Each may lie on a grid of its own. */
+  void
+  AddChannel(const RealImageType * fixed, const RealImageType * moving);
+
+  void
+  ClearChannels();
+
+  /** Equal labels are to meet. Null takes them away. */
+  void
+  SetLabels(const LabelImageType * fixed, const LabelImageType * moving);
+
+  /** Two physical points that are to meet. */
+  void
+  AddLandmark(const PointType & fixed, const PointType & moving);
+
+  void
+  ClearLandmarks()
+  {
+    SetOption(m_Landmarks, std::nullopt);
+  }
 
   /** Any transform from fixed points to moving points. The result includes it. */
   itkSetGetDecoratedObjectInputMacro(InitialTransform, TransformType);
@@ -248,7 +271,7 @@ public:
     return GetOutput();
   }
 
-  /** These six update the method. Each result is made when it is first asked for, and is held until the next run. */
+  /** These seven update the method. Each result is made when it is first asked for, and is held until the next run. */
   const TransformType *
   GetTransform();
 
@@ -272,6 +295,11 @@ public:
    * on. */
   RealImageType *
   GetHalfwayImage();
+
+  /** The similarity around each voxel: 1 where the images agree, and 0 where they are unrelated or do not both count.
+   */
+  RealImageType *
+  GetSimilarityMap();
 
   /** For observers. The levels are numbered from 0, through all stages. */
   unsigned int
@@ -349,6 +377,20 @@ public:
     return m_Diagnostics.minimumJacobian;
   }
 
+  /** Under the linear transform alone. */
+  double
+  GetSimilarityLinear() const
+  {
+    return m_Diagnostics.similarityLinear;
+  }
+
+  /** The images in which a blanked region was taken for unknown: none, fixed, moving or both. */
+  std::string
+  GetMissingTissue() const
+  {
+    return mongeampere::NameOf(m_Diagnostics.missingTissue);
+  }
+
   double
   GetMaximumJacobian() const
   {
@@ -407,6 +449,21 @@ private:
   void
   SetResult(const TransformType * transform);
 
+  /** The names of a pair of inputs. */
+  static std::array<std::string, 2>
+  NamesOfPair(const std::string & name)
+  {
+    return { "Fixed" + name, "Moving" + name };
+  }
+
+  template <typename TImage>
+  void
+  SetPair(const std::string & name, const TImage * fixed, const TImage * moving);
+
+  template <typename TImage>
+  std::optional<std::array<mongeampere::ImageView, 2>>
+  ViewsOfPair(const std::string & name) const;
+
   mongeampere::ImageRegistration
   RunRegistration();
 
@@ -418,13 +475,15 @@ private:
   TImage *
   Request(const std::string & getter);
 
-  mongeampere::ImageRegistrationOptions         m_Options;
-  bool                                          m_BestEffort{ false };
-  mongeampere::RegistrationStep                 m_Step;
-  mongeampere::RegistrationDiagnostics          m_Diagnostics;
-  std::optional<mongeampere::ImageRegistration> m_Registration;
-  typename LinearTransformType::Pointer         m_LinearTransform;
-  std::map<std::string, DataObject::Pointer>    m_Images;
+  mongeampere::ImageRegistrationOptions                m_Options;
+  unsigned int                                         m_Channels{ 0 };
+  decltype(mongeampere::RegistrationImages::landmarks) m_Landmarks;
+  bool                                                 m_BestEffort{ false };
+  mongeampere::RegistrationStep                        m_Step;
+  mongeampere::RegistrationDiagnostics                 m_Diagnostics;
+  std::optional<mongeampere::ImageRegistration>        m_Registration;
+  typename LinearTransformType::Pointer                m_LinearTransform;
+  std::map<std::string, DataObject::Pointer>           m_Images;
 };
 } // namespace itk
 

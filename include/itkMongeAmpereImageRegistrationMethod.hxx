@@ -46,16 +46,92 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GenerateOutputInf
 }
 
 template <typename TFixedImage, typename TMovingImage>
+template <typename TImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::SetPair(const std::string & name,
+                                                                       const TImage *      fixed,
+                                                                       const TImage *      moving)
+{
+  if ((fixed == nullptr) != (moving == nullptr))
+  {
+    throw ExceptionObject(__FILE__, __LINE__, name + " needs an image for each side.", this->GetNameOfClass());
+  }
+  this->ProcessObject::SetInput(NamesOfPair(name)[0], const_cast<TImage *>(fixed));
+  this->ProcessObject::SetInput(NamesOfPair(name)[1], const_cast<TImage *>(moving));
+}
+
+template <typename TFixedImage, typename TMovingImage>
+template <typename TImage>
+std::optional<std::array<mongeampere::ImageView, 2>>
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::ViewsOfPair(const std::string & name) const
+{
+  const auto viewOf = [this](const std::string & input) {
+    return MongeAmpereBridge::ViewOf(*static_cast<const TImage *>(this->ProcessObject::GetInput(input)), input.c_str());
+  };
+  const std::array<std::string, 2> names = NamesOfPair(name);
+  if (this->ProcessObject::GetInput(names[0]) == nullptr)
+  {
+    return std::nullopt;
+  }
+  return std::array{ viewOf(names[0]), viewOf(names[1]) };
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::AddChannel(const RealImageType * fixed,
+                                                                          const RealImageType * moving)
+{
+  SetPair("Channel" + std::to_string(m_Channels), fixed, moving);
+  m_Channels += fixed != nullptr ? 1 : 0;
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::ClearChannels()
+{
+  while (m_Channels > 0)
+  {
+    SetPair<RealImageType>("Channel" + std::to_string(--m_Channels), nullptr, nullptr);
+  }
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::SetLabels(const LabelImageType * fixed,
+                                                                         const LabelImageType * moving)
+{
+  SetPair("Labels", fixed, moving);
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::AddLandmark(const PointType & fixed,
+                                                                           const PointType & moving)
+{
+  auto & sides = m_Landmarks ? *m_Landmarks : m_Landmarks.emplace();
+  std::copy(fixed.Begin(), fixed.End(), sides[0].emplace_back().begin());
+  std::copy(moving.Begin(), moving.End(), sides[1].emplace_back().begin());
+  this->Modified();
+}
+
+template <typename TFixedImage, typename TMovingImage>
 mongeampere::ImageRegistration
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::RunRegistration()
 {
   using namespace MongeAmpereBridge;
-  mongeampere::RegistrationImages                                  images{ ViewOf(*GetFixedImage(), "the fixed image"),
+  mongeampere::RegistrationImages images{ ViewOf(*GetFixedImage(), "the fixed image"),
                                           ViewOf(*GetMovingImage(), "the moving image"),
                                           OptionalViewOf(GetFixedMask(), "the fixed mask"),
                                           OptionalViewOf(GetMovingMask(), "the moving mask"),
                                           std::nullopt,
                                           OptionalViewOf(GetIncompressibleMask(), "the incompressible mask") };
+  while (const auto channel = ViewsOfPair<RealImageType>("Channel" + std::to_string(images.channels.size())))
+  {
+    images.channels.push_back(*channel);
+  }
+  images.labels = ViewsOfPair<LabelImageType>("Labels");
+  images.landmarks = m_Landmarks;
+
   mongeampere::ImageRegistrationOptions                            options = m_Options;
   typename FieldTransformType::DisplacementFieldType::ConstPointer field;
   if (const TransformType * initial = GetInitialTransform(); initial != nullptr && initial->IsLinear())
@@ -198,11 +274,25 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetHalfwayImage()
 }
 
 template <typename TFixedImage, typename TMovingImage>
+auto
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetSimilarityMap() -> RealImageType *
+{
+  return Request<RealImageType>("GetSimilarityMap");
+}
+
+template <typename TFixedImage, typename TMovingImage>
 void
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::PrintSelf(std::ostream & os, Indent indent) const
 {
   Superclass::PrintSelf(os, indent);
-  mongeampere::RegistrationImages       images;
+  mongeampere::RegistrationImages images;
+  while (const auto channel = ViewsOfPair<RealImageType>("Channel" + std::to_string(images.channels.size())))
+  {
+    images.channels.push_back(*channel);
+  }
+  images.labels = ViewsOfPair<LabelImageType>("Labels");
+  images.landmarks = m_Landmarks;
+
   mongeampere::ImageRegistrationOptions options = m_Options;
   for (const mongeampere::OptionRow & row : mongeampere::RegistrationRows(images, options))
   {

@@ -77,6 +77,8 @@ REPORT_KEYS = {
     "linear": ("GetLinearUsed", "The linear stage that ran, as it was given or implied"),
     "max_jacobian": ("GetMaximumJacobian", "The greatest Jacobian determinant"),
     "incompressible_error": ("GetIncompressibleError", "The mean of abs(log J) in the incompressible mask, or 0"),
+    "similarity_linear": ("GetSimilarityLinear", "The similarity under the linear stage's map alone"),
+    "missing_tissue": ("GetMissingTissue", "Whose blank was taken for unknown: `none`, `fixed`, `moving` or `both`"),
     "seconds": ("GetDiagnostics", "From images in memory to the result in memory"),
     "message": ("GetStopConditionDescription", "The cause of a failure, and what to try"),
     "warnings": ("GetDiagnostics", "A list of what to know about the result, even after a success"),

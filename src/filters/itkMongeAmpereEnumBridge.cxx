@@ -21,7 +21,10 @@ CounterpartsOf(MongeAmpereEnums::Contrast)
 {
   using Ours = MongeAmpereEnums::Contrast;
   using Core = mongeampere::Contrast;
-  return { { Ours::Auto, Core::Auto }, { Ours::Similar, Core::Similar }, { Ours::Different, Core::Different } };
+  return { { Ours::Auto, Core::Auto },
+           { Ours::Similar, Core::Similar },
+           { Ours::Different, Core::Different },
+           { Ours::Identical, Core::Identical } };
 }
 
 Counterparts<MongeAmpereEnums::Along, std::optional<mongeampere::GridAxis>>

@@ -126,7 +126,7 @@ TEST(RegistrationMethod, DeformsBothWaysAndTellsOfEachLevelAndIteration)
   EXPECT_EQ(method->GetCurrentStage(), Method::ModelEnum::Deformable);
   EXPECT_GT(method->GetCurrentSimilarity(), 0.5);
   EXPECT_GT(method->GetSimilarityAfter(), method->GetSimilarityBefore());
-  EXPECT_EQ(method->GetContrastUsed(), Method::ContrastEnum::Similar);
+  EXPECT_EQ(method->GetContrastUsed(), Method::ContrastEnum::Identical);
 
   const Method::DisplacementFieldType & inverse = *method->GetInverseDisplacementField();
   EXPECT_EQ(inverse.GetBufferedRegion(), method->GetMovingImage()->GetBufferedRegion());
@@ -172,6 +172,33 @@ TEST(RegistrationMethod, RefusalsNameItsOwnSetters)
   method->Print(printed);
   EXPECT_NE(printed.str().find("Linear: rigid"), std::string::npos);
   EXPECT_EQ(printed.str().find("Floor"), std::string::npos);
+}
+
+TEST(RegistrationMethod, EachKindOfGuidanceMovesASpotUntilItIsTakenAway)
+{
+  const auto disc = [](double x, double radius) {
+    return [=](const Point & p) { return std::hypot(p[0] - x, p[1]) < radius ? 100 : 0; };
+  };
+  const auto method = Method::New();
+  method->SetFixedImage(Sample<Fixed>(disc(0, 24)));
+  method->SetMovingImage(Sample<Moving>(disc(0, 24)));
+  const auto arrival = [&] { return method->GetTransform()->TransformPoint(At(-2, 0))[0]; };
+
+  method->AddChannel(Sample<Moving>(disc(-2, 6)), Sample<Moving>(disc(2, 6)));
+  EXPECT_NEAR(arrival(), 2, 0.8);
+  method->ClearChannels();
+  EXPECT_NEAR(arrival(), -2, 0.1);
+  method->SetLabels(Sample<Fixed>(disc(-2, 6)), Sample<Fixed>(disc(2, 6)));
+  EXPECT_NEAR(arrival(), 2, 0.8);
+  EXPECT_THROW(method->SetLabels(Sample<Fixed>(disc(-2, 6)), nullptr), itk::ExceptionObject);
+  method->SetLabels(nullptr, nullptr);
+  method->AddLandmark(At(-2, 0), At(-5, 0));
+  EXPECT_NEAR(arrival(), -5, 0.5);
+  method->ClearLandmarks();
+  EXPECT_NEAR(arrival(), -2, 0.1);
+  EXPECT_GT(method->GetSimilarityMap()->GetPixel({ { 24, 0 } }), 0.99);
+  EXPECT_GT(method->GetSimilarityLinear(), 0.99);
+  EXPECT_EQ(method->GetMissingTissue(), "none");
 }
 
 TEST(RegistrationMethod, NoMatchThrowsAndLeavesNoTransformUnlessTheBestEffortIsAskedFor)

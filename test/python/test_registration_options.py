@@ -75,7 +75,8 @@ def test_contradictions_and_no_output_are_bad_usage(pair, run):
 
 
 def test_the_report_says_which_contrast_was_taken(pair, solve):
-    assert ma.register(FIXED, MOVING).diagnostics["contrast"] == "similar"
+    assert ma.register(FIXED, 3 * MOVING).diagnostics["contrast"] == "identical"
+    assert ma.register(FIXED, MOVING**2).diagnostics["contrast"] == "similar"
     assert ma.register(FIXED, 4 - MOVING).diagnostics["contrast"] == "different"
     assert solve(*PAIR, "--contrast", "different", command="register")[1]["contrast"] == "different"
 
@@ -139,7 +140,7 @@ def test_a_cohort_gives_each_pair_its_own_start_and_notices_a_new_one(pair):
         assert main(["pairs.csv", "out", *flags.split()]) == 0
         assert sitk.ReadImage("out/one.nii.gz")[30, 30] == pytest.approx((FAR + 2, 1), abs=0.4)
         assert sitk.ReadImage("out/two.nii.gz")[30, 30] == pytest.approx((2, 1), abs=0.4)
-        assert [(row["contrast"], row["transport_used"]) for row in table_in("out")] == [("similar", "False")] * 2
+        assert [(row["contrast"], row["transport_used"]) for row in table_in("out")] == [("identical", "False")] * 2
         assert json.loads(Path("out/one.json").read_text())["inputs"]["options"]["linear"] == "none"
         pairs = ma.read_pairs("pairs.csv")
         assert solved(pairs, "out", address, ma.register_cohort, **options) == []

@@ -46,6 +46,13 @@ for dimension in (2, 3):
     assert method.GetTransform().GetNameOfClass() == "DisplacementFieldTransform"
     assert method.GetContrastUsed() == itk.MongeAmpereEnums.Contrast_Similar
 
+    method.AddChannel(source, source)
+    method.ClearChannels()
+    method.AddLandmark([16.0] * dimension, [16.0] * dimension)
+    method.ClearLandmarks()
+    assert np.asarray(method.GetSimilarityMap())[centre] > 0.9
+    assert method.GetMissingTissue() == "none"
+
     core = itk.image_from_array((np.asarray(source) > 100).astype(np.uint8))
     held = itk.MongeAmpereImageRegistrationMethod[type(source), type(target)].New(
         FixedImage=source, MovingImage=target, IncompressibleMask=core, Symmetric=True, Stiffness=2.0

@@ -81,6 +81,10 @@ Conclude(const RegistrationDiagnostics & diagnostics, const Outputs & outputs, c
   const std::string held = diagnostics.incompressibleError > 0
                              ? Text(", mean |log J| where incompressible ", diagnostics.incompressibleError)
                              : "";
-  return Deliver(RegistrationReport(diagnostics), summary + held, outputs, reportPath);
+  const std::string missing =
+    diagnostics.missingTissue == MissingTissue::None
+      ? ""
+      : "; a blank region was taken for missing tissue (" + NameOf(diagnostics.missingTissue) + ")";
+  return Deliver(RegistrationReport(diagnostics), summary + held + missing, outputs, reportPath);
 }
 } // namespace mongeampere::cli

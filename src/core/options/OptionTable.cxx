@@ -165,7 +165,8 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
       .Setter("AddChannel")
       .Member("channels"),
     Row(Option::Labels, "labels", images.labels, "A pair of label images whose equal labels are to meet"),
-    Row(Option::Landmarks, "landmarks", images.landmarks, "Two lists of points that are to meet, in the same order"),
+    Row(Option::Landmarks, "landmarks", images.landmarks, "Two lists of points that are to meet, in the same order")
+      .Setter("AddLandmark"),
     Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0")
       .Alias("source_mask"),
     Row(Option::TargetMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")

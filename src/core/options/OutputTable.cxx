@@ -112,6 +112,10 @@ RegistrationOutputs(const ImageRegistration * registration)
            "GetHalfwayImage",
            "The mean of the two images where they meet, on the first one's grid; only of a symmetric registration",
            WriterOf(registration, &ImageRegistration::WriteHalfway)),
+    Scalar("similarity-map",
+           "GetSimilarityMap",
+           "The similarity around each voxel, from 0 where the match is poor or a voxel does not count, to 1",
+           WriterOf(registration, &ImageRegistration::WriteSimilarityMap)),
   };
 }
 

@@ -162,11 +162,13 @@ public:
     }
     m_Diagnostics.similarityBefore = assessment.Compare(before, given).Similarity();
     m_Diagnostics.similarityLinear = assessment.Compare(m_Pose.start.map).Similarity();
-    // A field that was given stands if it is still the better one, unless more than the images was asked for.
+    // A field that was given stands unless it is clearly beaten, or more than the images was asked for.
+    constexpr double Clearly = 0.003;
     if (!IsEmpty(given) && !IsEmpty(m_Field) && !m_Constraints && m_Guidance.IsEmpty())
     {
       RemoveFolds(m_Workers, DenseMap::LeastCorner, given);
-      if (assessment.Compare(before, given).Similarity() > assessment.Compare(m_Pose.start.map, m_Field).Similarity())
+      if (assessment.Compare(before, given).Similarity() + Clearly >
+          assessment.Compare(m_Pose.start.map, m_Field).Similarity())
       {
         m_Field = std::move(given);
       }

@@ -47,6 +47,7 @@ _REGISTER = Solver(
         *("start", "similarity_before", "similarity_after", "min_jacobian"),
         *LAST_COLUMNS,
         *("contrast", "transport_used", "linear", "max_jacobian", "incompressible_error"),
+        *("similarity_linear", "missing_tissue"),
     ),
     bytes_per_voxel=100,
 )

@@ -184,6 +184,8 @@ class RegistrationResult(_PairResult):
         self.start: str = diagnostics["start"]
         self.similarity_before: float = diagnostics["similarity_before"]
         self.similarity_after: float = diagnostics["similarity_after"]
+        self.similarity_linear: float = diagnostics["similarity_linear"]
+        self.missing_tissue: str = diagnostics["missing_tissue"]
         self.max_jacobian: float = diagnostics["max_jacobian"]
         self.incompressible_error: float = diagnostics["incompressible_error"]
         self._linear = solved.linear_transform()
