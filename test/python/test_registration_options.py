@@ -146,3 +146,24 @@ def test_a_cohort_gives_each_pair_its_own_start_and_notices_a_new_one(pair):
         assert solved(pairs, "out", address, ma.register_cohort, **options) == []
         sitk.WriteImage(coarse_field(0.3), "two.mha")
         assert solved(pairs, "out", address, ma.register_cohort, **options) == ["two"]
+
+
+def test_guidance_and_the_similarity_map_reach_the_command_and_python(folder, run, solve):
+    def disc(x, radius):
+        return np.uint8(np.hypot(X - x, Y - 30) < radius)
+
+    for name, values in (("disc", disc(32, 25)), ("here", disc(30, 7)), ("there", disc(34, 7))):
+        sitk.WriteImage(sitk.GetImageFromArray(values), f"{name}.mha")
+    Path("here.csv").write_text("x,y\n30,30\n")
+    Path("there.csv").write_text("x,y\n34,30\n")
+    for option, ending in (("channel", "mha"), ("labels", "mha"), ("landmarks", "csv")):
+        sides = (f"here.{ending}", f"there.{ending}")
+        field, _ = solve("disc.mha", "disc.mha", f"--{option}", *sides, command="register")
+        assert field[30, 30] == pytest.approx((4, 0), abs=0.8), option
+        result = ma.register("disc.mha", "disc.mha", **{option: [sides] if option == "channel" else sides})
+        assert np.array_equal(np.asarray(result.displacement_field), pixels(field))
+    run("register", "disc.mha", "disc.mha", "--similarity-map", "map.mha")
+    assert pixels(sitk.ReadImage("map.mha")).min() > 0.99
+    Path("there.csv").write_text("x,y\n34,30\n20,20\n")
+    refusal = run("register", "disc.mha", "disc.mha", "--field", "f.mha", "--landmarks", *sides, status=3)
+    assert "--landmarks has 1 points on the fixed side and 2" in refusal.stderr
