@@ -43,7 +43,10 @@ DemonsSettingsFor(const DeformableProblem & problem)
   const double     widening = std::min(problem.thickness / MeanSpacing(problem.domain.grid), MostWidening);
   DemonsSettings   settings = problem.contrast == Contrast::Different ? ForTwoContrasts : ForOneContrast;
   settings.update.sigma = std::max(settings.update.sigma, ForOneContrast.update.sigma * widening);
-  settings.regulariser = settings.regulariser.Stiffened(problem.options.stiffness);
+  // The difference holds the field within chambers, where otherwise only its smoothness does.
+  constexpr double WithDifference = 0.6;
+  const double     share = UsesDifference(problem.contrast, problem.domain.grid) ? WithDifference : 1;
+  settings.regulariser = settings.regulariser.Stiffened(share * problem.options.stiffness);
   return settings;
 }
 

@@ -6,6 +6,9 @@ namespace mongeampere
 {
 namespace
 {
+/** Of the bright tissue. Noise, slight shading and unequal blur leave this much between identical contrasts. */
+constexpr double SmallDifference = 0.1;
+
 CorrelationSettings
 WindowsOf(const Geometry & grid, Index radius, bool eitherSign)
 {
@@ -27,6 +30,7 @@ DemonsMetric::DemonsMetric(const Workers &           workers,
   , m_OneSign(workers, WindowsOf(m_Domain.grid, radius, false), scratch)
   , m_EitherSign(workers, WindowsOf(m_Domain.grid, radius, true), scratch)
   , m_Difference(workers)
+  , m_LargeDifference(workers, SmallDifference)
 {
   for (std::size_t i = 0; level > 0 && problem.guidance != nullptr && i < problem.guidance->images.size(); ++i)
   {
@@ -52,9 +56,9 @@ DemonsMetric::AddTerm(Metric & metric, const ComparedImages & images, ForceShare
 double
 DemonsMetric::UpdateForces(const FieldPair & fields, double momentum, Forces & forces)
 {
-  // A difference of an eighth of the bright tissue then pulls about as hard as an edge that is out of place. Coarse
-  // grids blend tissues, whose blends can be equal without their being in place.
-  constexpr double OnFinest = 60;
+  // On the finest grid, a chamber that is out of place then pulls about as hard as an edge. Coarse grids blend tissues,
+  // whose blends can be equal without their being in place.
+  constexpr double OnFinest = 180;
   constexpr double OnOthers = 8;
   // A landmark outweighs the images within about two sigmas of the update on the finest level.
   constexpr double LandmarkStiffness = 150;
@@ -68,7 +72,7 @@ DemonsMetric::UpdateForces(const FieldPair & fields, double momentum, Forces & f
   const double similarity = AddTerm(correlationFor(m_Problem.contrast), images, { momentum, 0, 1 }, forces).similarity;
   if (UsesDifference(m_Problem.contrast, m_Domain.grid))
   {
-    AddTerm(m_Difference, images, { 1, 1, m_Level == 0 ? OnFinest : OnOthers }, forces);
+    AddTerm(m_LargeDifference, images, { 1, 1, m_Level == 0 ? OnFinest : OnOthers }, forces);
   }
   if (m_Problem.guidance == nullptr)
   {

@@ -49,6 +49,7 @@ private:
   LocalCorrelation          m_OneSign;
   LocalCorrelation          m_EitherSign;
   SquaredDifference         m_Difference;
+  SquaredDifference         m_LargeDifference;
 
   /** The guiding images at this level, unless it is the finest. */
   std::vector<WeightedPair> m_Guiding;

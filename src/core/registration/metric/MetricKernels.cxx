@@ -256,8 +256,14 @@ CorrelationCoefficientOfPlane(const ComparedImages &      images,
   return { SumOf<float>(cost), SumOf<float>(structure) };
 }
 
+HWY_INLINE Floats
+Beyond(Floats difference, double tolerance)
+{
+  return difference - hn::Min(hn::Max(difference, Splat<float>(-tolerance)), Splat<float>(tolerance));
+}
+
 Misfit
-SquaredDifferenceOfPlane(const ComparedImages & images, Index z)
+SquaredDifferenceOfPlane(const ComparedImages & images, double tolerance, Index z)
 {
   Floats cost = SplatIndex(0);
   Floats squares = SplatIndex(0);
@@ -265,22 +271,29 @@ SquaredDifferenceOfPlane(const ComparedImages & images, Index z)
     const Floats half = Splat<float>(0.5) * LoadFloats(images.weights.Data() + run.offset);
     const Floats fixed = LoadFloats(images.fixed.Data() + run.offset);
     const Floats moving = LoadFloats(images.moving.Data() + run.offset);
-    cost = hn::MulAdd(half, (fixed - moving) * (fixed - moving), cost);
+    const Floats difference = Beyond(fixed - moving, tolerance);
+    cost = hn::MulAdd(half, difference * difference, cost);
     squares = hn::MulAdd(half, fixed * fixed + moving * moving, squares);
   });
   return { SumOf<float>(cost), SumOf<float>(squares) };
 }
 
 void
-DifferentiateSquaredDifferenceOfPlane(const ComparedImages & images, Index z, float * derivative, float * curvature)
+DifferentiateSquaredDifferenceOfPlane(const ComparedImages & images,
+                                      double                 tolerance,
+                                      Index                  z,
+                                      float *                derivative,
+                                      float *                curvature)
 {
   const Layout layout = images.weights.GetLayout();
   const Index  first = z * layout.PlaneStride();
   ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {
     const Floats weight = LoadFloats(images.weights.Data() + run.offset);
-    StoreFloats(weight * (LoadFloats(images.fixed.Data() + run.offset) - LoadFloats(images.moving.Data() + run.offset)),
-                derivative + (run.offset - first));
-    StoreFloats(weight, curvature + (run.offset - first));
+    const Floats difference =
+      Beyond(LoadFloats(images.fixed.Data() + run.offset) - LoadFloats(images.moving.Data() + run.offset), tolerance);
+    StoreFloats(weight * difference, derivative + (run.offset - first));
+    StoreFloats(tolerance > 0 ? hn::IfThenZeroElse(difference == SplatIndex(0), weight) : weight,
+                curvature + (run.offset - first));
   });
 }
 

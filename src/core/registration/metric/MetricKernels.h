@@ -70,9 +70,13 @@ struct MetricKernels
                                    WindowFits &                fits,
                                    Index                       z);
 
-  Misfit (*squaredDifference)(const ComparedImages & images, Index z);
+  Misfit (*squaredDifference)(const ComparedImages & images, double tolerance, Index z);
 
-  void (*differentiateSquaredDifference)(const ComparedImages & images, Index z, float * derivative, float * curvature);
+  void (*differentiateSquaredDifference)(const ComparedImages & images,
+                                         double                 tolerance,
+                                         Index                  z,
+                                         float *                derivative,
+                                         float *                curvature);
 };
 
 /** For the best instruction set. */

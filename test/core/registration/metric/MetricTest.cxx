@@ -141,9 +141,12 @@ TEST(CorrelationCoefficient, HasTheDerivativeOfItsValue)
 
 TEST(SquaredDifference, HasTheDerivativeOfItsValue)
 {
-  const Workers     workers;
-  SquaredDifference difference(workers);
-  ExpectDerivative(difference, { 19, 3, 4 }, 1, 0);
+  const Workers workers;
+  for (const double tolerance : { 0.0, 0.3 })
+  {
+    SquaredDifference difference(workers, tolerance);
+    ExpectDerivative(difference, { 19, 3, 4 }, 1, 0);
+  }
 }
 
 TEST(LocalCorrelation, TakesOppositeEdgesForNoMatchUnlessTold)
