@@ -8,9 +8,11 @@ from pathlib import Path
 
 import accuracy
 import anatomy
+import bodies
 import exactness
 import limits
 import morphometry
+import random_registrations
 import rivals
 import robustness
 import speed
@@ -25,6 +27,8 @@ PARTS = (
     "peers",
     "exactness",
     "accuracy",
+    "bodies",
+    "random-registrations",
     "register-time",
     "robustness",
     "mismatches",
@@ -55,6 +59,10 @@ def main() -> None:
             exactness.measure(report)
         if "accuracy" in arguments.only:
             accuracy.real_pairs(report, folder)
+        if "bodies" in arguments.only:
+            bodies.measure(report, folder)
+        if "random-registrations" in arguments.only:
+            random_registrations.measure(report, folder)
         if "register-time" in arguments.only:
             accuracy.time_beside_greedy(report, folder)
         if "robustness" in arguments.only:

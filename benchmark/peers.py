@@ -91,14 +91,17 @@ def ants_syn(fixed: str, moving: str, field: str, *masks: str, **smoothing: floa
     return seconds
 
 
-def greedy(fixed: str, moving: str, field: str, *masks: str, smoothing: str = "") -> float:
+def greedy(fixed: str, moving: str, field: str, *masks: str, smoothing: str = "", affine: bool = True) -> float:
     from picsl_greedy import Greedy3D
 
     matrix, warp = f"{field}.mat", f"{field}.warp.nii"
     common = f"-V 0 -threads {len(os.sched_getaffinity(0))} -m NCC 2x2x2 -i {fixed} {moving}"
     common += "".join(f" -gm {mask}" for mask in masks)
     started = time.perf_counter()
-    Greedy3D().execute(f"{common} -a -dof 12 -ia-image-centers -n 100x50x0 -o {matrix}")
+    if affine:
+        Greedy3D().execute(f"{common} -a -dof 12 -ia-image-centers -n 100x50x0 -o {matrix}")
+    else:
+        np.savetxt(matrix, np.eye(4))
     Greedy3D().execute(f"{common} -it {matrix} -n 100x50x20 {smoothing} -o {warp}")
     seconds = time.perf_counter() - started
     Greedy3D().execute(f"-V 0 -rf {fixed} -r {warp} {matrix} -rc {field}")
@@ -109,6 +112,7 @@ REGISTRATIONS: dict[str, Callable[..., float]] = {
     "ants": ants_syn,
     "ants-stiff": partial(ants_syn, flow_sigma=9, total_sigma=2),
     "greedy": greedy,
+    "greedy-deformable": partial(greedy, affine=False),
     "greedy-stiff": partial(greedy, smoothing="-s 6vox 2vox"),
 }
 

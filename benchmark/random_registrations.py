@@ -158,7 +158,10 @@ def measure(report: Report, folder: Path, seeds: range = range(1000, 1300)) -> N
     if not anatomy.has_data():
         return
     counts = Counter(judge(seed, folder) for seed in seeds)
-    kinds = [(f"One organ, {off} voxel{'' if off == 'within 1' else 's'}", off, True) for off in ("within 1", "1 to 3", "over 3")]
+    kinds = [
+        (f"One organ, {off} voxel{'' if off == 'within 1' else 's'}", off, True)
+        for off in ("within 1", "1 to 3", "over 3")
+    ]
     report.table(
         "random-registrations",
         ["Pairs, by mean error", "Passed", "Doubted", "Refused"],

@@ -2,6 +2,7 @@
 #include "Head.h"
 
 #include "MongeAmpereImageRegistration.h"
+#include "MongeAmpereRegistration.h"
 
 namespace mongeampere::test
 {
@@ -95,7 +96,16 @@ TEST(RegistrationControls, AStartFromAFieldEndsNoWorse)
     EXPECT_EQ(report.start, "initial_transform");
     EXPECT_GT(report.similarityBefore, 0.9);
     EXPECT_GE(report.similarityAfter, report.similarityBefore);
-    EXPECT_LT(MeanMiss(again, AroundSlice, &Bent), 1.1 * MeanMiss(first, AroundSlice, &Bent));
+    double began = 0;
+    double count = 0;
+    ForPoints(AroundSlice, [&](Index, const Vector & p) {
+      std::vector<Vector> point{ p };
+      TransformPoints(start->View(), point);
+      const double inside = HeadOutline(Bent(p)) > 0.5 ? 1 : 0;
+      began += inside * Norm(point[0] - Bent(p));
+      count += inside;
+    });
+    EXPECT_LT(MeanMiss(again, AroundSlice, &Bent), began / count + 1e-4);
   }
 }
 

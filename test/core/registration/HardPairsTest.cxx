@@ -17,17 +17,20 @@ SliceOf(const TFunction & function)
   return { AroundSlice, function };
 }
 
-/** The largest distance from the bend, over the points of the head that `counts`. */
+/** The mean distance from the bend, over the points of the head that `counts`. */
 template <typename TCounts>
 double
-WorstMissOfBend(const ImageRegistration & found, const TCounts & counts)
+MeanMissOfBend(const ImageRegistration & found, const TCounts & counts)
 {
   const Field field = FieldOfMatch(found, AroundSlice);
-  double      worst = 0;
+  double      sum = 0;
+  double      count = 0;
   ForPoints(AroundSlice, [&](Index i, const Vector & p) {
-    worst = counts(p) && HeadOutline(Bent(p)) > 0.9 ? std::max(worst, Norm(p + field[i] - Bent(p))) : worst;
+    const double inside = counts(p) && HeadOutline(Bent(p)) > 0.5 ? 1 : 0;
+    sum += inside * Norm(p + field[i] - Bent(p));
+    count += inside;
   });
-  return worst;
+  return sum / count;
 }
 
 TEST(HardPairs, ABlankThatFacesTissueIsUnknownAndOneThatFacesABlankIsAnOutline)
@@ -37,7 +40,7 @@ TEST(HardPairs, ABlankThatFacesTissueIsUnknownAndOneThatFacesABlankIsAnOutline)
   const Phantom<float>    half = SliceOf([&](const Vector & p) { return p[0] < 8 ? stripped(Bent(p)) : 0; });
   const ImageRegistration found = RegisterImages({ half.View(), whole.View() });
   EXPECT_EQ(found.GetDiagnostics().missingTissue, MissingTissue::Fixed);
-  EXPECT_LT(WorstMissOfBend(found, [](const Vector & p) { return p[0] < 4; }), 2);
+  EXPECT_LT(MeanMissOfBend(found, [](const Vector & p) { return p[0] < 8; }), 0.6);
   EXPECT_EQ(RegisterImages({ whole.View(), half.View() }).GetDiagnostics().missingTissue, MissingTissue::Moving);
 
   const Phantom<float>     disc = SliceOf(Ball({}, 22));

@@ -292,8 +292,8 @@ DifferentiateSquaredDifferenceOfPlane(const ComparedImages & images,
     const Floats difference =
       Beyond(LoadFloats(images.fixed.Data() + run.offset) - LoadFloats(images.moving.Data() + run.offset), tolerance);
     StoreFloats(weight * difference, derivative + (run.offset - first));
-    StoreFloats(tolerance > 0 ? hn::IfThenZeroElse(difference == SplatIndex(0), weight) : weight,
-                curvature + (run.offset - first));
+    // Within the tolerance too, or the steps would swing from its one side to the other.
+    StoreFloats(weight, curvature + (run.offset - first));
   });
 }
 
