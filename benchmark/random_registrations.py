@@ -110,7 +110,7 @@ def make_pair(seed: int) -> RandomPair:
         values[1], arrival = pixels(moving), arrival * np.nan
     shown = [values[0] > 0, values[1] > 0]
     if "blank" in troubles:
-        side = random.integers(2)
+        side = int(random.integers(2))
         kept = _kept(random, values[side])
         shown[side] &= kept
         inside &= kept if side == 0 else "organ" in troubles or _sampled(kept.astype(float), moving, arrival) > 0.5
@@ -120,7 +120,7 @@ def make_pair(seed: int) -> RandomPair:
             values[side] = values[side] * np.exp(ramp @ random.normal(0, 0.7, 3))
         if "noise" in troubles:
             values[side] = np.abs(values[side] + random.normal(0, random.uniform(0.01, 0.05), values[side].shape))
-    fixed, moving = (like(np.float32(values[side] * shown[side]), (fixed, moving)[side]) for side in range(2))
+    fixed, moving = (like((values[side] * shown[side]).astype(np.float32), (fixed, moving)[side]) for side in range(2))
 
     # The moving image's header takes the pose and the scale.
     pose = Rotation.from_quat(random.normal(size=4)).as_matrix() if "pose" in troubles else np.eye(3)
