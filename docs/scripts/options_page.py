@@ -122,7 +122,7 @@ def rows_of(verb: Verb) -> Iterator[Row]:
             cxx = [code(f"Get{name}") for name in names if f"Get{name}" in methods][:1]
         else:
             python = [as_keyword(unclaimed.pop(name)) for name in names if name in unclaimed]
-            cxx = [code(f"Set{name}") for name in names if f"Set{name}" in methods]
+            cxx = [code(verb + name) for name in names for verb in ("Set", "Add") if verb + name in methods]
         flags = ", ".join(code(f"{name} {argument.value}".strip()) for name in argument.names)
         yield flags, ", ".join(python), ", ".join(cxx), argument.default, argument.meaning
     meanings = items_of(read_docstring(function)[1].get("Args", ""))

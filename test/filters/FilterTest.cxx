@@ -94,6 +94,7 @@ TEST_F(TransportFilter, MassPreservingWarpFollowsInAPipeline)
 
   const auto finer = Image::New();
   finer->CopyInformation(m_Source);
+  finer->SetOrigin(m_Source->TransformIndexToPhysicalPoint<double>(m_Source->GetLargestPossibleRegion().GetIndex()));
   finer->SetSpacing(m_Source->GetSpacing() / 2);
   auto size = m_Source->GetLargestPossibleRegion().GetSize();
   std::transform(size.begin(), size.end(), size.begin(), [](auto count) { return 2 * count - 1; });

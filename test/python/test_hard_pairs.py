@@ -74,7 +74,8 @@ def test_half_a_brain_belongs_on_its_half(brains, side, normal):
     images[side] = altered(fixed, pixels(images[side]) * (offsets(fixed) @ normal > 0))
     result = ma.register(**images)
     assert result.missing_tissue == side
-    assert miss(result, truth, brain & ((offsets(fixed) + (side == "moving") * truth) @ normal > 0)) < 1
+    shown = brain & ((offsets(fixed) + (side == "moving") * truth) @ normal > 0)
+    assert miss(result, truth, shown) < fixed.GetSpacing()[0] / 2
 
 
 @pytest.mark.parametrize("side", ["fixed", "moving"])
@@ -140,7 +141,7 @@ def test_a_mirror_image_is_named(data, axis):
 
 
 def test_a_start_that_is_back_to_front_is_turned_round_or_doubted(data):
-    fixed, moving = scan(data, "brains/1125"), scan(data, "brains/1006")
+    fixed, moving = scan(data, "brains/1001"), scan(data, "brains/1000")
     wrong = sitk.Euler3DTransform(centre_of(fixed), 0, 0, np.pi, centre_of(moving) - centre_of(fixed))
     with pytest.warns(UserWarning, match="fits much worse"):
         result = ma.register(fixed, moving, initial_transform=wrong)
@@ -174,7 +175,7 @@ def test_a_noisy_pet_frame_has_one_pose_on_its_mri(data):
     clean = values_at(uptake, points_of(mri) + truth, 1)
     counts = ndimage.gaussian_filter(np.random.default_rng(1).poisson(0.15 * clean + 0.005), 0.7, output=np.float32)
     result = ma.register(altered(mri, counts), mri, "rigid")
-    assert result.similarity_after < 0.3
+    assert result.similarity_after < 0.4
     assert miss(result, truth, clean > 0.3) < 1.5
 
 

@@ -140,7 +140,8 @@ def test_a_cohort_gives_each_pair_its_own_start_and_notices_a_new_one(pair):
         assert main(["pairs.csv", "out", *flags.split()]) == 0
         assert sitk.ReadImage("out/one.nii.gz")[30, 30] == pytest.approx((FAR + 2, 1), abs=0.4)
         assert sitk.ReadImage("out/two.nii.gz")[30, 30] == pytest.approx((2, 1), abs=0.4)
-        assert [(row["contrast"], row["transport_used"]) for row in table_in("out")] == [("identical", "False")] * 2
+        expected = [("similar", "False"), ("identical", "False")]
+        assert [(row["contrast"], row["transport_used"]) for row in table_in("out")] == expected
         assert json.loads(Path("out/one.json").read_text())["inputs"]["options"]["linear"] == "none"
         pairs = ma.read_pairs("pairs.csv")
         assert solved(pairs, "out", address, ma.register_cohort, **options) == []

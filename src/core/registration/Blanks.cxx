@@ -13,11 +13,12 @@ constexpr Index LinearPoints = 2;
 /** Resampling leaves a flat region flat to this. */
 constexpr float RoundOff = 1e-5F;
 
+/** On the faces of the box, where uniform tissue seldom outweighs a blank. */
 std::optional<float>
 CommonestFlatValue(const Grid<float> & values, const Grid<float> & weights)
 {
   constexpr Index Samples = 20000;
-  // A blank fills more of an image than this.
+  // A blank fills more of the faces than this.
   constexpr Index    LeastSamples = Samples / 100;
   const Extent &     size = values.Size();
   std::vector<float> flat;
@@ -27,8 +28,11 @@ CommonestFlatValue(const Grid<float> & values, const Grid<float> & weights)
     const auto at = [&](int axis, double step) {
       return static_cast<Index>(std::fmod(static_cast<double>(sample) * step, 1) * static_cast<double>(size[axis]));
     };
-    const Extent voxel{ at(0, std::sqrt(2.0)), at(1, std::sqrt(3.0)), at(2, std::sqrt(5.0)) };
-    if ((weights.IsEmpty() || weights(voxel[0], voxel[1], voxel[2]) > 0) && Norm(RiseAcross(values, voxel)) < RoundOff)
+    Extent      voxel{ at(0, std::sqrt(2.0)), at(1, std::sqrt(3.0)), at(2, std::sqrt(5.0)) };
+    const Index across = sample % 3;
+    voxel[across] = sample / 3 % 2 * (size[across] - 1);
+    if (size[across] > 1 && (weights.IsEmpty() || weights(voxel[0], voxel[1], voxel[2]) > 0) &&
+        Norm(RiseAcross(values, voxel)) < RoundOff)
     {
       flat.push_back(values(voxel[0], voxel[1], voxel[2]));
     }
@@ -112,7 +116,19 @@ BlankFacingTissue(const Workers &       workers,
   {
     return {};
   }
-  return deep;
+  // Only a dark blank beside its own tissue is an outline. Further off, it may face the rim of what is missing.
+  const auto brightness = [](float share, float value) { return share > 0.9F ? value - Background : 0; };
+  const bool dark =
+    MeanOf(workers,
+           Mapped(workers, brightness, own.values, Regridded(workers, image.values, domain.grid.size, LinearPoints))) <
+    0;
+  const Grid<float> outline = Mapped(
+    workers,
+    [dark](float share, float isDeep) { return dark && share < 0.5F && isDeep == 0 ? 1 : 0; },
+    own.values,
+    deep);
+  return Mapped(
+    workers, [](float near) { return near < 0.02F ? 1 : 0; }, Smoothed(workers, outline, Sigma));
 }
 
 void

@@ -9,12 +9,12 @@
 
 namespace mongeampere
 {
-/** 1 where an image has the value that its exactly flat regions most often have, as after stripping, cropping or
- * padding, and 0 elsewhere. Empty if no region is exactly flat. */
+/** 1 where an image has the value that the exactly flat parts of its faces most often have, as after stripping,
+ * cropping or padding, and 0 elsewhere. Empty if no region is exactly flat. */
 Grid<float>
 FindBlank(const Workers & workers, const WeightedImage & image);
 
-/** 1 where the other image has no blank nearby, on a coarse grid over an image's box. Empty unless the image's own
+/** 1 away from the outlines that both images show, on a coarse grid over an image's box. Empty unless the image's own
  * blank faces enough tissue there to matter. The blanks may be empty, and may lie on coarser grids that fill the boxes.
  */
 Grid<float>

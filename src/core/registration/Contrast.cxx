@@ -148,8 +148,10 @@ CompareContrasts(const Workers & workers, const WeightedPair & finest, const Vir
   {
     return { Contrast::Different, proportion.gain, false };
   }
-  return { proportion.misfit < std::min(MostMisfit, MostOfSpread * proportion.spread) ? Contrast::Identical
-                                                                                      : Contrast::Similar,
+  // The rim of what is left out holds blends of tissues that a difference would pull on.
+  const bool whole = finest.fixed.weights.IsEmpty() && finest.moving.weights.IsEmpty();
+  return { whole && proportion.misfit < std::min(MostMisfit, MostOfSpread * proportion.spread) ? Contrast::Identical
+                                                                                               : Contrast::Similar,
            proportion.gain,
            proportion.spread > 0 && proportion.misfit > SteepMisfit };
 }

@@ -57,12 +57,13 @@ TryHeader(const Workers & workers, const WeightedPair & pair, LinearStage & stag
   // A header that fits less than this share as well is simply wrong.
   constexpr double Hopeless = 0.5;
   const Start      header{ "header", {}, /*given=*/true };
-  if (!stage.AreApart(pose.start.map, header.map))
+  if (pose.start.name == header.name || (againstCaller && !stage.AreApart(pose.start.map, header.map)))
   {
     return;
   }
   Start rival = stage.Fit({ header }, false, &Unobserved);
-  if (rival.given && stage.AreApart(pose.start.map, rival.map) && rival.score > Hopeless * pose.start.score &&
+  if (rival.given && (!againstCaller || stage.AreApart(pose.start.map, rival.map)) &&
+      rival.score > Hopeless * pose.start.score &&
       ScoreOnceDeformed(workers, pair, pair, rival.map) >
         (againstCaller ? Margin : 1 / Margin) * ScoreOnceDeformed(workers, pair, pair, pose.start.map))
   {

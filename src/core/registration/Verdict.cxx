@@ -116,6 +116,8 @@ JudgeMatch(const Evidence & evidence, const Speller & spell)
   {
     return { Explain(evidence, spell) };
   }
+  // A field that was given can reach this from a linear part that is nowhere near.
+  constexpr double     BeyondDoubt = 0.95;
   const PoseEvidence & pose = evidence.pose;
   if (IsMirrored(pose))
   {
@@ -128,7 +130,7 @@ JudgeMatch(const Evidence & evidence, const Speller & spell)
                       "), which the field does not do. ",
                       MendMirror) } } };
   }
-  if (HasBetterPose(pose))
+  if (HasBetterPose(pose) && evidence.similarity < BeyondDoubt)
   {
     return { {},
              { { WarningKind::BetterPose,

@@ -235,12 +235,13 @@ CorrelationCoefficientOfPlane(const ComparedImages &      images,
                               WindowFits &                fits,
                               Index                       z)
 {
-  const auto   fit = DataOfEach(fits);
-  const Floats one = SplatIndex(1);
-  const Floats flat = Splat<float>(settings.flatVariance);
-  const bool   eitherSign = settings.eitherSign;
-  Floats       cost = SplatIndex(0);
-  Floats       structure = SplatIndex(0);
+  constexpr double Blank = 1e-6;
+  const auto       fit = DataOfEach(fits);
+  const Floats     one = SplatIndex(1);
+  const Floats     flat = Splat<float>(settings.flatVariance);
+  const bool       eitherSign = settings.eitherSign;
+  Floats           cost = SplatIndex(0);
+  Floats           structure = SplatIndex(0);
   ForWindows(images, settings.window, z, [&](const VoxelRun & run, WindowMoments window) MongeAmpere_LAMBDA {
     const Floats sign = eitherSign ? hn::CopySign(one, window.covariance) : one;
     const Floats overNorm = one / hn::Sqrt((window.varianceI + flat) * (window.varianceJ + flat));
@@ -251,7 +252,9 @@ CorrelationCoefficientOfPlane(const ComparedImages &      images,
     StoreFloats(ofJ, fit[1] + run.offset);
     StoreFloats(ofI * window.meanI - ofJ * window.meanJ, fit[2] + run.offset);
     cost = hn::MulAdd(window.weight, one - coefficient, cost);
-    structure = hn::MulAdd(window.weight, one - flat * overNorm, structure);
+    // Noise shows in every window but a blank one, however little structure it has.
+    const Floats variance = window.varianceI + window.varianceJ;
+    structure = hn::MulAdd(window.weight, variance / (variance + Splat<float>(Blank)), structure);
   });
   return { SumOf<float>(cost), SumOf<float>(structure) };
 }
