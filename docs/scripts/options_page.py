@@ -45,6 +45,7 @@ COUNTERPARTS = {
 """Each command's function and filter."""
 
 OTHER_NAMES = {
+    "--landmarks": ["Landmark"],
     "IN": ["points"],
     "IMAGE": ["images", "Input"],
     "FIELD": ["fields", "DisplacementField"],

@@ -162,10 +162,20 @@ TryMissingTissue(const Workers &    workers,
     return;
   }
 
+  // Shapes with nothing inside cannot show that an outline is false.
+  constexpr double   LeastInnerStructure = 0.1;
+  const WeightedPair interiors = blanks.WithoutAll(coarse());
+  const auto         hasInterior = [&](const WeightedImage & inside, const WeightedImage & all) {
+    return StructureOf(workers, inside, all.geometry) > LeastInnerStructure * StructureOf(workers, all, all.geometry);
+  };
+  if (!hasInterior(interiors.fixed, whole.fixed) || !hasInterior(interiors.moving, whole.moving))
+  {
+    return;
+  }
+
   Start inner = pose.start;
   if (!accept)
   {
-    const WeightedPair interiors = blanks.WithoutAll(coarse());
     starts.insert(starts.begin() + 1, pose.start);
     inner = LinearStage(workers, interiors, model).Fit(std::move(starts), search, &Unobserved);
   }

@@ -30,9 +30,9 @@ struct SplineSampling
   /** The coefficients of the cubic B-spline, with one ghost before and two after along each axis. */
   const Grid<float> & coefficients;
   AffineMap           toImage;
-  double              share;
+  double              share{ 1 };
   /** A factor on the values. */
-  double gain;
+  double gain{ 1 };
 };
 
 struct EnergyKernels

@@ -30,7 +30,7 @@ struct EnergySettings
 
 /** As stiff as still reads a known loss of 3% in a hippocampus to a tenth of itself. */
 constexpr EnergySettings ForOnePerson{ /*resolution=*/3,          /*bendingLength=*/3,
-                                       /*weightPerMisfit=*/130,   /*rounds=*/1,
+                                       /*weightPerMisfit=*/120,   /*rounds=*/1,
                                        /*iterationsOnFinest=*/10, /*iterationsOnOthers=*/25 };
 
 /** A density does not show motion along its own contours, so only smoothness finds a twist. */

@@ -27,9 +27,9 @@ struct Placement
 {
   Geometry fixedGrid;
   Geometry movingGrid;
-  Moments  fixed;
-  Moments  moving;
-  bool     movingIsSmaller;
+  Moments  fixed{};
+  Moments  moving{};
+  bool     movingIsSmaller{ false };
 
   [[nodiscard]] const Geometry &
   SmallerGrid() const
