@@ -153,8 +153,9 @@ public:
   void
   Assess()
   {
-    Assessment        assessment(m_Workers, m_Finest, m_Options.conserveMass);
-    const AffineMap   before = m_Options.initialTransform.value_or(AffineMap{});
+    Assessment      assessment(m_Workers, m_Finest, m_Options.conserveMass);
+    const AffineMap before =
+      m_Images.initialField ? m_Pose.start.map : m_Options.initialTransform.value_or(AffineMap{});
     DisplacementField given;
     if (m_Images.initialField)
     {
