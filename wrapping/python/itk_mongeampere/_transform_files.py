@@ -83,21 +83,38 @@ class SplineComposite:
         return False
 
 
-def _make(stored: StoredTransform, dimension: int) -> Any:
+def _make_by_itk(name: str, parameters: Sequence[float], fixed_parameters: Sequence[float]) -> Any:
     import itk
 
-    if spline := _LOW_ORDER_SPLINE.fullmatch(stored.type):
-        return _BSpline(stored, dimension, int(spline[2]))
     lines = (
-        f"Transform: {stored.type.replace(_ANTS_AFFINE, 'AffineTransform_')}",
-        f"Parameters: {' '.join(map(repr, stored.parameters))}",
-        f"FixedParameters: {' '.join(map(repr, stored.fixed_parameters))}",
+        f"Transform: {name}",
+        f"Parameters: {' '.join(map(repr, parameters))}",
+        f"FixedParameters: {' '.join(map(repr, fixed_parameters))}",
     )
     # Python can reach ITK's factory of transforms only through its reader.
     with tempfile.TemporaryDirectory() as folder:
         alone = Path(folder, "member.tfm")
         alone.write_text("\n".join(["#Insight Transform File V1.0", *lines, ""]), encoding="utf-8")
         return itk.transformread(alone)[0]
+
+
+def _make(stored: StoredTransform, dimension: int) -> Any:
+    if spline := _LOW_ORDER_SPLINE.fullmatch(stored.type):
+        return _BSpline(stored, dimension, int(spline[2]))
+    name = stored.type.replace(_ANTS_AFFINE, "AffineTransform_")
+    return _make_by_itk(name, stored.parameters, stored.fixed_parameters)
+
+
+def _require_known_to_itk(path: Path, types: Sequence[str]) -> None:
+    """PyPI's itk can crash while it reports an unknown type, so its reader must not meet one."""
+    import itk
+
+    # The first read registers ITK's types.
+    _make_by_itk("AffineTransform_double_2_2", [1, 0, 0, 1, 0, 0], [0, 0])
+    for name in types:
+        as_read = name.replace(_ANTS_AFFINE, "AffineTransform_").replace("_float_", "_double_")
+        if not _LOW_ORDER_SPLINE.fullmatch(name) and itk.ObjectFactoryBase.CreateInstance(as_read) is None:
+            refuse_transform_file(str(path), f'Could not create an instance of "{name}"')
 
 
 def _assemble(path: Path) -> list[Any]:
@@ -130,6 +147,7 @@ def read_transform(path: Path) -> Any:
 
     described = describe_transform_file(str(path), False)
     types = [stored.type for stored in described.transforms]
+    _require_known_to_itk(path, types)
     try:
         if any(name.startswith(_ANTS_AFFINE) or _LOW_ORDER_SPLINE.fullmatch(name) for name in types):
             stored = _assemble(path)
