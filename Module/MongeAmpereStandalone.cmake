@@ -15,7 +15,7 @@ if(NOT MSVC)
   add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${MongeAmpere_WARNINGS_AS_ERRORS}>:-Werror>)
 endif()
 
-set(MongeAmpere_ITK_COMPONENTS ITKCommon ITKDisplacementField ITKImageGrid ITKPDEDeformableRegistration ITKTransform)
+set(MongeAmpere_ITK_COMPONENTS ITKCommon ITKDisplacementField ITKImageGrid ITKTransform)
 find_package(ITK REQUIRED COMPONENTS ${MongeAmpere_ITK_COMPONENTS})
 
 # The core stays free of ITK; the filters have a library of their own.

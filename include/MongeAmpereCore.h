@@ -34,6 +34,13 @@ public:
   using std::invalid_argument::invalid_argument;
 };
 
+/** Options that cannot be given together. */
+class OptionConflict : public InputError
+{
+public:
+  using InputError::InputError;
+};
+
 /** Where the voxels of an image lie. A 2D image keeps the defaults for its third axis. */
 struct Geometry
 {

@@ -47,20 +47,6 @@ enum class GridAxis : std::uint8_t
   K
 };
 
-/** The settings of TransportOptions that shape the transport start. */
-struct TransportStartOptions
-{
-  double floor{ TransportOptions{}.floor };
-  /** By default one voxel of the coarse copies. */
-  std::optional<double> smooth{};
-  double                tolerance{ TransportOptions{}.tolerance };
-  /** By default half the image, or none between two masks. */
-  std::optional<double> reach{};
-  unsigned int          maximumCycles{ TransportOptions{}.maximumCycles };
-  double                maximumMassDefect{ TransportOptions{}.maximumMassDefect };
-  TransportMethod       method{ TransportMethod::Auto };
-};
-
 struct ImageRegistrationOptions
 {
   /** The stage to stop after. */
@@ -74,8 +60,8 @@ struct ImageRegistrationOptions
   Alignment alignment{ Alignment::Auto };
   /** From fixed points to moving points. */
   std::optional<AffineMap> initialTransform{};
-  bool                     useTransport{ true };
-  TransportStartOptions    transport{};
+  /** Whether a coarse transport is tried as a start. */
+  bool useTransport{ true };
   /** More is smoother. */
   double stiffness{ 1 };
   /** Both images move to a halfway space, so that swapping them gives the inverse. */
@@ -93,13 +79,6 @@ struct ImageRegistrationOptions
 /** Throws InputError if an option is out of range, and OptionConflict if two contradict each other. */
 void
 Validate(const ImageRegistrationOptions & options, const Spelling & spelling = {});
-
-/** Options that cannot be given together. */
-class OptionConflict : public InputError
-{
-public:
-  using InputError::InputError;
-};
 
 struct RegistrationImages
 {
@@ -130,22 +109,19 @@ struct RegistrationDiagnostics
   std::string start{};
   /** What the deformable stage took the contrasts for. Never Auto after a run. */
   Contrast contrast{ Contrast::Auto };
-  /** From near 0 for unrelated images to 1: as they were placed at first, and under the result. */
+  /** The linear stage that ran, as it was given or implied. */
+  LinearModel   linear{ LinearModel::Affine };
+  MissingTissue missingTissue{ MissingTissue::None };
+  /** From near 0 for unrelated images to 1: as they were placed at first, under the linear map, and under the result.
+   */
   double similarityBefore{ 0 };
+  double similarityLinear{ 0 };
   double similarityAfter{ 0 };
   double minimumJacobian{ 0 };
-  double seconds{ 0 };
-  /** Whether a transport was solved. If none was, its diagnostics keep their defaults, and every figure is 0. */
-  bool        transportUsed{ false };
-  Diagnostics transport{};
-  double      maximumJacobian{ 0 };
+  double maximumJacobian{ 0 };
   /** The mean of |log J| in the incompressible mask, and 0 without one. */
   double incompressibleError{ 0 };
-  /** The linear stage that ran, as it was given or implied. */
-  LinearModel linear{ LinearModel::Affine };
-  /** Under the linear map alone. */
-  double        similarityLinear{ 0 };
-  MissingTissue missingTissue{ MissingTissue::None };
+  double seconds{ 0 };
 };
 
 /** Where a running registration stands. */
@@ -199,22 +175,6 @@ public:
   /** det(I + grad d), by central differences. */
   void
   WriteJacobian(OutputBuffer output, const Execution & execution = {}) const;
-
-  /** The transport that was tried as a start, between coarse copies of the images. Null if none was solved. */
-  [[nodiscard]] const TransportMap *
-  GetTransport() const;
-
-  /** The grid of that transport's source, which fills the fixed image's box. */
-  [[nodiscard]] const Geometry &
-  GetTransportGrid() const;
-
-  /** That transport's potential, or 0. */
-  void
-  WriteTransportPotential(OutputBuffer output, const Execution & execution = {}) const;
-
-  /** That transport's mass change, or 0. */
-  void
-  WriteTransportMassChange(OutputBuffer output, const Execution & execution = {}) const;
 
   /** The mean of the two images where they meet. Throws OptionConflict unless the registration was symmetric. */
   void

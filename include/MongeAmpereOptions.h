@@ -84,16 +84,14 @@ struct OptionRow
   /** An image that no message names needs none. */
   std::optional<Option> option{};
   OptionKind            kind{};
-  /** Python's keyword, and any other name for it. */
-  std::string name{}, alias{};
+  /** Python's keyword. */
+  std::string name{};
   /** The command's flag, without its dashes. That of a switch turns it from its default. */
   std::string flag{};
   /** Its names in an ITK filter, and in the core's struct. */
   std::string setter{}, member{};
   /** A switch's help is an order, such as "Keep the mass". */
   std::string help{};
-  /** The heading that sets it apart from the verb's own options, if any. */
-  std::string group{};
   /** What leaving it out means, if it has no default value. */
   std::string              ifLeftOut{};
   bool                     required{ false };

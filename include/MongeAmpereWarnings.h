@@ -41,8 +41,6 @@ enum class WarningKind : std::uint8_t
   PointsAreIndices,
   /** Some of what a list of points holds is no point, and is not used or moved. */
   PointsLeftAlone,
-  /** The transport that a registration tried as a start failed. */
-  TransportStartFailed,
   /** Spacings are about a thousandfold apart, as under a wrong unit. */
   OddSpacings,
   /** The images lie too far apart for a field of floats. */

@@ -227,6 +227,20 @@ public:
     return MongeAmpereBridge::FromCore<AlongEnum>(m_Options.along);
   }
 
+  /** Whether a coarse optimal transport is tried as a start. On by default. */
+  void
+  SetUseTransport(bool on)
+  {
+    SetOption(m_Options.useTransport, on);
+  }
+
+  bool
+  GetUseTransport() const
+  {
+    return m_Options.useTransport;
+  }
+  itkBooleanMacro(UseTransport);
+
   /** Auto searches all poses. Off starts from the header, and Centroids from the centroids. */
   void
   SetAlign(AlignEnum align)

@@ -296,7 +296,7 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::PrintSelf(std::os
   mongeampere::ImageRegistrationOptions options = m_Options;
   for (const mongeampere::OptionRow & row : mongeampere::RegistrationRows(images, options))
   {
-    if (const std::string value = mongeampere::ValueTextOf(row); row.group.empty() && !value.empty())
+    if (const std::string value = mongeampere::ValueTextOf(row); !value.empty())
     {
       os << indent << row.setter.substr(3) << ": " << value << '\n';
     }

@@ -35,10 +35,6 @@ endif()
 
 file(GLOB filter_tests CONFIGURE_DEPENDS filters/*.cxx)
 mongeampere_add_test(MongeAmpereFilterTest MongeAmpere ${filter_tests})
-if(NOT MSVC)
-  # It uses every released name, the deprecated ones too.
-  set_source_files_properties(filters/ReleaseTest.cxx PROPERTIES COMPILE_OPTIONS -Wno-deprecated-declarations)
-endif()
 
 add_library(MongeAmpereColourPixels OBJECT EXCLUDE_FROM_ALL filters/refused/ColourPixels.cxx)
 target_link_libraries(MongeAmpereColourPixels PRIVATE MongeAmpere)

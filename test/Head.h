@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_test_Head_h
 #define MongeAmpere_test_Head_h
 
+#include "MongeAmpereImageRegistration.h"
 #include "Poses.h"
 
 /** \file A textured head to register, and how far a result is from its known motion. */
@@ -47,9 +48,8 @@ HeadThrough(const Geometry & grid, const TMotion & motion)
   return { grid, [&](const Vector & p) { return Head(motion(p)); } };
 }
 
-template <typename TRegistration>
-Field
-FieldOfMatch(const TRegistration & registration, const Geometry & grid)
+inline Field
+FieldOfMatch(const ImageRegistration & registration, const Geometry & grid)
 {
   EXPECT_EQ(registration.GetDiagnostics().outcome, Outcome::Converged) << registration.GetDiagnostics().message;
   Field field(grid);
@@ -59,9 +59,9 @@ FieldOfMatch(const TRegistration & registration, const Geometry & grid)
 }
 
 /** The mean distance from the motion, over the points that it sends into the head. */
-template <typename TRegistration, typename TMotion>
+template <typename TMotion>
 double
-MeanMiss(const TRegistration & registration, const Geometry & grid, const TMotion & motion)
+MeanMiss(const ImageRegistration & registration, const Geometry & grid, const TMotion & motion)
 {
   const Field field = FieldOfMatch(registration, grid);
   double      sum = 0;

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_Phantom_h
 #define MongeAmpere_Phantom_h
 
+#include "MongeAmpereFields.h"
 #include "base/Affine.h"
 #include "image/Pixels.h"
 
@@ -100,6 +101,12 @@ struct Field
   View() const
   {
     return { values.data(), PixelType::Double, grid, "the field" };
+  }
+
+  [[nodiscard]] TransformChain
+  Chain() const
+  {
+    return { { "the field", grid.dimension, View() } };
   }
 
   Vector

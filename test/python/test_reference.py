@@ -7,7 +7,7 @@ import pytest
 
 import itk_mongeampere as ma
 from conftest import COMMAND
-from front_ends import methods_of, read_filters, read_verbs
+from front_ends import read_verbs
 from options_page import COUNTERPARTS, names_of, rows_of
 from pages import PAGES
 from phantoms import ROOT
@@ -23,7 +23,6 @@ def test_the_reference_is_current():
 def test_a_solvers_options_are_in_every_front_end_with_one_default(name):
     (verb,) = (verb for verb in read_verbs(COMMAND) if verb.name == name)
     parameters = inspect.signature(getattr(ma, COUNTERPARTS[name][0])).parameters
-    released_setters = methods_of("MongeAmpereRegistrationFilter", read_filters())
     compared = 0
     for argument, (flag, python, cxx, *_) in zip(verb.arguments, rows_of(verb), strict=False):
         # Only the command has --warped, where the others call warp, and --figure.
@@ -31,11 +30,7 @@ def test_a_solvers_options_are_in_every_front_end_with_one_default(name):
         if argument.is_output or argument.names[0] in of_outputs:
             continue
         assert python, flag
-        if argument.group.startswith("The transport start"):
-            assert not cxx, flag
-            assert {f"Set{each}" for each in names_of(argument)} & released_setters, flag
-        else:
-            assert cxx, flag
+        assert cxx, flag
         default = next(parameters[each].default for each in names_of(argument) if each in parameters)
         if type(default) in (int, float, str):
             assert type(default)(argument.default) == default, flag

@@ -27,7 +27,6 @@ MAY_INCLUDE = {
     "core/registration/metric": FIELDS,
     "core/registration/linear": FIELDS | {"core/registration/metric"},
     "core/registration/deformable": FIELDS | {"core/registration/metric", "core/volume"},
-    "core/released": FIELDS | STAGES | {"core/registration", "core/transport"},
     "core/morphometry": {"core/base", "core/image", "core/field", "core/density"},
     "core/fusion": FIELDS | {"core/registration"},
     "core/options": {"core/base"},

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "OptionBindings.h"
 
-#include "MongeAmpereImageRegistration.h"
-
 namespace mongeampere
 {
 void
@@ -39,10 +37,8 @@ DefineOptions(nb::module_ & module)
   nb::class_<OptionRow>(module, "OptionRow")
     .def_ro("kind", &OptionRow::kind)
     .def_ro("name", &OptionRow::name)
-    .def_ro("alias", &OptionRow::alias)
     .def_ro("flag", &OptionRow::flag)
     .def_ro("setter", &OptionRow::setter)
-    .def_ro("group", &OptionRow::group)
     .def_ro("if_left_out", &OptionRow::ifLeftOut)
     .def_ro("choices", &OptionRow::choices)
     .def_ro("value", &OptionRow::value)

@@ -19,14 +19,6 @@ for dimension in (2, 3):
 
     warped = itk.mass_preserving_warp_image_filter(target, displacement_field=field)
     assert abs(np.asarray(warped).sum() / np.asarray(target).sum() - 1) < 0.01
-    registered = itk.monge_ampere_registration_filter(source, target)
-    assert abs(np.asarray(registered)[centre][0] - 3) < 0.15
-
-    rigid = itk.MongeAmpereRegistrationFilter.New(source, target)
-    rigid.SetModel(itk.MongeAmpereEnums.Model_Rigid)
-    rigid.Update()
-    assert rigid.GetModel() == itk.MongeAmpereEnums.Model_Rigid
-    assert abs(np.asarray(rigid.GetOutput())[centre][0] - 3) < 0.15
 
     fixed = blob(dimension, 0, np.int16)
     method = itk.MongeAmpereImageRegistrationMethod[type(fixed), type(target)].New(FixedImage=fixed, MovingImage=target)

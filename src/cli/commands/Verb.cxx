@@ -70,19 +70,13 @@ AddValue(CLI::App & command, const std::string & flag, const OptionRow & row)
 std::string
 FlagsOf(const OptionRow & row)
 {
-  std::string flags = "--" + row.flag + (row.alias.empty() ? "" : ",--" + row.alias);
-  std::replace(flags.begin(), flags.end(), '_', '-');
-  return flags;
+  return "--" + row.flag;
 }
 
 void
 Explain(CLI::Option & option, const OptionRow & row)
 {
   option.description(FlagHelpOf(row))->required(row.required);
-  if (!row.group.empty())
-  {
-    option.group(row.group);
-  }
 }
 
 /** An unset shell variable leaves an empty name. */

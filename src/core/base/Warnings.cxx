@@ -40,8 +40,6 @@ ToString(WarningKind kind)
       return "points_are_indices";
     case WarningKind::PointsLeftAlone:
       return "points_left_alone";
-    case WarningKind::TransportStartFailed:
-      return "transport_start_failed";
     case WarningKind::OddSpacings:
       return "odd_spacings";
     case WarningKind::SinglePrecision:

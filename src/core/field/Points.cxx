@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/Points.h"
 
-#include "MongeAmpereRegistration.h"
 #include "base/Text.h"
 #include "field/ChainMap.h"
 #include "image/Interpolation.h"
@@ -89,11 +88,5 @@ TransformPoints(const TransformChain & chain, std::vector<Vector> & points)
     point[2] += height;
   }
   return beyond;
-}
-
-std::vector<Index>
-TransformPoints(const ImageView & field, std::vector<Vector> & points)
-{
-  return TransformPoints(ChainOf(field), points).points;
 }
 } // namespace mongeampere

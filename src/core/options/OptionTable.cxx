@@ -44,40 +44,10 @@ NamesOf(GridAxis)
 namespace
 {
 OptionRows
-Joined(OptionRows rows, const OptionRows & more, const std::string & group = {})
+Joined(OptionRows rows, const OptionRows & more)
 {
-  for (const OptionRow & row : more)
-  {
-    rows.emplace_back(row).group = group;
-  }
+  rows.insert(rows.end(), more.begin(), more.end());
   return rows;
-}
-
-/** The solver's settings, which TransportOptions and a registration's TransportStartOptions both have. */
-template <typename TOptions>
-OptionRows
-SolverRows(TOptions & options, const char * smoothHelp, const char * noSmooth, const char * noReach)
-{
-  return {
-    Row(Option::Method,
-        "method",
-        options.method,
-        "multigrid is the faster; dual takes zeros, sharp edges and tears; auto turns to dual where it must"),
-    Row(Option::Floor, "floor", options.floor, "The share of the mass that is spread evenly").AtLeast(0).Below(1),
-    Row(Option::Smooth, "smooth", options.smooth, smoothHelp).AtLeast(0).IfLeftOut(noSmooth),
-    Row(Option::Tolerance, "tolerance", options.tolerance, "Bound on the relative L1 mass residual").Above(0).Below(1),
-    Row(Option::Reach, "reach", options.reach, "Create and destroy mass rather than move it much further, in mm")
-      .Above(0)
-      .IfLeftOut(noReach),
-    Row(Option::MaximumCycles, "max_cycles", options.maximumCycles, "Give up the transport after this many cycles")
-      .Setter("SetMaximumNumberOfCycles")
-      .Member("maximumCycles"),
-    Row(Option::MaximumMassDefect, "max_mass_defect", options.maximumMassDefect, "A larger mass defect is a failure")
-      .Above(0)
-      .AtMost(std::numeric_limits<double>::infinity())
-      .Setter("SetMaximumMassDefect")
-      .Member("maximumMassDefect"),
-  };
 }
 
 Row
@@ -89,10 +59,30 @@ AlignmentRow(Alignment & alignment, const char * help)
 OptionRows
 DensityRows(TransportOptions & options, const char * alignmentHelp)
 {
-  return Joined(
-    SolverRows(options, "The Gaussian's sigma in mm; 0 turns it off", "one voxel", "endless, which conserves mass"),
-    { Row(Option::Window, "window", options.window, "Clamp intensities to (LO, HI) and subtract LO; CT needs this"),
-      AlignmentRow(options.alignment, alignmentHelp) });
+  return {
+    Row(Option::Method,
+        "method",
+        options.method,
+        "multigrid is the faster; dual takes zeros, sharp edges and tears; auto turns to dual where it must"),
+    Row(Option::Floor, "floor", options.floor, "The share of the mass that is spread evenly").AtLeast(0).Below(1),
+    Row(Option::Smooth, "smooth", options.smooth, "The Gaussian's sigma in mm; 0 turns it off")
+      .AtLeast(0)
+      .IfLeftOut("one voxel"),
+    Row(Option::Tolerance, "tolerance", options.tolerance, "Bound on the relative L1 mass residual").Above(0).Below(1),
+    Row(Option::Reach, "reach", options.reach, "Create and destroy mass rather than move it much further, in mm")
+      .Above(0)
+      .IfLeftOut("endless, which conserves mass"),
+    Row(Option::MaximumCycles, "max_cycles", options.maximumCycles, "Give up the transport after this many cycles")
+      .Setter("SetMaximumNumberOfCycles")
+      .Member("maximumCycles"),
+    Row(Option::MaximumMassDefect, "max_mass_defect", options.maximumMassDefect, "A larger mass defect is a failure")
+      .Above(0)
+      .AtMost(std::numeric_limits<double>::infinity())
+      .Setter("SetMaximumMassDefect")
+      .Member("maximumMassDefect"),
+    Row(Option::Window, "window", options.window, "Clamp intensities to (LO, HI) and subtract LO; CT needs this"),
+    AlignmentRow(options.alignment, alignmentHelp),
+  };
 }
 
 OptionRows
@@ -122,7 +112,7 @@ TransportRows(TransportImages & images, TransportOptions & options)
 OptionRows
 RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options)
 {
-  const OptionRows own{
+  return {
     Row(Option::Model, "model", options.model, "The stage to stop after"),
     Row(Option::Linear,
         "linear",
@@ -167,10 +157,8 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
     Row(Option::Labels, "labels", images.labels, "A pair of label images whose equal labels are to meet"),
     Row(Option::Landmarks, "landmarks", images.landmarks, "Two lists of points that are to meet, in the same order")
       .Setter("AddLandmark"),
-    Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0")
-      .Alias("source_mask"),
+    Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0"),
     Row(Option::TargetMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")
-      .Alias("target_mask")
       .OfSecondImage(),
     Row(Option::InitialTransform,
         "initial_transform",
@@ -180,15 +168,9 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
     Row(Option::Window, "window", options.window, "Clamp both images to (LO, HI); CT does not need this"),
     AlignmentRow(options.alignment,
                  "auto searches all poses; none starts from the header, and centroids from the centroids"),
+    Row(Option::UseTransport, "use_transport", options.useTransport, "Try an optimal transport as a start")
+      .Flag("no-transport"),
   };
-  const OptionRows transport =
-    Joined({ Row(Option::UseTransport, "use_transport", options.useTransport, "Try an optimal transport as a start")
-               .Flag("no-transport") },
-           SolverRows(options.transport,
-                      "Blurs the images for the transport alone, as a sigma in mm; this is not the field's stiffness",
-                      "one coarse voxel",
-                      "half the image, or endless between masks"));
-  return Joined(own, transport, "The transport start, a first guess that seldom changes the result");
 }
 
 OptionRows

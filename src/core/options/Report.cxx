@@ -9,21 +9,15 @@ namespace mongeampere
 namespace
 {
 Report
-OpeningKeys(Outcome outcome, const Diagnostics & solver)
+OutcomeKeys(Outcome outcome)
 {
-  return { { "converged", outcome == Outcome::Converged },
-           { "outcome", NameOf(outcome) },
-           { "cycles", solver.cycles },
-           { "residual", solver.residual } };
+  return { { "converged", outcome == Outcome::Converged }, { "outcome", NameOf(outcome) } };
 }
 
 Report
-MapKeys(const Diagnostics & transport, double minimumJacobian)
+IterationKeys(const Diagnostics & solver)
 {
-  return { { "mass_defect", transport.massDefect },
-           { "min_jacobian", minimumJacobian },
-           { "wasserstein_distance", transport.wassersteinDistance },
-           { "method", NameOf(transport.method) } };
+  return { { "cycles", solver.cycles }, { "residual", solver.residual } };
 }
 
 Report
@@ -50,46 +44,53 @@ InOrder(std::initializer_list<Report> parts)
   }
   return report;
 }
+
+Report
+SolverReport(const Diagnostics & solver, const Report & own)
+{
+  return InOrder({ OutcomeKeys(solver.outcome),
+                   IterationKeys(solver),
+                   own,
+                   ClosingKeys(solver.seconds, solver.message, WarningsOf(solver)) });
+}
 } // namespace
 
 Report
 TransportReport(const Diagnostics & diagnostics)
 {
-  return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics),
-                   MapKeys(diagnostics, diagnostics.minimumJacobian),
-                   ClosingKeys(diagnostics.seconds, diagnostics.message, WarningsOf(diagnostics)) });
+  return SolverReport(diagnostics,
+                      { { "mass_defect", diagnostics.massDefect },
+                        { "min_jacobian", diagnostics.minimumJacobian },
+                        { "wasserstein_distance", diagnostics.wassersteinDistance },
+                        { "method", NameOf(diagnostics.method) } });
 }
 
 Report
 DirichletReport(const Diagnostics & diagnostics)
 {
-  return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics),
-                   ClosingKeys(diagnostics.seconds, diagnostics.message, WarningsOf(diagnostics)) });
+  return SolverReport(diagnostics, {});
 }
 
 Report
 PrescriptionReport(const Diagnostics & diagnostics)
 {
-  return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics),
-                   Report{ { "min_jacobian", diagnostics.minimumJacobian } },
-                   ClosingKeys(diagnostics.seconds, diagnostics.message, WarningsOf(diagnostics)) });
+  return SolverReport(diagnostics, { { "min_jacobian", diagnostics.minimumJacobian } });
 }
 
 Report
 RegistrationReport(const RegistrationDiagnostics & diagnostics)
 {
   const Report own{ { "start", diagnostics.start },
-                    { "similarity_before", diagnostics.similarityBefore },
-                    { "similarity_after", diagnostics.similarityAfter },
-                    { "contrast", NameOf(diagnostics.contrast) },
-                    { "transport_used", diagnostics.transportUsed },
                     { "linear", NameOf(diagnostics.linear) },
-                    { "max_jacobian", diagnostics.maximumJacobian },
-                    { "incompressible_error", diagnostics.incompressibleError },
+                    { "contrast", NameOf(diagnostics.contrast) },
+                    { "missing_tissue", NameOf(diagnostics.missingTissue) },
+                    { "similarity_before", diagnostics.similarityBefore },
                     { "similarity_linear", diagnostics.similarityLinear },
-                    { "missing_tissue", NameOf(diagnostics.missingTissue) } };
-  return InOrder({ OpeningKeys(diagnostics.outcome, diagnostics.transport),
-                   MapKeys(diagnostics.transport, diagnostics.minimumJacobian),
+                    { "similarity_after", diagnostics.similarityAfter },
+                    { "min_jacobian", diagnostics.minimumJacobian },
+                    { "max_jacobian", diagnostics.maximumJacobian },
+                    { "incompressible_error", diagnostics.incompressibleError } };
+  return InOrder({ OutcomeKeys(diagnostics.outcome),
                    own,
                    ClosingKeys(diagnostics.seconds, diagnostics.message, diagnostics.warnings) });
 }

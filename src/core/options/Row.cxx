@@ -131,13 +131,6 @@ Row::AsField()
 }
 
 Row &
-Row::Alias(std::string name)
-{
-  m_Row.alias = std::move(name);
-  return *this;
-}
-
-Row &
 Row::Flag(std::string flag)
 {
   m_Row.flag = std::move(flag);

@@ -98,8 +98,6 @@ public:
   AsField();
 
   Row &
-  Alias(std::string name);
-  Row &
   Flag(std::string flag);
   Row &
   Setter(std::string setter);

@@ -13,6 +13,7 @@
 #include "registration/deformable/EnergyMinimisation.h"
 #include "registration/linear/Halfway.h"
 #include "registration/linear/LinearPart.h"
+#include "registration/linear/TransportStart.h"
 
 #include <tuple>
 
@@ -28,8 +29,8 @@ public:
     : m_Images(images)
     , m_Options(options)
     , m_Monitor(monitor)
-    , m_Workers(monitor.ForStages())
-    , m_Projection(m_Workers, monitor.ForStages())
+    , m_Workers(monitor.Reporting())
+    , m_Projection(m_Workers, monitor.Reporting())
   {}
 
   void
@@ -52,8 +53,7 @@ public:
     if (m_Options.useTransport && (FitsLinearMap() || (m_Options.conserveMass && !m_Images.initialField)))
     {
       m_Transport = StartFromTransport(
-        m_Workers, m_Images, m_Finest, TransportOptionsOf(m_Options), m_Options.conserveMass, m_Monitor.ForTransport());
-      ReportTransport(m_Transport->map, m_Options.transport, m_Diagnostics);
+        m_Workers, m_Images, m_Finest, m_Options, m_Monitor.Reporting(Monitor::ProgressAfterTransport));
     }
   }
 
@@ -67,7 +67,7 @@ public:
                       m_Options,
                       model,
                       !FitsLinearMap(),
-                      m_Transport ? m_Transport->linear : std::nullopt,
+                      m_Transport ? std::optional(m_Transport->linear) : std::nullopt,
                       m_Monitor.Observer());
     AffineMap & linear = m_Pose.start.map;
     if (FitsLinearMap() && m_Options.symmetric)
@@ -216,7 +216,6 @@ public:
       std::make_shared<ImageRegistration::State>(ImageRegistration::State{ std::move(m_Diagnostics),
                                                                            std::move(map),
                                                                            m_Images.moving.geometry,
-                                                                           std::move(m_Transport),
                                                                            std::move(m_Halfway),
                                                                            std::move(m_SimilarityMap) }));
   }
@@ -250,8 +249,7 @@ private:
     }
     // A transport has a direction, so it starts a symmetric registration only where it is the model of the motion.
     // It also takes all tissue to be there.
-    if (m_Transport && m_Transport->linear && m_Pose.missingTissue == MissingTissue::None &&
-        (m_Options.conserveMass || !m_Options.symmetric))
+    if (m_Transport && m_Pose.missingTissue == MissingTissue::None && (m_Options.conserveMass || !m_Options.symmetric))
     {
       problem.starts.push_back(Beyond(m_Transport->field.view, m_Pose.start.map));
     }

@@ -1,36 +1,19 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Monitor.h"
 
-
 #include <algorithm>
 
 namespace mongeampere
 {
 Execution
-Monitor::ForTransport()
+Monitor::Reporting(double share)
 {
   Execution execution = m_Execution;
   if (execution.onProgress)
   {
-    execution.onProgress = [this](const Progress & progress) {
-      const double fraction = std::max(m_Transport.fraction, ProgressAfterTransport * progress.fraction);
-      m_Transport = progress;
-      m_Transport.fraction = fraction;
-      m_Execution.onProgress(m_Transport);
-    };
-  }
-  return execution;
-}
-
-Execution
-Monitor::ForStages()
-{
-  Execution execution = m_Execution;
-  if (execution.onProgress)
-  {
-    execution.onProgress = [this](const Progress & progress) {
-      m_Execution.onProgress(
-        { std::max(m_Transport.fraction, progress.fraction), false, m_Transport.cycles, m_Transport.residual });
+    execution.onProgress = [this, share](const Progress & progress) {
+      m_Fraction = std::max(m_Fraction, share * progress.fraction);
+      m_Execution.onProgress({ m_Fraction });
     };
   }
   return execution;

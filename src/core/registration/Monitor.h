@@ -20,25 +20,22 @@ public:
     , m_Observer(observer)
   {}
 
+  /** For a stage whose own progress fills this share of the whole. */
   Execution
-  ForTransport();
-
-  /** For the other stages, whose reports keep the transport's cycles and residual. */
-  Execution
-  ForStages();
+  Reporting(double share = 1);
 
   /** A stage gives the iteration 0 as a level begins, and any other as an iteration ends. */
   RegistrationObserver
   Observer();
 
-  /** `workers` must be those of ForStages. */
+  /** `workers` must be those of Reporting(). */
   DeformableMonitor
   ForDeformation(const Workers & workers);
 
 private:
   const Execution &            m_Execution;
   const RegistrationObserver & m_Observer;
-  Progress                     m_Transport;
+  double                       m_Fraction{ 0 };
   unsigned int                 m_Levels{ 0 };
   unsigned int                 m_Iterations{ 0 };
 };

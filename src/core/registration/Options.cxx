@@ -64,27 +64,13 @@ RestrictionOfSearch(const ImageRegistrationOptions & options)
   return options.alignment == Alignment::Auto ? std::nullopt : std::optional(Option::Alignment);
 }
 
-TransportOptions
-TransportOptionsOf(const ImageRegistrationOptions & options)
-{
-  const TransportStartOptions & own = options.transport;
-  return { own.floor,
-           own.smooth,
-           own.tolerance,
-           own.reach,
-           options.window,
-           options.alignment,
-           options.initialTransform,
-           own.maximumCycles,
-           own.maximumMassDefect,
-           own.method };
-}
-
 void
 Validate(const ImageRegistrationOptions & options, const Spelling & spelling)
 {
   RequireInRange(&RegistrationRows, options, spelling);
-  Validate(TransportOptionsOf(options), spelling);
+  TransportOptions placement;
+  placement.initialTransform = options.initialTransform;
+  Validate(placement, spelling);
   const Speller spell(spelling);
   if (options.model != RegistrationModel::Deformable)
   {

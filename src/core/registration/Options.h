@@ -18,10 +18,6 @@ RequireCompatible(const RegistrationImages & images, const ImageRegistrationOpti
 /** The option that keeps the search from choosing the pose, if any. */
 std::optional<Option>
 RestrictionOfSearch(const ImageRegistrationOptions & options);
-
-/** The settings of the transport start, as the transport takes them. */
-TransportOptions
-TransportOptionsOf(const ImageRegistrationOptions & options);
 } // namespace mongeampere
 
 #endif

@@ -5,23 +5,6 @@
 
 namespace mongeampere
 {
-namespace
-{
-void
-WriteOfTransport(const ImageRegistration & registration,
-                 void (TransportMap::*write)(OutputBuffer, const Execution &) const,
-                 OutputBuffer      output,
-                 const Execution & execution)
-{
-  const StoredImage coarse(registration.GetTransportGrid(), PixelType::Double);
-  if (const TransportMap * transport = registration.GetTransport())
-  {
-    (transport->*write)(coarse.Buffer(), execution);
-  }
-  Resample(coarse.view, 1, {}, registration.GetFixedGrid().size, output, execution);
-}
-} // namespace
-
 ImageRegistration::ImageRegistration(std::shared_ptr<const State> state)
   : m_State(std::move(state))
 {}
@@ -72,30 +55,6 @@ void
 ImageRegistration::WriteJacobian(OutputBuffer output, const Execution & execution) const
 {
   m_State->map.WriteJacobian(Workers(execution), output);
-}
-
-const TransportMap *
-ImageRegistration::GetTransport() const
-{
-  return m_State->transport ? &m_State->transport->map : nullptr;
-}
-
-const Geometry &
-ImageRegistration::GetTransportGrid() const
-{
-  return m_State->transport ? m_State->transport->grid : GetFixedGrid();
-}
-
-void
-ImageRegistration::WriteTransportPotential(OutputBuffer output, const Execution & execution) const
-{
-  WriteOfTransport(*this, &TransportMap::WritePotential, output, execution);
-}
-
-void
-ImageRegistration::WriteTransportMassChange(OutputBuffer output, const Execution & execution) const
-{
-  WriteOfTransport(*this, &TransportMap::WriteMassChange, output, execution);
 }
 
 void

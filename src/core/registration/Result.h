@@ -3,16 +3,14 @@
 #define MongeAmpere_Result_h
 
 #include "registration/HalfwayMaps.h"
-#include "registration/linear/TransportStart.h"
 
 namespace mongeampere
 {
 struct ImageRegistration::State
 {
-  RegistrationDiagnostics       diagnostics;
-  DenseMap                      map;
-  Geometry                      moving;
-  std::optional<TransportStart> transport;
+  RegistrationDiagnostics diagnostics;
+  DenseMap                map;
+  Geometry                moving;
   /** If the registration was symmetric. */
   std::optional<HalfwayMaps> halfway;
   /** On a coarser grid. */

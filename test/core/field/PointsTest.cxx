@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "Poses.h"
 
-#include "MongeAmpereRegistration.h"
+#include "MongeAmpereFields.h"
 
 namespace mongeampere::test
 {
@@ -20,13 +20,13 @@ TEST(Points, FollowAnAffineFieldOnAnObliqueGridAndNameThoseOutside)
   const Vector        outside = pose * Vector{ 40, 9.1, 2.7 };
   const Vector        nearest = pose * Vector{ 9, 9.1, 2.7 };
   std::vector<Vector> points{ inside, { 0, std::nan(""), 0 }, outside };
-  EXPECT_EQ(TransformPoints(field.View(), points), std::vector<Index>{ 2 });
+  EXPECT_EQ(TransformPoints(field.Chain(), points).points, std::vector<Index>{ 2 });
   EXPECT_LT(Norm(points[0] - map * inside), 1e-9);
   EXPECT_TRUE(std::isnan(points[1][0]) && std::isnan(points[1][2]));
   EXPECT_LT(Norm(points[2] - outside - (map * nearest - nearest)), 1e-9);
 
   std::fill(field.values.begin(), field.values.end(), std::nan(""));
-  ExpectRefusal("finite field", [&] { TransformPoints(field.View(), points); });
+  ExpectRefusal("finite field", [&] { TransformPoints(field.Chain(), points); });
 }
 } // namespace
 } // namespace mongeampere::test

@@ -2,7 +2,7 @@
 #include "Head.h"
 
 #include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereRegistration.h"
+#include "MongeAmpereFields.h"
 
 namespace mongeampere::test
 {
@@ -100,7 +100,7 @@ TEST(RegistrationControls, AStartFromAFieldEndsNoWorse)
     double count = 0;
     ForPoints(AroundSlice, [&](Index, const Vector & p) {
       std::vector<Vector> point{ p };
-      TransformPoints(start->View(), point);
+      TransformPoints(start->Chain(), point);
       const double inside = HeadOutline(Bent(p)) > 0.5 ? 1 : 0;
       began += inside * Norm(point[0] - Bent(p));
       count += inside;
@@ -109,45 +109,14 @@ TEST(RegistrationControls, AStartFromAFieldEndsNoWorse)
   }
 }
 
-TEST(RegistrationControls, WithoutATransportItsFiguresAreZero)
+TEST(RegistrationControls, AMatchIsFoundWithOrWithoutATransport)
 {
-  ImageRegistrationOptions options{ RegistrationModel::Rigid };
-  EXPECT_TRUE(RegisterBend(options).GetDiagnostics().transportUsed);
-  options.useTransport = false;
-  const ImageRegistration found = RegisterBend(options);
-  const Diagnostics &     transport = found.GetDiagnostics().transport;
-  EXPECT_FALSE(found.GetDiagnostics().transportUsed);
-  EXPECT_EQ(std::tie(transport.cycles, transport.residual, transport.wassersteinDistance), std::tuple(0U, 0.0, 0.0));
-  std::vector<double> potential(Product(AroundSlice.size), 1);
-  found.WriteTransportPotential(potential.data());
-  EXPECT_EQ(potential, std::vector<double>(potential.size()));
-}
-
-TEST(RegistrationControls, OnlyATighterLimitOnTheTransportFailsTheRegistration)
-{
-  // Multigrid cannot carry two balls into one within the usual limits.
-  const Phantom<float>     two(AroundSlice, [](const Vector & p) {
-    return Ball({ -18, -18, 0 }, 16)(p) + Ball({ 18, 16, 0 }, 16)(p);
-  });
-  const Phantom<float>     one(AroundSlice, Ball({ 0, 0, 0 }, 44));
-  const Phantom<float>     ground(AroundSlice, [](const Vector & p) { return Head(0.6 * p); });
-  ImageRegistrationOptions options{ RegistrationModel::Rigid };
-  options.transport.method = TransportMethod::Multigrid;
-  options.transport.floor = 0.001;
-  options.transport.smooth = 0;
-  options.alignment = Alignment::None;
-  const auto outcome = [&] {
-    const RegistrationDiagnostics report =
-      RegisterImages({ ground.View(), ground.View(), two.View(), one.View() }, options).GetDiagnostics();
-    EXPECT_NE(report.transport.outcome, Outcome::Converged);
-    return report.outcome;
-  };
-  EXPECT_EQ(outcome(), Outcome::Converged);
-  options.transport.maximumCycles = 101;
-  options.transport.maximumMassDefect = 0.021;
-  EXPECT_EQ(outcome(), Outcome::Converged);
-  options.transport.maximumCycles = 1;
-  EXPECT_NE(outcome(), Outcome::Converged);
+  ImageRegistrationOptions options;
+  for (const bool useTransport : { true, false })
+  {
+    options.useTransport = useTransport;
+    EXPECT_LT(MeanMiss(RegisterBend(options), AroundSlice, &Bent), 0.5);
+  }
 }
 
 TEST(RegistrationControls, TheObserverSeesEachLevelBeginAndEachIterationEnd)

@@ -2,7 +2,7 @@
 #include "Head.h"
 
 #include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereRegistration.h"
+#include "MongeAmpereFields.h"
 #include "registration/metric/Guidance.h"
 
 namespace mongeampere::test
@@ -22,7 +22,7 @@ protected:
     const ImageRegistration found = RegisterImages(m_Images, options);
     m_Warnings = found.GetDiagnostics().warnings;
     std::vector<Vector> spot{ From };
-    TransformPoints(FieldOfMatch(found, AroundSlice).View(), spot);
+    TransformPoints(FieldOfMatch(found, AroundSlice).Chain(), spot);
     return Norm(spot[0] - To);
   }
 

@@ -2,7 +2,7 @@
 #include "Head.h"
 
 #include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereRegistration.h"
+#include "MongeAmpereFields.h"
 
 #include <numeric>
 
@@ -51,7 +51,7 @@ TEST(HardPairs, ABlankThatFacesTissueIsUnknownAndOneThatFacesABlankIsAnOutline)
   const ImageRegistration grown = RegisterImages({ disc.View(), larger.View() }, options);
   EXPECT_EQ(grown.GetDiagnostics().missingTissue, MissingTissue::None);
   std::vector<Vector> rim{ { 22, 0, 0 } };
-  TransformPoints(FieldOfMatch(grown, AroundSlice).View(), rim);
+  TransformPoints(FieldOfMatch(grown, AroundSlice).Chain(), rim);
   EXPECT_NEAR(Norm(rim[0]), 32, 1.5);
 }
 

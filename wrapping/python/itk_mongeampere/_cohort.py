@@ -25,9 +25,8 @@ TRANSPORT = Solver(
     "transport",
     (
         *FIRST_COLUMNS,
-        *("cycles", "residual", "mass_defect", "min_jacobian", "wasserstein_distance"),
+        *("wasserstein_distance", "method", "cycles", "residual", "mass_defect", "min_jacobian"),
         *LAST_COLUMNS,
-        "method",
     ),
     bytes_per_voxel=160,
 )
@@ -36,10 +35,17 @@ REGISTER = Solver(
     "register",
     (
         *FIRST_COLUMNS,
-        *("start", "similarity_before", "similarity_after", "min_jacobian"),
+        *(
+            "start",
+            "linear",
+            "contrast",
+            "missing_tissue",
+            "similarity_before",
+            "similarity_linear",
+            "similarity_after",
+        ),
+        *("min_jacobian", "max_jacobian", "incompressible_error"),
         *LAST_COLUMNS,
-        *("contrast", "transport_used", "linear", "max_jacobian", "incompressible_error"),
-        *("similarity_linear", "missing_tissue"),
     ),
     bytes_per_voxel=100,
 )
@@ -106,7 +112,8 @@ def run_jobs(
 ) -> list[Row]:
     """Solve them, and write their table and their review page into the folder."""
     table = folder / "diagnostics.csv"
-    require_own_files(jobs, table, {*TRANSPORT.columns, *REGISTER.columns})
+    # Tables of format 2 have one more column.
+    require_own_files(jobs, table, {*TRANSPORT.columns, *REGISTER.columns, "transport_used"})
     for each in {folder, *(job.folder for job in jobs)}:
         each.mkdir(parents=True, exist_ok=True)
     if not review:

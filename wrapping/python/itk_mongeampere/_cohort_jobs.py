@@ -46,11 +46,16 @@ class Solver:
     only: tuple[str, ...] | None = None
 
     @property
+    def masks(self) -> tuple[str, str]:
+        """The function's keywords for the masks of a pair."""
+        return ("fixed_mask", "moving_mask") if self.verb == "register" else ("source_mask", "target_mask")
+
+    @property
     def options(self) -> dict[str, OptionRow]:
         """Those of the verb's rows that the function takes, but for the masks, which come with each pair."""
         taken = self.only or inspect.signature(self.function).parameters
         rows = rows_of(self.verb).items()
-        return {name: row for name, row in rows if name in taken and not {name, row.alias} & set(ROLES)}
+        return {name: row for name, row in rows if name in taken and name not in self.masks}
 
 
 FIRST_COLUMNS = ("name", "source", "target", "field", "converged", "outcome")
@@ -163,11 +168,12 @@ class Job:
         try:
             # Taken first, so that a file that changes while it is read is noticed next time.
             inputs = self.inputs() if all(path.exists() for path in self.files.values()) else None
-            masks = {role: path for role, path in self.files.items() if role in ROLES[2:]}
+            masks = {key: self.files.get(role) for key, role in zip(self.solver.masks, ROLES[2:], strict=True)}
+            given = {key: path for key, path in masks.items() if path}
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", UserWarning)  # The row has them.
                 result = self.solver.function(
-                    self.files["source"], self.files["target"], **masks, **self.options, threads=threads
+                    self.files["source"], self.files["target"], **given, **self.options, threads=threads
                 )
             # An older record must not vouch for the new field.
             self.record.unlink(missing_ok=True)

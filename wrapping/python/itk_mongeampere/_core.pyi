@@ -43,10 +43,8 @@ class Kind(Enum):
 class OptionRow:
     kind: Kind
     name: str
-    alias: str
     flag: str
     setter: str
-    group: str
     if_left_out: str
     choices: list[str]
     value: Any

@@ -46,10 +46,10 @@ def _takes_none(row: OptionRow) -> bool:
     return row.value is None or bool(row.if_left_out)
 
 
-def _parameter(name: str, row: OptionRow) -> inspect.Parameter:
+def _parameter(row: OptionRow) -> inspect.Parameter:
     kind = f"Literal{row.choices}" if row.choices else _TYPES.get(row.kind, "Any")
     annotation = kind + " | None" * _takes_none(row)
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default_of(row), annotation=annotation)
+    return inspect.Parameter(row.name, inspect.Parameter.KEYWORD_ONLY, default=default_of(row), annotation=annotation)
 
 
 def _entry(row: OptionRow) -> str:
@@ -58,8 +58,6 @@ def _entry(row: OptionRow) -> str:
         row.meaning,
         row.choices and "One of " + ", ".join(f'"{choice}"' for choice in row.choices),
         row.if_left_out and f"None stands for {row.if_left_out}",
-        row.alias and f"Also called `{row.alias}`",
-        row.group and f"Only for {row.group.partition(',')[0].lower()}",
     ]
     text = f"{row.name}: " + " ".join(f"{sentence}." for sentence in sentences if sentence)
     return textwrap.fill(text, 116, initial_indent=" " * 4, subsequent_indent=" " * 8) + "\n"
@@ -72,7 +70,7 @@ def with_options(verb: str, only: Collection[str] | None = None) -> Callable[[Fu
         rows = [row for name, row in rows_of(verb).items() if only is None or name in only]
         signature = inspect.signature(function)
         own = {name: each for name, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD}
-        added = [_parameter(name, row) for row in rows for name in (row.name, row.alias) if name and name not in own]
+        added = [_parameter(row) for row in rows if row.name not in own]
         function.__signature__ = signature.replace(parameters=[*own.values(), *added])  # type: ignore[attr-defined]
         if text := inspect.getdoc(function):
             entries = "".join(_entry(row) for row in rows if f"\n    {row.name}: " not in text)
@@ -137,15 +135,11 @@ def values_of(
 ) -> dict[str, Any]:
     """Every option of a verb, as the core takes it. What an option names is loaded to suit the verb's `images`."""
     rows = rows_of(verb)
-    if unknown := [name for name in given if all(name not in (row.name, row.alias) for row in rows.values())]:
+    if unknown := [name for name in given if name not in rows]:
         raise TypeError(f"{verb}() got an unexpected keyword argument {unknown[0]!r}")
     values: dict[str, Any] = {}
     for name, row in rows.items():
         value = given.get(name, default_of(row))
-        if given.get(row.alias) is not None:
-            if value is not None:
-                raise TypeError(f"{name} and {row.alias} are two names for one thing. Give one of them.")
-            value = given[row.alias]
         if row.takes_files and isinstance(value, str) and not value:
             warnings.warn(f"{name} has an empty name, and is left out.", stacklevel=4)
             value = None

@@ -28,8 +28,6 @@ class _Result:
         """The keys of the command line's report."""
         self.converged: bool = diagnostics["converged"]
         self.outcome: str = diagnostics["outcome"]
-        self.cycles: int = diagnostics["cycles"]
-        self.residual: float = diagnostics["residual"]
         self._images: dict[str, tuple[Grid, bool, Image]] = {}
 
     def __repr__(self) -> str:
@@ -49,7 +47,19 @@ class _Result:
         self.__dict__.update(state, _images={name: restore(*stored) for name, stored in state["_images"].items()})
 
 
-class DirichletResult(_Result):
+class _IteratedResult(_Result):
+    @property
+    def cycles(self) -> int:
+        """How many cycles the solver took."""
+        return int(self.diagnostics["cycles"])
+
+    @property
+    def residual(self) -> float:
+        """How far it was from a solution at the end."""
+        return float(self.diagnostics["residual"])
+
+
+class DirichletResult(_IteratedResult):
     """The solution of a Dirichlet problem, with its diagnostics."""
 
     def __init__(self, diagnostics: dict[str, Any], grid: Grid, potential: Image) -> None:
@@ -137,7 +147,7 @@ class _FieldResult(_Result):
         return transform
 
 
-class PrescriptionResult(_FieldResult):
+class PrescriptionResult(_FieldResult, _IteratedResult):
     """A prescribed field. Each image is of its input's kind, and is computed when first used or when pickled.
 
     The cycles count the transports, and the residual is the mean of abs(log(J / prescribed)) where J is not free.
@@ -146,8 +156,10 @@ class PrescriptionResult(_FieldResult):
     _outputs = _core.PrescribedField.outputs()
 
 
-class _PairResult(_FieldResult):
-    """A map between two images, with the figures of its transport."""
+class TransportResult(_FieldResult, _IteratedResult):
+    """A transport map. Each image is of its input's kind, and is computed when first used or when pickled."""
+
+    _outputs = _core.TransportMap.outputs()
 
     def __init__(self, diagnostics: dict[str, Any], *rest: Any) -> None:
         super().__init__(diagnostics, *rest)
@@ -156,18 +168,8 @@ class _PairResult(_FieldResult):
         self.method: str = diagnostics["method"]
 
 
-class TransportResult(_PairResult):
-    """A transport map. Each image is of its input's kind, and is computed when first used or when pickled."""
-
-    _outputs = _core.TransportMap.outputs()
-
-
-class RegistrationResult(_PairResult):
-    """A registration, whose source is the fixed image and whose target is the moving one.
-
-    The potential, mass change, cycles, residual, mass defect and Wasserstein distance are those of the transport that
-    was tried as a start. They are 0 if `diagnostics["transport_used"]` is false.
-    """
+class RegistrationResult(_FieldResult):
+    """A registration. Each image is of its input's kind, and is computed when first used or when pickled."""
 
     _outputs = _core.Registration.outputs()
 

@@ -71,13 +71,12 @@ MeanUnder(const ImageView & mass, const TQuantity & quantity)
 }
 } // namespace
 
-TransportStart
-StartFromTransport(const Workers &            workers,
-                   const RegistrationImages & images,
-                   const WeightedPair &       finest,
-                   TransportOptions           settings,
-                   bool                       conserveMass,
-                   const Execution &          execution)
+std::optional<TransportStart>
+StartFromTransport(const Workers &                  workers,
+                   const RegistrationImages &       images,
+                   const WeightedPair &             finest,
+                   const ImageRegistrationOptions & options,
+                   const Execution &                execution)
 {
   // The deformable stage forgets any finer detail of a start.
   const Geometry & fixed = finest.fixed.geometry;
@@ -89,69 +88,37 @@ StartFromTransport(const Workers &            workers,
   const StoredImage target = CoarseMass(workers, images.moving, finest.moving, masked, spacing);
   const Geometry &  grid = source.view.geometry;
 
-  settings.window.reset();
-  if (!conserveMass && settings.alignment == Alignment::Auto && !settings.initialTransform)
+  // A guess need not be exact. With a floor and a voxel of smoothing, it is smooth and multigrid finds it.
+  TransportOptions settings;
+  settings.floor = 0.1;
+  settings.smooth.reset();
+  settings.alignment = options.alignment;
+  settings.initialTransform = options.initialTransform;
+  if (!options.conserveMass && settings.alignment == Alignment::Auto && !settings.initialTransform)
   {
     settings.alignment = Alignment::Centroids;
   }
-  const bool wantsReach = !conserveMass && !masked && !settings.reach;
+  const bool wantsReach = !options.conserveMass && !masked;
   for (unsigned int axis = 0; wantsReach && axis < grid.dimension; ++axis)
   {
     // Mass moves up to about twice the reach, so this spans the image and still excuses what only one image shows.
     settings.reach =
       std::max(settings.reach.value_or(0), grid.spacing[axis] * static_cast<double>(grid.size[axis]) / 2);
   }
-  TransportStart start{ grid, SolveTransport({ source.view, target.view }, settings, execution) };
-  if (start.map.GetDiagnostics().outcome != Outcome::Converged)
+  const TransportMap map = SolveTransport({ source.view, target.view }, settings, execution);
+  if (map.GetDiagnostics().outcome != Outcome::Converged)
   {
-    return start;
+    return std::nullopt;
   }
 
-  start.field = StoredImage(grid, PixelType::Float, grid.dimension);
-  Execution quiet = execution;
+  StoredImage field(grid, PixelType::Float, grid.dimension);
+  Execution   quiet = execution;
   quiet.onProgress = nullptr;
-  start.map.WriteField(start.field.Buffer(), quiet);
+  map.WriteField(field.Buffer(), quiet);
   const Matrix matrix = settings.initialTransform.value_or(AffineMap{}).matrix;
   const Vector shift = MeanUnder(source.view, [&](const Vector & point, Index offset) {
-    return point + ReadVector(start.field.view, { offset, 0, 0 }) - matrix * point;
+    return point + ReadVector(field.view, { offset, 0, 0 }) - matrix * point;
   });
-  start.linear = Start{ "transport", { matrix, shift } };
-  return start;
-}
-
-void
-ReportTransport(const TransportMap &          transport,
-                const TransportStartOptions & options,
-                RegistrationDiagnostics &     diagnostics)
-{
-  const Diagnostics & solved = transport.GetDiagnostics();
-  diagnostics.transportUsed = true;
-  diagnostics.transport = solved;
-  for (const Warning & warning : WarningsOf(solved))
-  {
-    // The later stages make up for what the floor takes, and the grids have been judged already.
-    if (warning.kind != WarningKind::FloorShortensMotion && warning.kind != WarningKind::SinglePrecision &&
-        warning.kind != WarningKind::OddSpacings)
-    {
-      diagnostics.warnings.push_back({ warning.kind, "In the transport that was tried as a start: " + warning.text });
-    }
-  }
-  if (solved.outcome == Outcome::Converged)
-  {
-    return;
-  }
-  const TransportStartOptions usual;
-  if (options.tolerance < usual.tolerance || options.maximumCycles < usual.maximumCycles ||
-      options.maximumMassDefect < usual.maximumMassDefect)
-  {
-    diagnostics.outcome = solved.outcome;
-    diagnostics.message = solved.message;
-    return;
-  }
-  diagnostics.warnings.push_back({ WarningKind::TransportStartFailed,
-                                   Text("Transport ended as ",
-                                        ToString(solved.outcome),
-                                        ", so it was not tried as a start. The field is unaffected, but do not use the "
-                                        "potential, the mass change or the Wasserstein distance.") });
+  return TransportStart{ std::move(field), { "transport", { matrix, shift } } };
 }
 } // namespace mongeampere

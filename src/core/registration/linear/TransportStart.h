@@ -12,27 +12,18 @@ namespace mongeampere
  * it reaches what a local measure cannot see. It holds no rotation. */
 struct TransportStart
 {
-  Geometry     grid;
-  TransportMap map;
-  /** The map's field, and the shift that fits it best. Neither is there unless it converged. */
-  StoredImage          field{};
-  std::optional<Start> linear{};
+  /** The map's field, and the shift that fits it best. */
+  StoredImage field;
+  Start       linear;
 };
 
-TransportStart
-StartFromTransport(const Workers &            workers,
-                   const RegistrationImages & images,
-                   const WeightedPair &       finest,
-                   TransportOptions           settings,
-                   bool                       conserveMass,
-                   const Execution &          execution);
-
-/** Enters the transport in the diagnostics. One that failed is only a start less, unless the caller tightened a limit.
- */
-void
-ReportTransport(const TransportMap &          transport,
-                const TransportStartOptions & options,
-                RegistrationDiagnostics &     diagnostics);
+/** Nothing, unless the transport converges. */
+std::optional<TransportStart>
+StartFromTransport(const Workers &                  workers,
+                   const RegistrationImages &       images,
+                   const WeightedPair &             finest,
+                   const ImageRegistrationOptions & options,
+                   const Execution &                execution);
 } // namespace mongeampere
 
 #endif
