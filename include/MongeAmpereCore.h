@@ -27,6 +27,9 @@ using Matrix = std::array<Vector, 3>;
 
 inline constexpr Matrix IdentityMatrix{ { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } } };
 
+/** Rises whenever the same images and options give another field. A study records it, so as never to mix two. */
+inline constexpr unsigned int SolverVersion = 2;
+
 /** An image or an option that cannot be used. The message names the cause and the remedy. */
 class InputError : public std::invalid_argument
 {
@@ -219,7 +222,7 @@ ToString(Outcome outcome);
 
 enum class TransportMethod : std::uint8_t
 {
-  /** Multigrid, unless a density has zeros or multigrid fails. */
+  /** Multigrid for positive densities. Dual for those with zeros, and where multigrid fails. */
   Auto,
   /** Solves the Monge-Ampere equation. It is the faster, and needs positive densities and a smooth map. */
   Multigrid,
@@ -248,9 +251,10 @@ struct Diagnostics
   double       residual{ 0 };
   /** Transport: the target's mass as the map sees it, over its true mass, less 1. */
   double massDefect{ 0 };
-  /** Transport: the least Jacobian determinant. */
+  /** Transport: the least Jacobian determinant where the source has half its typical density, or more. */
   double minimumJacobian{ 0 };
-  /** Transport: root mean square displacement under the prepared source. */
+  /** Transport: the root mean square distance that the mass moves. With a reach, making and destroying mass counts too.
+   */
   double wassersteinDistance{ 0 };
   double seconds{ 0 };
   /** Transport: the method that made the field. Auto only if none ran. */
@@ -278,7 +282,7 @@ struct Window
 
 enum class Alignment : std::uint8_t
 {
-  /** Centroids, if the images cover different boxes and there is no initial transform. */
+  /** Never factors position out. A transport may bring distant grids together, which leaves its result the same. */
   Auto,
   None,
   Centroids
@@ -287,9 +291,9 @@ enum class Alignment : std::uint8_t
 struct TransportOptions
 {
   /** The share of the mass that is spread evenly, in [0, 1). */
-  double floor{ 0.1 };
-  /** The Gaussian's sigma in physical units; by default one voxel along each axis. */
-  std::optional<double> smooth;
+  double floor{ 0 };
+  /** The Gaussian's sigma in physical units. Without a value, it is one voxel along each axis. */
+  std::optional<double> smooth{ 0 };
   /** Bounds the relative L1 mass residual. */
   double tolerance{ 1e-3 };
   /** Mass is created and destroyed rather than moved beyond this distance; by default it is conserved. */
@@ -316,8 +320,15 @@ struct TransportImages
   std::optional<ImageView> targetMask{};
 };
 
+/** Which of two images something belongs to. */
+enum class Side : std::uint8_t
+{
+  First,
+  Second
+};
+
 /** A solved transport: the point x of the source corresponds to the point x + d(x) of the target.
- * Every output lies on the source's grid, but for the inverse field, which lies on the target's. */
+ * Every output lies on the source's grid, but for the inverse field and the target's gradient. */
 class TransportMap
 {
 public:
@@ -336,7 +347,7 @@ public:
   [[nodiscard]] Index
   WriteInverseField(OutputBuffer output, const Execution & execution = {}) const;
 
-  /** The convex u whose gradient is x + d(x); with an initial transform T, the u for which T(grad u) is. */
+  /** A convex u whose gradient is x + d(x) where there is mass; with an initial transform T, T(grad u) is. */
   void
   WritePotential(OutputBuffer output, const Execution & execution = {}) const;
 
@@ -347,6 +358,11 @@ public:
   /** Density created (positive) or destroyed, in the source's units. Zero without a reach. */
   void
   WriteMassChange(OutputBuffer output, const Execution & execution = {}) const;
+
+  /** The derivative of the squared distance by the value of each voxel of one image, on that image's grid. Throws
+   * OptionConflict if the distance includes a motion that the transport did not choose. */
+  void
+  WriteGradient(Side side, OutputBuffer output, const Execution & execution = {}) const;
 
 private:
   std::shared_ptr<const State> m_State;

@@ -9,24 +9,14 @@
  * added back. With a reach, masses are physical and are averaged too. A floor and smoothing shape only the maps.
  *
  * Alignment::None keeps every image where it lies. Alignment::Centroids factors position out, by moving each image's
- * centroid onto the first's. Alignment::Auto does that, and warns, only if the result would otherwise leave the grid.
- * Mass that leaves it all the same is held at its faces, and is the diagnostics' mass defect. */
+ * centroid onto the first's. Alignment::Auto is None, but refuses images that only centring would fit on the grid.
+ * Mass that leaves it is held at its faces, and is the diagnostics' mass defect. */
 
 #include "MongeAmpereCore.h"
 #include "MongeAmpereWarnings.h"
 
 namespace mongeampere
 {
-/** The options under which a transport is between the images themselves: no floor and no smoothing. */
-inline TransportOptions
-UnsmoothedTransport()
-{
-  TransportOptions options;
-  options.floor = 0;
-  options.smooth = 0;
-  return options;
-}
-
 /** Carries the mass at each point x of an image to x + d(x), and writes its density on `grid`. The field lies on the
  * image's grid, and may be NaN where there is no mass. The mass is conserved and never negative. Returns the share of
  * it that landed beyond the grid, and is held at the faces. */
@@ -81,9 +71,7 @@ ValidateTimes(const std::vector<double> & times, const Spelling & spelling = {})
 /** Solves one transport. An initial transform is factored out: it brings the target into the source's frame.
  * Throws InputError on bad input. A solve that fails returns, and its diagnostics say why. */
 Geodesic
-SolveGeodesic(const TransportImages &  images,
-              const TransportOptions & options = UnsmoothedTransport(),
-              const Execution &        execution = {});
+SolveGeodesic(const TransportImages & images, const TransportOptions & options = {}, const Execution & execution = {});
 
 /** Images that need not be in memory together. */
 struct ImageSeries
@@ -96,7 +84,7 @@ struct ImageSeries
 struct BarycenterOptions
 {
   /** It takes no initial transform. */
-  TransportOptions transport{ UnsmoothedTransport() };
+  TransportOptions transport{};
   /** One for each image, in any scale. By default they are equal. */
   std::vector<double> weights{};
   /** The rounds end with one that moves the mass by less than this: a root mean square, in the longest voxel edge. */

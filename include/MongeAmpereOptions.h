@@ -62,13 +62,6 @@ using OptionValue = std::variant<std::monostate,
                                  PointsPair,
                                  AffineMap>;
 
-/** Which of a verb's two images something belongs to. */
-enum class Side : std::uint8_t
-{
-  First,
-  Second
-};
-
 /** The numbers that an option takes. NaN is never among them. */
 struct Range
 {

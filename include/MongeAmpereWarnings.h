@@ -27,8 +27,6 @@ enum class WarningKind : std::uint8_t
   InexactInverse,
   /** The initial guess led nowhere, and was not used. */
   GuessDiscarded,
-  /** The images were centred, so that the result fits its grid. */
-  Centred,
   /** Some mass lies beyond the result's grid. */
   MassBeyondGrid,
   /** A field moved points from beyond its grid, as it does the nearest voxel. */

@@ -34,8 +34,8 @@ public:
     return "MongeAmpereDensityImageFilter";
   }
 
-  /** The share of the mass that is spread evenly, which multigrid needs. 0.1 by default; 0 for geodesics and
-   * barycentres. */
+  /** Spreads this share of the mass evenly. That lets multigrid take images with zeros, and shortens the motion. 0 by
+   * default. */
   void
   SetFloor(double floor)
   {
@@ -48,8 +48,8 @@ public:
     return m_Options.floor;
   }
 
-  /** The Gaussian's sigma, in physical units; 0 turns it off. NaN stands for one voxel, and is the default
-   * but for geodesics and barycentres. */
+  /** Blurs both images first, by a Gaussian with this sigma in physical units. 0 by default. NaN stands for one voxel.
+   */
   void
   SetSmooth(double sigma)
   {
@@ -62,6 +62,7 @@ public:
     return m_Options.smooth.value_or(std::numeric_limits<double>::quiet_NaN());
   }
 
+  /** The same as NaN. */
   void
   ClearSmooth()
   {
@@ -179,13 +180,14 @@ public:
     return this->GetDiagnostics().massDefect;
   }
 
+  /** Among the voxels with at least half the source's typical density. */
   double
   GetMinimumJacobian() const
   {
     return this->GetDiagnostics().minimumJacobian;
   }
 
-  /** The root mean square displacement under the prepared source. */
+  /** The root mean square distance that the mass moves. With a reach, making and destroying mass counts too. */
   double
   GetWassersteinDistance() const
   {
@@ -193,9 +195,7 @@ public:
   }
 
 protected:
-  explicit MongeAmpereDensityImageFilter(const mongeampere::TransportOptions & defaults = {})
-    : m_Options(defaults)
-  {}
+  MongeAmpereDensityImageFilter() = default;
   ~MongeAmpereDensityImageFilter() override = default;
 
   const mongeampere::TransportOptions &

@@ -16,9 +16,10 @@ namespace itk
  * and holds physical vectors. So the source is ITK's fixed image and the target its moving image, and
  * DisplacementFieldTransform with d resamples the target onto the source.
  *
- * Each image is windowed, masked, smoothed, scaled to mean 1 and raised by a floor. The filter then solves
- * det(I + D^2 phi) g(x + grad phi) = c f by the multigrid scheme of Liu, Froese, Oberman and Xiao, "A multigrid
- * scheme for 3D Monge-Ampere equations", and d = grad phi. The images and masks may all lie on different grids.
+ * The images and masks may all lie on different grids. Each image is windowed, masked and scaled to a mass of 1.
+ * Densities f and g with mass everywhere go to the multigrid scheme of Liu, Froese, Oberman and Xiao, "A multigrid
+ * scheme for 3D Monge-Ampere equations", which solves det(I + D^2 phi) g(x + grad phi) = f for d = grad phi. Those with
+ * zeros go to a method that maximises the dual of the same problem.
  *
  * The other outputs cost nothing until their getter is first called, which may be before or after Update().
  *
@@ -116,7 +117,7 @@ public:
     return this->GetOutput();
   }
 
-  /** The convex u whose gradient is x + d(x); with an initial transform T, the u for which T(grad u) is. */
+  /** A convex u whose gradient is x + d(x) where there is mass; with an initial transform T, T(grad u) is. */
   PotentialImageType *
   GetPotential()
   {
@@ -135,6 +136,20 @@ public:
   GetMassChange()
   {
     return this->template Request<RealImageType>("MassChange");
+  }
+
+  /** The derivative of the squared distance by the value of each voxel of the source. */
+  RealImageType *
+  GetSourceGradient()
+  {
+    return this->template Request<RealImageType>("SourceGradient");
+  }
+
+  /** The same for the target, on its grid. */
+  RealImageType *
+  GetTargetGradient()
+  {
+    return this->template Request<RealImageType>("TargetGradient");
   }
 
   /** The way back, on the target's grid. */
@@ -161,28 +176,6 @@ protected:
   using Superclass::MakeOutput;
   DataObject::Pointer
   MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override;
-
-  /** Solves, and writes the field. */
-  virtual mongeampere::TransportMap
-  ComputeField(const mongeampere::TransportImages &  images,
-               const mongeampere::TransportOptions & options,
-               mongeampere::Diagnostics &            diagnostics);
-
-  /** Has `write` write an image on the grid of the map's source, and brings it to the grid of the output. */
-  virtual void
-  WriteFromMap(const std::function<void(mongeampere::OutputBuffer)> & write, mongeampere::OutputBuffer output)
-  {
-    write(output);
-  }
-
-  virtual void
-  WriteJacobian(const mongeampere::TransportMap & map, mongeampere::OutputBuffer output);
-
-  /** Returns the number of voxels that have no inverse. */
-  virtual mongeampere::Index
-  WriteInverseField(const mongeampere::TransportMap & map,
-                    const mongeampere::Geometry &     target,
-                    mongeampere::OutputBuffer         output);
 
 private:
   /** The named output, which is made now if it is new. */

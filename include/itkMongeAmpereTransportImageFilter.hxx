@@ -19,9 +19,12 @@ void
 MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::GenerateOutputInformation()
 {
   Superclass::GenerateOutputInformation();
-  if (DataObject * inverse = this->ProcessObject::GetOutput("InverseDisplacementField"))
+  for (const char * name : { "InverseDisplacementField", "TargetGradient" })
   {
-    inverse->CopyInformation(this->GetTargetImage());
+    if (DataObject * output = this->ProcessObject::GetOutput(name))
+    {
+      output->CopyInformation(this->GetTargetImage());
+    }
   }
 }
 
@@ -31,9 +34,11 @@ MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::Solve(mongeamp
 {
   m_Map.reset();
   const mongeampere::TransportMap map =
-    this->ComputeField(MongeAmpereBridge::ImagesOf(*this),
-                       MongeAmpereBridge::WithInitialTransform(*this, this->GetOptions()),
-                       diagnostics);
+    mongeampere::SolveTransport(MongeAmpereBridge::ImagesOf(*this),
+                                MongeAmpereBridge::WithInitialTransform(*this, this->GetOptions()),
+                                this->ReportingExecution(1));
+  diagnostics = map.GetDiagnostics();
+  map.WriteField(MongeAmpereBridge::Allocate(*this->GetOutput()), MongeAmpereBridge::ExecutionOf(*this));
   if (!this->GetConverged() && !this->GetBestEffort())
   {
     return;
@@ -46,37 +51,6 @@ MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::Solve(mongeamp
 }
 
 template <typename TInputImage, typename TDisplacementField>
-mongeampere::TransportMap
-MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::ComputeField(
-  const mongeampere::TransportImages &  images,
-  const mongeampere::TransportOptions & options,
-  mongeampere::Diagnostics &            diagnostics)
-{
-  mongeampere::TransportMap map = mongeampere::SolveTransport(images, options, this->ReportingExecution(1));
-  diagnostics = map.GetDiagnostics();
-  map.WriteField(MongeAmpereBridge::Allocate(*this->GetOutput()), MongeAmpereBridge::ExecutionOf(*this));
-  return map;
-}
-
-template <typename TInputImage, typename TDisplacementField>
-void
-MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::WriteJacobian(const mongeampere::TransportMap & map,
-                                                                                mongeampere::OutputBuffer output)
-{
-  map.WriteJacobian(output, MongeAmpereBridge::ExecutionOf(*this));
-}
-
-template <typename TInputImage, typename TDisplacementField>
-mongeampere::Index
-MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::WriteInverseField(
-  const mongeampere::TransportMap & map,
-  const mongeampere::Geometry &,
-  mongeampere::OutputBuffer output)
-{
-  return map.WriteInverseField(output, MongeAmpereBridge::ExecutionOf(*this));
-}
-
-template <typename TInputImage, typename TDisplacementField>
 DataObject::Pointer
 MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::MakeOutput(
   const ProcessObject::DataObjectIdentifierType & name)
@@ -85,7 +59,7 @@ MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::MakeOutput(
   {
     return PotentialImageType::New().GetPointer();
   }
-  if (name == "JacobianDeterminant" || name == "MassChange")
+  if (name == "JacobianDeterminant" || name == "MassChange" || name == "SourceGradient" || name == "TargetGradient")
   {
     return RealImageType::New().GetPointer();
   }
@@ -142,21 +116,28 @@ MongeAmpereTransportImageFilter<TInputImage, TDisplacementField>::WriteOutput(co
   const mongeampere::Execution execution = MongeAmpereBridge::ExecutionOf(*this);
   if (name == "Potential")
   {
-    this->WriteFromMap([&](auto output) { m_Map->WritePotential(output, execution); }, Allocate(*GetPotential()));
+    m_Map->WritePotential(Allocate(*GetPotential()), execution);
   }
   else if (name == "MassChange")
   {
-    this->WriteFromMap([&](auto output) { m_Map->WriteMassChange(output, execution); }, Allocate(*GetMassChange()));
+    m_Map->WriteMassChange(Allocate(*GetMassChange()), execution);
   }
   else if (name == "JacobianDeterminant")
   {
-    this->WriteJacobian(*m_Map, Allocate(*GetJacobianDeterminant()));
+    m_Map->WriteJacobian(Allocate(*GetJacobianDeterminant()), execution);
+  }
+  else if (name == "SourceGradient")
+  {
+    m_Map->WriteGradient(mongeampere::Side::First, Allocate(*GetSourceGradient()), execution);
+  }
+  else if (name == "TargetGradient")
+  {
+    m_Map->WriteGradient(mongeampere::Side::Second, Allocate(*GetTargetGradient()), execution);
   }
   else if (name == "InverseDisplacementField")
   {
-    DisplacementFieldType & inverse = *GetInverseDisplacementField();
     if (const mongeampere::Index failures =
-          this->WriteInverseField(*m_Map, MongeAmpereBridge::GeometryOf(inverse), Allocate(inverse)))
+          m_Map->WriteInverseField(Allocate(*GetInverseDisplacementField()), execution))
     {
       this->AddWarning("The inverse field is inexact at " + std::to_string(failures) +
                          " voxels, where the field all but folds.",

@@ -70,9 +70,7 @@ public:
   itkGetConstMacro(MaximumNumberOfRounds, unsigned int);
 
 protected:
-  WassersteinBarycenterImageFilter()
-    : Superclass(mongeampere::UnsmoothedTransport())
-  {}
+  WassersteinBarycenterImageFilter() {}
   ~WassersteinBarycenterImageFilter() override = default;
 
   void

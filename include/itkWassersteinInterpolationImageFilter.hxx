@@ -6,7 +6,6 @@ namespace itk
 {
 template <typename TInputImage, typename TOutputImage>
 WassersteinInterpolationImageFilter<TInputImage, TOutputImage>::WassersteinInterpolationImageFilter()
-  : Superclass(mongeampere::UnsmoothedTransport())
 {
   this->SetPrimaryInputName("SourceImage");
   this->AddRequiredInputName("TargetImage", 1);

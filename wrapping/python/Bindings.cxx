@@ -77,6 +77,7 @@ Define(nb::module_ & module)
     nb::arg(),
     nb::arg().none());
 
+  module.attr("SOLVER_VERSION") = SolverVersion;
   module.def("available_memory", &AvailableMemory);
   module.def("available_processors", &AvailableProcessors);
   module.def("instruction_sets", &SupportedInstructionSets);

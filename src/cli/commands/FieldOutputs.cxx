@@ -40,6 +40,12 @@ MapPixels(const ImageView & image, OutputBuffer output, const TFunction & functi
 }
 } // namespace
 
+bool
+NamesNone(const std::vector<std::string> & paths)
+{
+  return std::all_of(paths.begin(), paths.end(), [](const std::string & path) { return path.empty(); });
+}
+
 void
 FieldOutputs::DefineWithoutImages(Verb & verb, const OutputRows & rows)
 {
@@ -112,11 +118,11 @@ FieldOutputs::Warped(const ImageView & image,
 }
 
 std::vector<std::string>
-FieldOutputs::PathsWith(std::vector<std::string> paths) const
+FieldOutputs::PathsWith(std::vector<std::string> paths, Need need) const
 {
   paths.insert(paths.begin(), m_Images.begin(), m_Images.end());
   paths.insert(paths.end(), { m_Transform, m_Warped, m_Report, m_Figure });
-  if (std::all_of(paths.begin(), paths.end(), [](const std::string & path) { return path.empty(); }))
+  if (need == Need::Required && NamesNone(paths))
   {
     throw UsageError("An output is required. Give --field, or any other that --help lists.");
   }

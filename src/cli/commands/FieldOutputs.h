@@ -8,6 +8,9 @@
 
 namespace mongeampere::cli
 {
+bool
+NamesNone(const std::vector<std::string> & paths);
+
 /** The files that a verb may write of a field between two images. An empty path is one that was not given. */
 class FieldOutputs
 {
@@ -29,9 +32,9 @@ public:
   [[nodiscard]] bool
   IsWanted(const std::string & flag) const;
 
-  /** All their paths, after those given here. Throws UsageError if there is none. */
+  /** All their paths, after those given here. Throws UsageError if one is needed and there is none. */
   [[nodiscard]] std::vector<std::string>
-  PathsWith(std::vector<std::string> paths) const;
+  PathsWith(std::vector<std::string> paths, Need need = Need::Required) const;
 
   /** Before the solve, so that no work is lost. */
   void

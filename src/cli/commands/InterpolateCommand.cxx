@@ -20,7 +20,7 @@ struct InterpolateArguments
   std::optional<Window> figureWindow;
   std::vector<double>   times;
   TransportImages       images;
-  TransportOptions      options{ UnsmoothedTransport() };
+  TransportOptions      options;
   OptionFlags           flags;
   bool                  bestEffort{ false };
   unsigned int          threads{ 0 };

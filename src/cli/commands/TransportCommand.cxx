@@ -6,6 +6,8 @@
 #include "files/ImageFile.h"
 #include "terminal/Terminal.h"
 
+#include <iostream>
+
 namespace mongeampere::cli
 {
 namespace
@@ -24,7 +26,8 @@ struct TransportArguments
 ExitStatus
 Run(TransportArguments & arguments)
 {
-  const std::vector<std::string> written = arguments.fields.PathsWith({});
+  const std::vector<std::string> written = arguments.fields.PathsWith({}, Need::Optional);
+  arguments.fields.ConserveMass(arguments.options.window);
   Validate(arguments.options, &SpellAsFlag);
   const Outputs     outputs(written,
                         arguments.flags.InputsWith({ arguments.source, arguments.target }),
@@ -53,6 +56,10 @@ Run(TransportArguments & arguments)
       Warn(diagnostics, warning);
     }
   }
+  if (NamesNone(written) && diagnostics.outcome == Outcome::Converged)
+  {
+    std::cout << diagnostics.wassersteinDistance << '\n';
+  }
   return Conclude(diagnostics, Problem::Transport, outputs, arguments.fields.GetReportPath());
 }
 
@@ -63,14 +70,16 @@ DefineTransport(Verb & verb)
   verb.Positional("SOURCE", arguments->source, "The image on whose grid the field lies");
   verb.Positional("TARGET", arguments->target, "The image that the field points into");
   arguments->flags.Define(verb, TransportRows(arguments->images, arguments->options));
-  arguments->fields.Define(verb, TransportOutputs());
+  arguments->fields.Define(verb, TransportOutputs(), "mass");
   verb.BestEffort(arguments->bestEffort);
   verb.Threads(arguments->threads);
   return [arguments] { return Run(*arguments); };
 }
 } // namespace
 
-const VerbDefinition TransportVerb{ "transport",
-                                    "Find the optimal transport from one density image to another",
-                                    &DefineTransport };
+const VerbDefinition TransportVerb{
+  "transport",
+  "Find the optimal transport from one density image to another; with no output, print its distance in mm",
+  &DefineTransport
+};
 } // namespace mongeampere::cli

@@ -4,6 +4,7 @@
 
 #include "MongeAmpereCore.h"
 
+#include <algorithm>
 #include <cmath>
 
 /** \file The little linear algebra that geometry needs. */
@@ -87,6 +88,32 @@ Inverse(const Matrix & m)
 {
   const double scale = 1 / Determinant(m);
   return Transpose({ scale * Cross(m[1], m[2]), scale * Cross(m[2], m[0]), scale * Cross(m[0], m[1]) });
+}
+
+inline Matrix
+SymmetricPart(const Matrix & m)
+{
+  return { 0.5 * (m[0] + Column(m, 0)), 0.5 * (m[1] + Column(m, 1)), 0.5 * (m[2] + Column(m, 2)) };
+}
+
+inline Matrix
+Lowered(Matrix m, double amount)
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    m[axis][axis] -= amount;
+  }
+  return m;
+}
+
+inline double
+LeastEigenvalueOf(const Matrix & symmetric)
+{
+  const double mean = (symmetric[0][0] + symmetric[1][1] + symmetric[2][2]) / 3;
+  const Matrix b = Lowered(symmetric, mean);
+  const double spread = std::sqrt((Dot(b[0], b[0]) + Dot(b[1], b[1]) + Dot(b[2], b[2])) / 6);
+  const double cosine = spread > 0 ? std::clamp(-Determinant(b) / (2 * spread * spread * spread), -1.0, 1.0) : 0;
+  return mean - 2 * spread * std::cos(std::acos(cosine) / 3);
 }
 
 inline Vector

@@ -26,8 +26,6 @@ ToString(WarningKind kind)
       return "inexact_inverse";
     case WarningKind::GuessDiscarded:
       return "guess_discarded";
-    case WarningKind::Centred:
-      return "centred";
     case WarningKind::MassBeyondGrid:
       return "mass_beyond_grid";
     case WarningKind::BeyondField:

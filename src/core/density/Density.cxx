@@ -15,7 +15,6 @@ struct Density::Survey
   double                peak{ 0 };
   Vector                moment{};
   Index                 notANumber{ 0 };
-  Index                 zeros{ 0 };
   std::optional<Extent> firstInfinite;
 
   Survey &
@@ -27,7 +26,6 @@ struct Density::Survey
     peak = std::max(peak, other.peak);
     moment = moment + other.moment;
     notANumber += other.notANumber;
-    zeros += other.zeros;
     firstInfinite = firstInfinite ? firstInfinite : other.firstInfinite;
     return *this;
   }
@@ -55,7 +53,7 @@ Density::Density(const Workers &               workers,
   const Survey survey = workers.SumRows(m_Image.geometry.size, [this](Index y, Index z) { return SurveyRow(y, z); });
   Check(survey, workers.GetSpeller());
   m_Peak = survey.peak;
-  m_HasZeros = survey.zeros > 0;
+  m_HasInvalidValues = survey.notANumber > 0 || survey.least < 0;
   m_Total = survey.positive / survey.peak;
   m_Centroid = IndexToPoint(m_Image.geometry) * ((1 / survey.positive) * survey.moment);
 }
@@ -71,6 +69,12 @@ Density::ReadRaw(const Extent & first, int axis, Index step, Index count, double
     values[i] =
       std::isfinite(values[i]) ? std::clamp(values[i], m_Window->lower, m_Window->upper) - m_Window->lower : values[i];
   }
+  ApplyMask(first, axis, step, count, 0, values);
+}
+
+void
+Density::ApplyMask(const Extent & first, int axis, Index step, Index count, double outside, double * values) const
+{
   if (!m_Mask)
   {
     return;
@@ -91,7 +95,7 @@ Density::ReadRaw(const Extent & first, int axis, Index step, Index count, double
             *m_Mask,
             OffsetOf(maskSize, { static_cast<Index>(p[0]), static_cast<Index>(p[1]), static_cast<Index>(p[2]) }))) > 0))
     {
-      values[i] = 0;
+      values[i] = outside;
     }
   }
 }
@@ -102,6 +106,27 @@ Density::Read(const Extent & first, int axis, Index step, Index count, double * 
   ReadRaw(first, axis, step, count, values);
   const double scale = 1 / m_Peak;
   std::transform(values, values + count, values, [scale](double value) { return scale * (value > 0 ? value : 0); });
+}
+
+Grid<std::uint8_t>
+Density::FindIgnored(const Workers & workers) const
+{
+  if (!m_Mask && !m_Window && !m_HasInvalidValues)
+  {
+    return {};
+  }
+  const Extent &     size = m_Image.geometry.size;
+  const Window       counted = m_Window.value_or(Window{ 0, std::numeric_limits<double>::max() });
+  Grid<std::uint8_t> ignored(Layout::Natural(size));
+  workers.ForRows(size, [&](Index y, Index z) {
+    double * values = ScratchRow(size[0]);
+    ReadPixels(m_Image, OffsetOf(size, { 0, y, z }), 1, size[0], values);
+    ApplyMask({ 0, y, z }, 0, 1, size[0], std::nan(""), values);
+    std::transform(values, values + size[0], ignored.Row(y, z), [counted](double value) {
+      return value >= counted.lower && value <= counted.upper ? 0 : 1;
+    });
+  });
+  return ignored;
 }
 
 Density::Survey
@@ -117,7 +142,6 @@ Density::SurveyRow(Index y, Index z) const
     if (value >= 0 && value <= std::numeric_limits<double>::max())
     {
       survey.positive += value;
-      survey.zeros += value == 0 ? 1 : 0;
       survey.moment[0] += value * static_cast<double>(x);
       survey.peak = std::max(survey.peak, value);
     }

@@ -42,11 +42,9 @@ public:
     return m_Total;
   }
 
-  [[nodiscard]] bool
-  HasZeros() const
-  {
-    return m_HasZeros;
-  }
+  /** Flags the voxels whose value does not count: masked, beyond the window, negative or NaN. Empty if all count. */
+  [[nodiscard]] Grid<std::uint8_t>
+  FindIgnored(const Workers & workers) const;
 
   /** The physical centre of mass. */
   [[nodiscard]] const Vector &
@@ -68,6 +66,10 @@ private:
   void
   ReadRaw(const Extent & first, int axis, Index step, Index count, double * values) const;
 
+  /** Sets those of the values that lie outside the mask to `outside`. */
+  void
+  ApplyMask(const Extent & first, int axis, Index step, Index count, double outside, double * values) const;
+
   [[nodiscard]] Survey
   SurveyRow(Index y, Index z) const;
 
@@ -82,7 +84,7 @@ private:
   double                   m_Total{ 0 };
   Vector                   m_Centroid{};
   std::vector<Warning>     m_Warnings;
-  bool                     m_HasZeros{ false };
+  bool                     m_HasInvalidValues{ false };
 };
 
 /** Throws InputError unless the window is a finite interval. */

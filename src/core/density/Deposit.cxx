@@ -88,6 +88,39 @@ Snap(double value, double slack)
 {
   return std::abs(value - std::round(value)) < slack ? std::round(value) : value;
 }
+
+/** The linear map from an image to the box. An oblique image has no `order`, and is sampled on the box first. */
+struct DepositMap
+{
+  std::optional<std::array<int, 3>> order;
+  Extent                            steps{};
+  std::array<AxisMap, 3>            maps{};
+};
+
+DepositMap
+MapOnto(const Extent & size, const Extent & stored, const AffineMap & toBoxIndex, const Vector & sigma)
+{
+  constexpr double Slack = 1e-3;
+  const Vector     centre = toBoxIndex * (0.5 * (ToVector(stored) - Vector{ 1, 1, 1 }));
+  DepositMap       deposit{ ParallelAxes(toBoxIndex.matrix, stored) };
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    deposit.maps[axis] = cells::Gaussian(size[axis], sigma[axis]);
+    if (deposit.order)
+    {
+      const Index  count = stored[(*deposit.order)[axis]];
+      const double width = toBoxIndex.matrix[axis][(*deposit.order)[axis]];
+      const double length = std::abs(width) * static_cast<double>(count);
+      const double snapped = length > 0.5 ? Snap(length, Slack) : length;
+      deposit.steps[axis] = width > 0 ? 1 : -1;
+      deposit.maps[axis] = Compose(
+        cells::Overlap(
+          count, size[axis], Snap(centre[axis] + 0.5 - length / 2, Slack), snapped / static_cast<double>(count)),
+        deposit.maps[axis]);
+    }
+  }
+  return deposit;
+}
 } // namespace
 
 template <typename T>
@@ -98,42 +131,40 @@ Deposit(const Workers &   workers,
         const Layout &    layout,
         const Vector &    sigma)
 {
-  const Extent &         size = layout.Size();
-  const Extent &         stored = density.Image().geometry.size;
-  std::array<AxisMap, 3> maps;
+  DepositMap    deposit = MapOnto(layout.Size(), density.Image().geometry.size, toBoxIndex, sigma);
+  const Grid<T> loaded = deposit.order ? Load<T>(workers, density, *deposit.order, deposit.steps)
+                                       : SampleOblique<T>(workers, density, Inverse(toBoxIndex), layout.Size());
+  Grid<T>       result(layout);
+  Transfer<T>(loaded.GetLayout(), layout, std::move(deposit.maps)).Assign(workers, loaded, result);
+  return result;
+}
+
+std::function<double(const Extent &)>
+MeansOverDeposits(const Workers &      workers,
+                  const Grid<double> & values,
+                  const Extent &       stored,
+                  const AffineMap &    toBoxIndex,
+                  const Vector &       sigma)
+{
+  DepositMap deposit = MapOnto(values.Size(), stored, toBoxIndex, sigma);
+  Extent     size = values.Size();
   for (int axis = 0; axis < 3; ++axis)
   {
-    maps[axis] = cells::Gaussian(size[axis], sigma[axis]);
+    size[axis] = deposit.order ? stored[(*deposit.order)[axis]] : size[axis];
+    deposit.maps[axis] = AveragingTranspose(deposit.maps[axis], size[axis]);
   }
-
-  Grid<T> loaded;
-  if (const auto order = ParallelAxes(toBoxIndex.matrix, stored))
+  const auto means = std::make_shared<Grid<double>>(Layout::Natural(size));
+  Transfer<double>(values.GetLayout(), means->GetLayout(), std::move(deposit.maps)).Assign(workers, values, *means);
+  if (!deposit.order)
   {
-    constexpr double Slack = 1e-3;
-    const Vector     centre = toBoxIndex * (0.5 * (ToVector(stored) - Vector{ 1, 1, 1 }));
-    Extent           steps{};
-    for (int axis = 0; axis < 3; ++axis)
-    {
-      const Index  count = stored[(*order)[axis]];
-      const double width = toBoxIndex.matrix[axis][(*order)[axis]];
-      const double length = std::abs(width) * static_cast<double>(count);
-      const double snapped = length > 0.5 ? Snap(length, Slack) : length;
-      steps[axis] = width > 0 ? 1 : -1;
-      maps[axis] = Compose(
-        cells::Overlap(
-          count, size[axis], Snap(centre[axis] + 0.5 - length / 2, Slack), snapped / static_cast<double>(count)),
-        maps[axis]);
-    }
-    loaded = Load<T>(workers, density, *order, steps);
+    return [=](const Extent & voxel) { return InterpolateLinearly(size, toBoxIndex * ToVector(voxel), *means); };
   }
-  else
-  {
-    loaded = SampleOblique<T>(workers, density, Inverse(toBoxIndex), size);
-  }
-
-  Grid<T> result(layout);
-  Transfer<T>(loaded.GetLayout(), layout, std::move(maps)).Assign(workers, loaded, result);
-  return result;
+  return [means, size, order = *deposit.order, steps = deposit.steps](const Extent & voxel) {
+    const auto along = [&](int axis) {
+      return steps[axis] > 0 ? voxel[order[axis]] : size[axis] - 1 - voxel[order[axis]];
+    };
+    return (*means)(along(0), along(1), along(2));
+  };
 }
 
 template Grid<float>

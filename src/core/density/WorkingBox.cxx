@@ -43,6 +43,24 @@ CoverSameBox(const Geometry & a, const Geometry & b)
   return fits(a, b) && fits(b, a);
 }
 
+/** From the middle of one grid to that of another, rounded so that their lattices coincide if they can. */
+Vector
+ShiftBetweenGrids(const Geometry & from, const Geometry & to)
+{
+  const auto      middle = [](const Geometry & grid) { return 0.5 * (ToVector(grid.size) - Vector{ 1, 1, 1 }); };
+  const AffineMap toPoint = IndexToPoint(from);
+  const AffineMap between = Inverse(toPoint) * IndexToPoint(to);
+  // Where the other grid's first corner lies once the middles meet. Corners of `from` lie at whole numbers here.
+  const Vector corner = 0.5 * ToVector(from.size) - between.matrix * (0.5 * ToVector(to.size));
+  Vector       shift = between * middle(to) - middle(from);
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const bool flat = from.size[axis] == 1;
+    shift[axis] += flat ? 0 : corner[axis] - std::floor(corner[axis] + 0.25);
+  }
+  return toPoint.matrix * shift;
+}
+
 int
 DominantComponent(const Vector & v)
 {
@@ -78,10 +96,17 @@ ChooseWorkingBox(const Density &          source,
   const Geometry & targetGeometry = target.Image().geometry;
   const AffineMap  initial = options.initialTransform.value_or(AffineMap{});
   WorkingBox       box;
-  if (options.alignment == Alignment::Centroids ||
-      (options.alignment == Alignment::Auto && !options.initialTransform && !CoverSameBox(geometry, targetGeometry)))
+  // Where all the mass moves, a shift of the target only adds itself to the map. A reach would notice it.
+  const bool gathers = options.alignment == Alignment::Auto && !options.initialTransform && !options.reach &&
+                       !CoverSameBox(geometry, targetGeometry);
+  // A floor stands still, so only meeting centroids keep it from shortening the mean motion.
+  if (options.alignment == Alignment::Centroids || (gathers && options.floor > 0))
   {
     box.shift = Inverse(initial) * target.Centroid() - source.Centroid();
+  }
+  else if (gathers)
+  {
+    box.shift = ShiftBetweenGrids(geometry, targetGeometry);
   }
   box.toTarget = initial * AffineMap{ IdentityMatrix, box.shift };
 

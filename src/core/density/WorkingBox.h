@@ -65,6 +65,14 @@ Deposit(const Workers &   workers,
         const AffineMap & toBoxIndex,
         const Layout &    layout,
         const Vector &    sigma);
+
+/** The adjoint of that. For each voxel of an image, it gives the mean of `values` over where its mass is placed. */
+std::function<double(const Extent &)>
+MeansOverDeposits(const Workers &      workers,
+                  const Grid<double> & values,
+                  const Extent &       stored,
+                  const AffineMap &    toBoxIndex,
+                  const Vector &       sigma);
 } // namespace mongeampere
 
 #endif

@@ -2,6 +2,7 @@
 #include "field/Extension.h"
 
 #include "field/FoldProjection.h"
+#include "field/MeanStretch.h"
 #include "image/Transfer.h"
 
 namespace mongeampere
@@ -82,19 +83,10 @@ Halved(const Workers & workers, const GridField & field, const Grid<float> & wei
   }
   return coarse;
 }
-} // namespace
 
-bool
-HasEmptyVoxels(const Workers & workers, const Grid<float> & weight)
-{
-  const auto countRow = [&](Index y, Index z) {
-    return std::count(weight.Row(y, z), weight.Row(y, z) + weight.Size()[0], 0.0F);
-  };
-  return workers.SumRows(weight.Size(), countRow) > 0;
-}
-
+/** The field is what is left of the whole beyond `stretch`. */
 void
-Extend(const Workers & workers, GridField & field, const Grid<float> & weight)
+ExtendRest(const Workers & workers, const MeanStretch & stretch, GridField & field, const Grid<float> & weight)
 {
   constexpr int SweepPairs = 2;
   // Empty space keeps some room on a coarse grid, for the finer motion that will press into it.
@@ -106,8 +98,10 @@ Extend(const Workers & workers, GridField & field, const Grid<float> & weight)
   }
   Grid<float> scratch(layout);
   auto [coarse, coarseWeight] = Halved(workers, field, weight, scratch);
-  Extend(workers, coarse, coarseWeight);
+  ExtendRest(workers, stretch, coarse, coarseWeight);
+  stretch.AddTo(workers, coarse, 1);
   ProjectOutFolds(workers, coarse, { {}, coarse.GetLayout().Size() }, coarseWeight, CoarseStretches);
+  stretch.AddTo(workers, coarse, -1);
 
   const Transfer<float> interpolation = MakeTransfer<float>(
     coarse.GetLayout(), layout, [](Index inputs, Index outputs) { return cells::Interpolation(inputs, outputs, 2); });
@@ -124,5 +118,29 @@ Extend(const Workers & workers, GridField & field, const Grid<float> & weight)
       SmoothEmpty(workers, scratch, component, weight, field.spacing);
     }
   }
+}
+} // namespace
+
+bool
+HasEmptyVoxels(const Workers & workers, const Grid<float> & weight)
+{
+  const auto countRow = [&](Index y, Index z) {
+    return std::count(weight.Row(y, z), weight.Row(y, z) + weight.Size()[0], 0.0F);
+  };
+  return workers.SumRows(weight.Size(), countRow) > 0;
+}
+
+void
+Extend(const Workers & workers, GridField & field, const Grid<float> & weight)
+{
+  if (!HasEmptyVoxels(workers, weight))
+  {
+    return;
+  }
+  // A harmonic filling alone would undo the body's stretch right at its rim.
+  const MeanStretch stretch(workers, field, weight);
+  stretch.AddTo(workers, field, -1);
+  ExtendRest(workers, stretch, field, weight);
+  stretch.AddTo(workers, field, 1);
 }
 } // namespace mongeampere

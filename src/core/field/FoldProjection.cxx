@@ -8,22 +8,6 @@ namespace mongeampere
 {
 namespace
 {
-Matrix
-SymmetricPart(const Matrix & m)
-{
-  return { 0.5 * (m[0] + Column(m, 0)), 0.5 * (m[1] + Column(m, 1)), 0.5 * (m[2] + Column(m, 2)) };
-}
-
-Matrix
-Lowered(Matrix m, double amount)
-{
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    m[axis][axis] -= amount;
-  }
-  return m;
-}
-
 /** If so, no real eigenvalue is `least` or below. Asking the same of the symmetric part would smear every oblique
  * tear, whose steps on the grid look like shear. */
 bool
@@ -68,16 +52,6 @@ ForSuspects(const GridField & field, const Region & region, Index y, Index z, do
       visit(Extent{ first + i, y, z });
     }
   }
-}
-
-double
-LeastEigenvalueOf(const Matrix & symmetric)
-{
-  const double mean = (symmetric[0][0] + symmetric[1][1] + symmetric[2][2]) / 3;
-  const Matrix b = Lowered(symmetric, mean);
-  const double spread = std::sqrt((Dot(b[0], b[0]) + Dot(b[1], b[1]) + Dot(b[2], b[2])) / 6);
-  const double cosine = spread > 0 ? std::clamp(-Determinant(b) / (2 * spread * spread * spread), -1.0, 1.0) : 0;
-  return mean - 2 * spread * std::cos(std::acos(cosine) / 3);
 }
 
 /** A unit eigenvector of the least eigenvalue, which may be multiple. */

@@ -115,6 +115,21 @@ Compose(const AxisMap & first, const AxisMap & second)
 }
 
 AxisMap
+AveragingTranspose(const AxisMap & map, Index inputs)
+{
+  AxisMap transposed(inputs);
+  for (std::size_t output = 0; output < map.size(); ++output)
+  {
+    for (const Tap & tap : map[output])
+    {
+      AddTap(transposed[tap.input], static_cast<Index>(output), tap.weight);
+    }
+  }
+  std::for_each(transposed.begin(), transposed.end(), &Normalise);
+  return transposed;
+}
+
+AxisMap
 IdentityMap(Index size)
 {
   AxisMap map;

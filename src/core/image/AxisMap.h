@@ -19,6 +19,10 @@ using AxisMap = std::vector<std::vector<Tap>>;
 AxisMap
 Compose(const AxisMap & first, const AxisMap & second);
 
+/** Gives each of the map's `inputs` the mean of the outputs that it goes to. */
+AxisMap
+AveragingTranspose(const AxisMap & map, Index inputs);
+
 AxisMap
 IdentityMap(Index size);
 

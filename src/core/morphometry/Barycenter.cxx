@@ -110,7 +110,8 @@ InitialIterate(const Workers & workers, const ImageSeries & images, const Baryce
   };
   Iterate iterate{ moments.first, { grid, PixelType::Double } };
   iterate.density.view.name = "the barycentre";
-  const bool centred = ChooseCentring(options, escaped, moments.first.name, workers.GetSpeller(), moments.warnings);
+  RequireChosenAlignment(options, escaped, moments.first.name, workers.GetSpeller());
+  const bool centred = options.alignment == Alignment::Centroids;
   iterate.centre = centred ? std::optional(moments.firstCentroid) : std::nullopt;
   iterate.warnings = std::move(moments.warnings);
   MassAccumulator accumulator(grid);

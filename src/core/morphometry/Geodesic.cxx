@@ -124,9 +124,8 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
   const auto escaped = [&](bool centred) {
     return ShareBeyond(workers, target.shares, centred ? source.centroid - target.centroid : Vector{}, grid);
   };
-  std::vector<Warning> warnings;
-  const bool           centred = ChooseCentring(options, escaped, images.source.name, workers.GetSpeller(), warnings);
-  if (centred)
+  RequireChosenAlignment(options, escaped, images.source.name, workers.GetSpeller());
+  if (options.alignment == Alignment::Centroids)
   {
     TransformTarget({ IdentityMatrix, source.centroid - target.centroid }, placed, target);
   }
@@ -136,10 +135,6 @@ SolveGeodesic(const TransportImages & images, const TransportOptions & options, 
 
   const TransportMap map = SolveTransport(placed, inPlace, execution);
   Diagnostics        diagnostics = map.GetDiagnostics();
-  for (const Warning & warning : warnings)
-  {
-    Warn(diagnostics, warning);
-  }
   // The grid is convex, so a path that starts and ends on it stays on it.
   CheckOverflow(escaped(false), options, images.source.name, workers.GetSpeller(), diagnostics);
 

@@ -5,31 +5,26 @@
 
 namespace mongeampere
 {
-bool
-ChooseCentring(const TransportOptions &            options,
-               const std::function<double(bool)> & escaped,
-               const std::string &                 first,
-               const Speller &                     spell,
-               std::vector<Warning> &              warnings)
+void
+RequireChosenAlignment(const TransportOptions &            options,
+                       const std::function<double(bool)> & escaped,
+                       const std::string &                 first,
+                       const Speller &                     spell)
 {
   if (options.alignment != Alignment::Auto || options.initialTransform)
   {
-    return options.alignment == Alignment::Centroids;
+    return;
   }
-  const double inPlace = escaped(false);
-  if (inPlace <= options.maximumMassDefect || escaped(true) >= inPlace)
+  if (const double inPlace = escaped(false); inPlace > options.maximumMassDefect && escaped(true) < inPlace)
   {
-    return false;
+    Refuse("Where the images lie, ",
+           100 * inPlace,
+           "% of the mass would leave the grid of ",
+           first,
+           ". To compare their shapes alone, give ",
+           spell(Option::Alignment, "centroids"),
+           ". To keep their positions, pad that image or put a larger one first.");
   }
-  warnings.push_back({ WarningKind::Centred,
-                       Text("Where the images lie, ",
-                            100 * inPlace,
-                            "% of the mass would leave the grid of ",
-                            first,
-                            ", so their centroids were moved onto its own. ",
-                            spell(Option::Alignment, "centroids"),
-                            " asks for that.") });
-  return true;
 }
 
 void

@@ -9,13 +9,13 @@
 
 namespace mongeampere
 {
-/** Whether to factor position out. escaped(centred) gives the share of the mass that leaves the grid either way. */
-bool
-ChooseCentring(const TransportOptions &            options,
-               const std::function<double(bool)> & escaped,
-               const std::string &                 first,
-               const Speller &                     spell,
-               std::vector<Warning> &              warnings);
+/** Throws InputError if only factoring position out would fit the result on the grid, and the caller has not said
+ * whether to. escaped(centred) gives the share of the mass that leaves the grid either way. */
+void
+RequireChosenAlignment(const TransportOptions &            options,
+                       const std::function<double(bool)> & escaped,
+                       const std::string &                 first,
+                       const Speller &                     spell);
 
 /** Fails a result that left the grid by more than the mass defect allows, and warns of less. */
 void

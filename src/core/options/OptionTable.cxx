@@ -60,12 +60,15 @@ OptionRows
 DensityRows(TransportOptions & options, const char * alignmentHelp)
 {
   return {
-    Row(Option::Method,
-        "method",
-        options.method,
-        "multigrid is the faster; dual takes zeros, sharp edges and tears; auto turns to dual where it must"),
-    Row(Option::Floor, "floor", options.floor, "The share of the mass that is spread evenly").AtLeast(0).Below(1),
-    Row(Option::Smooth, "smooth", options.smooth, "The Gaussian's sigma in mm; 0 turns it off")
+    Row(
+      Option::Method,
+      "method",
+      options.method,
+      "multigrid is the faster, and needs mass everywhere; dual takes any images; auto is multigrid where that works"),
+    Row(Option::Floor, "floor", options.floor, "Spread this share of the mass evenly, which shortens the motion")
+      .AtLeast(0)
+      .Below(1),
+    Row(Option::Smooth, "smooth", options.smooth, "Blur both images first, by a Gaussian with this sigma in mm")
       .AtLeast(0)
       .IfLeftOut("one voxel"),
     Row(Option::Tolerance, "tolerance", options.tolerance, "Bound on the relative L1 mass residual").Above(0).Below(1),
@@ -97,7 +100,7 @@ PairRows(TransportImages & images, TransportOptions & options, const char * tran
 }
 
 constexpr const char * FactorsPositionOut =
-  "centroids factors position out; auto does so only if the result would leave the first image's grid";
+  "centroids factors position out; none keeps it; auto keeps it, but refuses images that lie too far apart";
 } // namespace
 
 OptionRows
@@ -105,8 +108,8 @@ TransportRows(TransportImages & images, TransportOptions & options)
 {
   return Joined(PairRows(images, options, "A linear transform from the source to the target; the field includes it"),
                 DensityRows(options,
-                            "Move the centroids together first; auto does so if the images cover different boxes and "
-                            "there is no initial transform"));
+                            "centroids moves the centres of mass together first, and the field includes that shift; it "
+                            "matters only with a reach or a floor"));
 }
 
 OptionRows
@@ -320,7 +323,7 @@ Verbs()
     { "transport", Defaults(&TransportRows, TransportImages{}, TransportOptions{}) },
     { "register", Defaults(&RegistrationRows, RegistrationImages{}, ImageRegistrationOptions{}) },
     { "dirichlet", Defaults(&DirichletRows, DirichletImages{}, DirichletOptions{}) },
-    { "interpolate", Defaults(&InterpolationRows, TransportImages{}, UnsmoothedTransport(), std::vector<double>{}) },
+    { "interpolate", Defaults(&InterpolationRows, TransportImages{}, TransportOptions{}, std::vector<double>{}) },
     { "barycenter", Defaults(&BarycenterRows, BarycenterOptions{}) },
     { "warp", Defaults(&WarpRows, WarpOptions{}) },
     { "measure", Defaults(&MeasureRows, MeasureInputs{}) },

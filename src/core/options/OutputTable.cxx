@@ -71,6 +71,17 @@ JacobianDeterminant(Writer write)
                 "The Jacobian determinant: above 1 where the first image expands",
                 std::move(write));
 }
+
+OutputRow
+Gradient(const TransportMap * map, Side side, const char * flag, const char * getter, const char * help)
+{
+  OutputRow row = Scalar(flag, getter, help, [map, side](OutputBuffer output, const Execution & execution) {
+    map->WriteGradient(side, output, execution);
+    return std::vector<Warning>{};
+  });
+  row.side = side;
+  return row;
+}
 } // namespace
 
 OutputRows
@@ -82,12 +93,18 @@ TransportOutputs(const TransportMap * map)
     JacobianDeterminant(WriterOf(map, &TransportMap::WriteJacobian)),
     InDouble(Scalar("potential",
                     "GetPotential",
-                    "The convex function whose gradient is x + d(x), before any initial transform",
+                    "A convex function whose gradient is x + d(x) where there is mass, before any initial transform",
                     WriterOf(map, &TransportMap::WritePotential))),
     Scalar("mass-change",
            "GetMassChange",
            "Density created (+) and destroyed (-), in the source's units; 0 without a reach",
            WriterOf(map, &TransportMap::WriteMassChange)),
+    Gradient(map,
+             Side::First,
+             "source-gradient",
+             "GetSourceGradient",
+             "The derivative of the squared distance, in mm^2, by each voxel of the source"),
+    Gradient(map, Side::Second, "target-gradient", "GetTargetGradient", "The same by each voxel of the target"),
   };
 }
 

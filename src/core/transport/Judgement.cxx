@@ -21,9 +21,8 @@ Remedy(const Speller & spell)
               ".");
 }
 
-template <typename T>
 Travel
-MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<T> & source)
+MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<float> & source)
 {
   const WorkingBox & box = task.box;
   const AffineMap    initial = box.InitialDisplacement();
@@ -31,10 +30,10 @@ MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<
   const auto         sums = task.workers.SumRows(box.size, [&](Index y, Index z) {
     Vector * moves = ScratchMoves(box.size[0]);
     solution.Displacements({ { 0, y, z }, { 1, 0, 0 }, box.size[0] }, moves);
-    const Vector first = initial * ToVector({ 0, y, z });
-    const T *    masses = source.Row(y, z);
-    const Layout layout = source.GetLayout();
-    Sums<6>      row{};
+    const Vector  first = initial * ToVector({ 0, y, z });
+    const float * masses = source.Row(y, z);
+    const Layout  layout = source.GetLayout();
+    Sums<6>       row{};
     for (Index x = 0; x < box.size[0]; ++x)
     {
       const Vector & move = moves[x];
@@ -48,11 +47,6 @@ MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<
   });
   return { sums[1] / sums[0], sums[2] / sums[0], (1 / sums[0]) * Vector{ sums[3], sums[4], sums[5] } };
 }
-
-template Travel
-MeasureTravel(const TransportTask &, const Solution &, const Grid<float> &);
-template Travel
-MeasureTravel(const TransportTask &, const Solution &, const Grid<double> &);
 
 void
 Judge(const TransportTask & task, Diagnostics & diagnostics)

@@ -20,11 +20,17 @@ struct Travel
   double withinBox{ 0 };
   /** Where the centroid arrives, as an index of the working box. */
   Vector arrival{};
+
+  /** The distance, given the cost of the transport within the box. */
+  [[nodiscard]] double
+  DistanceFor(double cost) const
+  {
+    return std::sqrt(std::max(whole - withinBox + cost, 0.0));
+  }
 };
 
-template <typename T>
 Travel
-MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<T> & source);
+MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<float> & source);
 
 /** Holds an attempt to the standards that all methods share. */
 void

@@ -1,12 +1,45 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/Preparation.h"
 
-#include "base/Sums.h"
+#include <limits>
 
 namespace mongeampere
 {
 namespace
 {
+struct DensitySums
+{
+  double mass{ 0 };
+  double squares{ 0 };
+  double least{ std::numeric_limits<double>::infinity() };
+
+  DensitySums &
+  operator+=(const DensitySums & other)
+  {
+    mass += other.mass;
+    squares += other.squares;
+    least = std::min(least, other.least);
+    return *this;
+  }
+};
+
+template <typename T>
+DensitySums
+SumsOf(const Workers & workers, const Grid<T> & density)
+{
+  return workers.SumRows(density.Size(), [&](Index y, Index z) {
+    const T *                  row = density.Row(y, z);
+    const Layout               layout = density.GetLayout();
+    std::array<DensitySums, 2> parities{};
+    for (Index x = 0; x < layout.Size()[0]; ++x)
+    {
+      const double value = row[layout.Slot(x)];
+      parities[x & 1] += { value, value * value, value };
+    }
+    return parities[0] += parities[1];
+  });
+}
+
 /** density <- (1 - floor) * density * scale + floor */
 template <typename T>
 void
@@ -17,26 +50,28 @@ ScaleAndFloor(const Workers & workers, Grid<T> & density, double scale, double f
                     factor = static_cast<T>((1 - floor) * scale),
                     least = static_cast<T>(floor)](Index slot) { values[slot] = factor * values[slot] + least; });
 }
-
 } // namespace
 
 template <typename T>
 PreparedPair<T>
-Prepare(const TransportTask & task, const Layout & sourceLayout)
+Prepare(const TransportTask & task)
 {
   const auto & [workers, source, target, options, box] = task;
-  Vector sigma{};
+  // The least that either method takes: a potential, three grids of T, and a third more for padding and coarser levels.
+  RequireRoom(task, 1.35 * (sizeof(double) + 3 * sizeof(T)));
+  PreparedPair<T> pair;
+  Preparation &   made = pair.preparation;
+  made.floor = options.floor;
   for (int axis = 0; axis < 3; ++axis)
   {
-    sigma[axis] = options.smooth ? *options.smooth / box.spacing[axis] : 1.0;
+    made.sigma[axis] = options.smooth ? *options.smooth / box.spacing[axis] : 1.0;
   }
   const AffineMap sourceToBox = box.FromSource(source.Image().geometry);
   const AffineMap targetToBox = box.FromTarget(target.Image().geometry);
-  Grid<T>         f = Deposit<T>(workers, source, sourceToBox, sourceLayout, sigma);
-  Grid<T>         g = Deposit<T>(workers, target, targetToBox, Layout::Natural(box.size), sigma);
+  pair.source = Deposit<T>(workers, source, sourceToBox, Layout::Split(box.size), made.sigma);
+  pair.target = Deposit<T>(workers, target, targetToBox, Layout::Natural(box.size), made.sigma);
 
-  double sourceMean = 1;
-  double densityUnit = 0;
+  const auto voxels = static_cast<double>(Product(box.size));
   if (options.reach)
   {
     // Masses are physical, so the initial transform does not enter. A single slice's thickness is no part of them.
@@ -48,19 +83,39 @@ Prepare(const TransportTask & task, const Layout & sourceLayout)
         std::abs(targetToBox.matrix[1][0]) + std::abs(targetToBox.matrix[1][1]) + std::abs(targetToBox.matrix[1][2]);
     }
     const double massRatio = target.Peak() / source.Peak() * target.Total() / source.Total() * voxelRatio;
-    sourceMean = 2 / (1 + massRatio);
-    densityUnit =
-      source.Peak() * source.Total() / static_cast<double>(Product(box.size)) / (sourceMean * (1 - options.floor));
+    made.means = { 2 / (1 + massRatio), 2 / (1 + 1 / massRatio) };
+    made.densityUnit = source.Peak() * source.Total() / voxels / (made.means[0] * (1 - options.floor));
   }
-  ScaleAndFloor(workers, f, sourceMean / MeanOf(workers, f), options.floor);
-  ScaleAndFloor(workers, g, (2 - sourceMean) / MeanOf(workers, g), options.floor);
-  return { std::move(f), std::move(g), densityUnit };
+  for (const int side : { 0, 1 })
+  {
+    Grid<T> &         density = side == 0 ? pair.source : pair.target;
+    const DensitySums sums = SumsOf(workers, density);
+    const double      scale = made.means[side] * voxels / sums.mass;
+    const auto        prepared = [&](double value) { return (1 - made.floor) * scale * value + made.floor; };
+    ScaleAndFloor(workers, density, scale, made.floor);
+    made.least[side] = prepared(sums.least);
+    // The mean under the mass itself is typical, however much background there is.
+    made.realMass = side == 0 ? 0.5 * prepared(sums.squares / sums.mass) : made.realMass;
+  }
+  return pair;
 }
 
 template PreparedPair<float>
-Prepare(const TransportTask &, const Layout &);
+Prepare(const TransportTask &);
 template PreparedPair<double>
-Prepare(const TransportTask &, const Layout &);
+Prepare(const TransportTask &);
+
+PreparedPair<float>
+InFloat(const Workers & workers, PreparedPair<double> pair)
+{
+  const auto rounded = [&](const Grid<double> & density) {
+    Grid<float> result(density.GetLayout());
+    workers.ForSlots(result.GetLayout(),
+                     [&](Index slot) { result.Data()[slot] = static_cast<float>(density.Data()[slot]); });
+    return result;
+  };
+  return { rounded(pair.source), rounded(pair.target), pair.preparation };
+}
 
 void
 RequireRoom(const TransportTask & task, double bytesPerVoxel)

@@ -16,20 +16,45 @@ struct TransportTask
   WorkingBox               box;
 };
 
-/** The densities on the box: smoothed, scaled to means that add up to 2, and raised by the floor. */
+/** How the densities on the box came from the images, and what was seen of them. */
+struct Preparation
+{
+  /** The smoothing, in voxels. */
+  Vector sigma{};
+  double floor{ 0 };
+  /** Of each density before the floor. They add up to 2, and differ only with a reach. */
+  std::array<double, 2> means{ 1, 1 };
+  /** With a reach, one unit of the source's density in the source image's units. */
+  double densityUnit{ 0 };
+  /** The least value of each density. */
+  std::array<double, 2> least{};
+  /** Where the source is fainter than this, as in the air of a CT, its Jacobian says nothing. */
+  double realMass{ 0 };
+};
+
+/** The densities on the box: smoothed, scaled and raised by the floor. */
 template <typename T>
 struct PreparedPair
 {
+  /** In split layout. */
   Grid<T> source;
   /** In natural layout. */
-  Grid<T> target;
-  /** With a reach, one unit of `source` in the source image's units. */
-  double densityUnit{ 0 };
+  Grid<T>     target;
+  Preparation preparation;
 };
 
 template <typename T>
 PreparedPair<T>
-Prepare(const TransportTask & task, const Layout & sourceLayout);
+Prepare(const TransportTask & task);
+
+PreparedPair<float>
+InFloat(const Workers & workers, PreparedPair<double> pair);
+
+inline PreparedPair<float>
+InFloat(const Workers &, PreparedPair<float> pair)
+{
+  return pair;
+}
 
 /** Throws InputError unless a method that needs that many bytes for each voxel of the box has room. */
 void

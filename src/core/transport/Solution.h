@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Solution_h
 #define MongeAmpere_Solution_h
 
-#include "density/WorkingBox.h"
+#include "transport/Preparation.h"
 
 namespace mongeampere
 {
@@ -23,6 +23,14 @@ struct Line
 /** Gives the values along a line, of an image that may have taken work to make. */
 using LineReader = std::function<void(const Line & line, double * values)>;
 
+/** What a unit of mass in each voxel of the box adds to the cost, in squared physical units, with all else fixed. */
+struct KantorovichPotential
+{
+  Grid<double> values;
+  /** The mean over the box of the values times that side's density. */
+  double weightedMean{ 0 };
+};
+
 /** What a method finds: a map of the working box. Judging and writing see nothing else of the method. */
 class Solution
 {
@@ -37,7 +45,7 @@ public:
   virtual void
   Displacements(const Line & line, Vector * moves) const = 0;
 
-  /** The function whose gradient is the displacement, in physical units. */
+  /** The function whose gradient is the displacement, in physical units. With |x|^2 / 2, it is convex. */
   [[nodiscard]] virtual LineReader
   Potentials(const Workers & workers) const = 0;
 
@@ -47,6 +55,9 @@ public:
   /** In the source image's units. */
   [[nodiscard]] virtual LineReader
   MassChanges(const Workers & workers) const = 0;
+
+  [[nodiscard]] virtual KantorovichPotential
+  Kantorovich(const Workers & workers, Side side) const = 0;
 
   /** As TransportMap::WriteInverseField. */
   [[nodiscard]] virtual Index
@@ -70,15 +81,6 @@ ScratchMoves(Index count)
   moves.resize(std::max(moves.size(), static_cast<std::size_t>(count)));
   return moves.data();
 }
-
-struct TransportMap::State
-{
-  Diagnostics               diagnostics;
-  Geometry                  source;
-  Geometry                  target;
-  WorkingBox                box;
-  std::unique_ptr<Solution> solution;
-};
 } // namespace mongeampere
 
 #endif

@@ -2,6 +2,7 @@
 #include "image/Pixels.h"
 #include "image/Scales.h"
 #include "transport/Judgement.h"
+#include "transport/TransportState.h"
 #include "transport/dual/DualMethod.h"
 #include "transport/fas/FasMethod.h"
 
@@ -16,28 +17,53 @@ Judged(const TransportTask & task, Attempt attempt)
   return attempt;
 }
 
-Attempt
+/** Throws InputError if multigrid was asked for and cannot run. */
+bool
+SuitsMultigrid(const TransportTask & task, const Preparation & preparation)
+{
+  // The equation divides by the density, whose mean is 1.
+  constexpr double      Least = 1e-4;
+  const TransportMethod method = task.options.method;
+  const bool            positive = std::min(preparation.least[0], preparation.least[1]) >= Least;
+  if (method == TransportMethod::Multigrid && !positive && preparation.floor == 0)
+  {
+    const Speller & spell = task.workers.GetSpeller();
+    Refuse("Multigrid needs mass everywhere, and ",
+           (preparation.least[0] < Least ? task.source : task.target).Image().name,
+           " has next to none in places. Give ",
+           spell(Option::Method, "dual"),
+           ", or ",
+           spell(Option::Floor, 0.1),
+           ", which shortens the motion.");
+  }
+  return method == TransportMethod::Multigrid || (method == TransportMethod::Auto && positive);
+}
+
+template <typename T>
+std::pair<Attempt, Preparation>
 Solve(const TransportTask & task)
 {
-  // The multigrid would prepare both images, only to find the source's empty voxels.
-  const TransportOptions & options = task.options;
-  const bool               keepsZeros = options.floor == 0 && options.smooth == 0.0 && task.source.HasZeros();
-  if (options.method == TransportMethod::Multigrid || (options.method == TransportMethod::Auto && !keepsZeros))
+  PreparedPair<T>   pair = Prepare<T>(task);
+  const Preparation preparation = pair.preparation;
+  if (!SuitsMultigrid(task, preparation))
   {
-    Attempt    attempt = Judged(task, SolveByMultigrid(task));
-    const bool converged = attempt.diagnostics.outcome == Outcome::Converged;
-    if ((converged && !attempt.rough) || task.options.method == TransportMethod::Multigrid)
-    {
-      return attempt;
-    }
-    // A result with its failure or its warning is better than a refusal for want of memory.
-    if (attempt.solution && AvailableMemory() < DualBytesPerVoxel * static_cast<double>(Product(task.box.size)))
-    {
-      attempt.diagnostics.message += converged ? "" : " There is too little memory to try the dual method.";
-      return attempt;
-    }
+    return { Judged(task, SolveByDual(task, InFloat(task.workers, std::move(pair)))), preparation };
   }
-  return Judged(task, SolveByDual(task));
+  const auto densities = std::make_shared<PreparedPair<float>>();
+  Attempt    attempt = Judged(task, SolveByMultigrid(task, std::move(pair), densities));
+  const bool converged = attempt.diagnostics.outcome == Outcome::Converged;
+  if ((converged && !attempt.rough) || task.options.method == TransportMethod::Multigrid)
+  {
+    return { std::move(attempt), preparation };
+  }
+  // A result with its failure or its warning is better than a refusal for want of memory.
+  if (AvailableMemory() < DualBytesPerVoxel * static_cast<double>(Product(task.box.size)))
+  {
+    attempt.diagnostics.message += converged ? "" : " There is too little memory to try the dual method.";
+    return { std::move(attempt), preparation };
+  }
+  attempt.solution.reset();
+  return { Judged(task, SolveByDual(task, std::move(*densities))), preparation };
 }
 } // namespace
 
@@ -55,7 +81,9 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
   const TransportTask task{
     workers, source, target, options, ChooseWorkingBox(source, target, options, workers.GetSpeller())
   };
-  Attempt       attempt = Solve(task);
+  // Float arithmetic leaves a residual of about 1e-6.
+  constexpr double FinestFloatTolerance = 1e-4;
+  auto [attempt, preparation] = options.tolerance < FinestFloatTolerance ? Solve<double>(task) : Solve<float>(task);
   Diagnostics & diagnostics = attempt.diagnostics;
   WarnOfFloor(task, diagnostics);
   for (const auto find : { &FindOddSpacings, &FindLostPrecision })
@@ -71,7 +99,11 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
     WarnFirst(diagnostics, density->Warnings());
   }
   diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-  return TransportMap(std::make_shared<TransportMap::State>(TransportMap::State{
-    std::move(diagnostics), images.source.geometry, images.target.geometry, task.box, std::move(attempt.solution) }));
+  return TransportMap(std::make_shared<TransportMap::State>(TransportMap::State{ std::move(diagnostics),
+                                                                                 images.source.geometry,
+                                                                                 images.target.geometry,
+                                                                                 task.box,
+                                                                                 std::move(attempt.solution),
+                                                                                 { task, preparation } }));
 }
 } // namespace mongeampere

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "image/Pixels.h"
-#include "transport/Solution.h"
+#include "transport/TransportState.h"
 
 namespace mongeampere
 {
@@ -95,5 +95,11 @@ void
 TransportMap::WriteMassChange(OutputBuffer output, const Execution & execution) const
 {
   WriteOnSource(*m_State, 1, output, execution, m_State->solution->MassChanges(Workers(execution)));
+}
+
+void
+TransportMap::WriteGradient(Side side, OutputBuffer output, const Execution & execution) const
+{
+  m_State->gradient.Write(Workers(execution), *m_State->solution, side, output);
 }
 } // namespace mongeampere

@@ -182,8 +182,6 @@ JacobianProjection::Approach(const Vector & spacing, const JacobianDemand & dema
   grid.size = field[0].Size();
   grid.spacing = spacing;
   TransportOptions options;
-  options.floor = 0;
-  options.smooth = 0;
   options.alignment = Alignment::None;
   options.method = TransportMethod::Multigrid;
   options.maximumCycles = MostCycles;

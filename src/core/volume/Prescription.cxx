@@ -4,6 +4,7 @@
 #include "field/DenseMap.h"
 #include "image/Mask.h"
 #include "volume/JacobianProjection.h"
+#include "volume/RegionMiss.h"
 
 namespace mongeampere
 {
@@ -36,6 +37,13 @@ RequirePrescribable(const PrescriptionImages & images)
                 "A field with the Jacobian " + images.jacobian.name);
 }
 
+std::string
+TextOfOffset(const Geometry & grid, Index offset)
+{
+  const Extent & size = grid.size;
+  return VoxelText(grid, { offset % size[0], offset / size[0] % size[1], offset / (size[0] * size[1]) });
+}
+
 /** The Jacobian, with 0 where it is free. */
 Grid<float>
 ReadPrescribed(const Workers & workers, const PrescriptionImages & images, const Geometry & grid)
@@ -53,21 +61,18 @@ ReadPrescribed(const Workers & workers, const PrescriptionImages & images, const
     {
       if (own[x] == 0 && !(values[x] >= DenseMap::LeastCorner && values[x] <= 1 / DenseMap::LeastCorner))
       {
-        const Extent & size = image.geometry.size;
-        const Index    offset = row * grid.size[0] + x;
-        Refuse(
-          image.name,
-          " is ",
-          values[x],
-          " at voxel ",
-          VoxelText(image.geometry, { offset % size[0], offset / size[0] % size[1], offset / (size[0] * size[1]) }),
-          ". Give factors of volume from ",
-          DenseMap::LeastCorner,
-          " to ",
-          1 / DenseMap::LeastCorner,
-          ", with 1 for no change, or put the voxel under ",
-          workers.GetSpeller()(Option::FreeMask),
-          ".");
+        Refuse(image.name,
+               " is ",
+               values[x],
+               " at voxel ",
+               TextOfOffset(image.geometry, row * grid.size[0] + x),
+               ". Give factors of volume from ",
+               DenseMap::LeastCorner,
+               " to ",
+               1 / DenseMap::LeastCorner,
+               ", with 1 for no change, or put the voxel under ",
+               workers.GetSpeller()(Option::FreeMask),
+               ".");
       }
       own[x] = own[x] == 0 ? static_cast<float>(values[x]) : 0;
     }
@@ -116,6 +121,31 @@ RequireVolumesAddUp(const Workers &            workers,
            ".");
   }
 }
+
+/** A mean over all voxels would hide a small structure among those that are to stay as they are. */
+std::optional<std::string>
+ShortfallOfRegions(const Workers &           workers,
+                   const Geometry &          image,
+                   const Grid<float> &       prescribed,
+                   const DisplacementField & field)
+{
+  constexpr double MostError = 0.05;
+  Grid<float>      jacobian(prescribed.GetLayout());
+  WriteJacobianOf(workers, field, jacobian);
+  const RegionMiss worst = FindWorstRegion(prescribed, jacobian);
+  if (worst.Error() <= MostError)
+  {
+    return std::nullopt;
+  }
+  return Text("the region of ",
+              worst.voxels,
+              " voxels that starts at ",
+              TextOfOffset(image, OffsetOf(jacobian.Size(), worst.voxel)),
+              " reaches ",
+              worst.reached,
+              " for ",
+              worst.wanted);
+}
 } // namespace
 
 PrescribedField
@@ -133,7 +163,9 @@ PrescribeJacobian(const PrescriptionImages & images, const Execution & execution
   const JacobianFit fit = JacobianProjection(workers, execution).Meet(grid.spacing, demand, field);
   Diagnostics       diagnostics;
   diagnostics.outcome = Outcome::Converged;
-  if (const auto shortfall = fit.Shortfall(demand))
+  const auto overall = fit.Shortfall(demand);
+  if (const auto shortfall =
+        overall ? overall : ShortfallOfRegions(workers, images.jacobian.geometry, demand.prescribed, field))
   {
     diagnostics.outcome = Outcome::Stalled;
     diagnostics.message = Text("The solver did not converge to a field without folds that has the Jacobian ",

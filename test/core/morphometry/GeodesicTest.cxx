@@ -43,7 +43,7 @@ TEST(Geodesic, ATargetBeyondTheGridIsCentredOrFails)
   EXPECT_LT(MassApart(FrameOf(automatic, Stage, 0.5), centred.Gaussian(Stage)), 0.05);
   EXPECT_EQ(automatic.GetDiagnostics().warnings.size(), 1U);
 
-  TransportOptions options = UnsmoothedTransport();
+  TransportOptions options;
   options.initialTransform = AffineMap{ IdentityMatrix, { 200, 0, 0 } };
   EXPECT_LT(MassApart(FrameOf(SolveGeodesic({ source.View(), target.View() }, options), Stage, 0.5),
                       Upright.Towards(Lying, 0.5).Gaussian(Stage)),
@@ -59,7 +59,7 @@ TEST(Geodesic, AWindowKeepsTheUnitsAndAReachBlendsTheMasses)
 {
   const Phantom<double> light(Stage, [](const Vector & p) { return Blob({ 22, 20, 0 }, 4, 500)(p) - 1000; });
   const Phantom<double> heavy(Stage, [](const Vector & p) { return Blob({ 25, 20, 0 }, 4, 1500)(p) - 1000; });
-  TransportOptions      options = UnsmoothedTransport();
+  TransportOptions      options;
   options.window = Window{ -1000, 1000 };
   options.reach = 20;
   const Phantom<double> frame = FrameOf(SolveGeodesic({ light.View(), heavy.View() }, options), Stage, 0.5);

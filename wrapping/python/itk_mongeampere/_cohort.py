@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ._cohort_cluster import LazyCluster
-from ._cohort_folder import require_own_files
+from ._cohort_folder import holds_another_solvers_work, require_own_files
 from ._cohort_jobs import FIRST_COLUMNS, LAST_COLUMNS, ROLES, Job, Row, Solver, complete_options, solve_jobs
 from ._cohort_names import stem
+from ._cohort_records import refusal_to_mix
 from ._files import data_files, folder_named
 from ._images import is_path
 from ._pairs import FileName, Pair
@@ -114,6 +115,10 @@ def run_jobs(
     table = folder / "diagnostics.csv"
     # Tables of format 2 have one more column.
     require_own_files(jobs, table, {*TRANSPORT.columns, *REGISTER.columns, "transport_used"})
+    if any(map(holds_another_solvers_work, {job.folder for job in jobs})):
+        if len(rows := [row for job in jobs if (row := job.finished())]) < len(jobs):
+            raise refusal_to_mix(folder)
+        return rows
     for each in {folder, *(job.folder for job in jobs)}:
         each.mkdir(parents=True, exist_ok=True)
     if not review:

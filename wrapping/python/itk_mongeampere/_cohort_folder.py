@@ -5,9 +5,11 @@ from __future__ import annotations
 import csv
 import json
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ._cohort_jobs import FIRST_COLUMNS, RECORD_FORMAT, Job
+from ._cohort_records import is_of_another_solver
 from ._headers import Content
 from ._readers import open_image
 
@@ -70,3 +72,13 @@ def require_own_files(jobs: Sequence[Job], table: Path, columns: Collection[str]
         # A field has no record if its worker was killed, or if the record was deleted to have the pair run again.
         if job.name not in recorded and job.field.exists() and (job.name not in listed or _is_scan(job.field)):
             raise _foreign(job.field)
+
+
+def holds_another_solvers_work(folder: Path) -> bool:
+    """Among all its pairs, whether or not they are in today's list."""
+    for path in folder.glob("*.json*"):
+        with suppress(OSError, ValueError, TypeError):
+            record = dict(json.loads(path.read_text(encoding="utf-8")))
+            if {"format", "row"} <= set(record) and is_of_another_solver(record):
+                return True
+    return False

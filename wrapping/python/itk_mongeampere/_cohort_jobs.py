@@ -25,7 +25,7 @@ from ._review_cards import Card
 
 Row: TypeAlias = dict[str, Any]
 
-RECORD_FORMAT = 2
+RECORD_FORMAT = 3
 TABLE_SHARE_OF_TIME = 0.02
 # What a registration takes at its peak under any of these options.
 VOLUME_OPTIONS = ("symmetric", "longitudinal", "conserve_mass", "incompressible", "jacobian_range")
@@ -104,7 +104,7 @@ class Job:
         return {"files": {role: fingerprint(path) for role, path in self.files.items()}, "options": self.options}
 
     def upgraded(self, record: dict[str, Any]) -> dict[str, Any]:
-        """A record of format 1, which knew one method and listed no data files, as it would be written today."""
+        """A record of format 1, which knew one method and listed no data files, as format 2 has it."""
         written = self.record.stat().st_mtime_ns
         files = {
             role: [named, *(part for part in fingerprint(self.files[role])[1:] if part[2] <= written)]
@@ -112,15 +112,16 @@ class Job:
         }
         method = "auto" if self.options.get("method") == "auto" else "multigrid"
         inputs = {"files": files, "options": {**record["inputs"]["options"], "method": method}}
-        return {**record, "format": RECORD_FORMAT, "inputs": inputs, "row": {**record["row"], "method": "multigrid"}}
+        return {**record, "inputs": inputs, "row": {**record["row"], "method": "multigrid"}}
 
     def finished(self) -> Row | None:
         try:
             record = json.loads(self.record.read_text(encoding="utf-8"))
             if record["format"] == 1:
                 record = self.upgraded(record)
-            # A record knows no option that came after it, whose default does what was done then.
-            options = {**defaults_of(self.solver), **record["inputs"]["options"]}
+            # A record knows no option that came after it, and may know some that are gone.
+            recorded = record["inputs"]["options"]
+            options = {name: recorded.get(name, default) for name, default in defaults_of(self.solver).items()}
             same = {**record["inputs"], "options": options} == self.inputs()
             if same and record["field_bytes"] == self.field.stat().st_size:
                 return self.row(**record["row"] | {"field": str(self.field)})
@@ -188,6 +189,7 @@ class Job:
                 {
                     "format": RECORD_FORMAT,
                     "solver": self.solver.function.__name__,
+                    "solver_version": _core.SOLVER_VERSION,
                     "inputs": inputs,
                     "field_bytes": self.field.stat().st_size,
                     "row": row,

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ._core import SOLVER_VERSION
 from ._files import data_files, replacing
 
 
@@ -39,6 +40,18 @@ def read_versioned(path: Path, kind: str, latest: int) -> dict[str, Any] | None:
     if record["format"] > latest:
         raise ValueError(f"{path} is from a later version. Upgrade, or choose another folder.")
     return record
+
+
+def is_of_another_solver(record: Mapping[str, Any]) -> bool:
+    """The formats that name no version were written by the first."""
+    return bool(record.get("solver_version", 1) != SOLVER_VERSION)
+
+
+def refusal_to_mix(folder: Path) -> ValueError:
+    return ValueError(
+        f"{folder} was filled by another version of the solver, whose fields differ from this one's. It still opens, "
+        "and has been left as it is. To add to the study or to redo it, run it whole into a new folder."
+    )
 
 
 def _cell(value: Any) -> Any:

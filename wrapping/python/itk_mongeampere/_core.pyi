@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 
 from ._headers import ImageHeader
 
+SOLVER_VERSION: int
+
 class ImageView:
     def __init__(
         self,

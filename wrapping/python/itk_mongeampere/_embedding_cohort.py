@@ -13,7 +13,7 @@ from . import _core
 from ._cohort_cluster import LazyCluster, Result, Task
 from ._cohort_jobs import Row, complete_options, solve_jobs
 from ._cohort_names import scan_files
-from ._cohort_records import write_record, write_table
+from ._cohort_records import is_of_another_solver, refusal_to_mix, write_record, write_table
 from ._embedding import Embedding
 from ._embedding_analysis import Features, write_arrays
 from ._embedding_store import FORMAT, MANIFEST, withdraw
@@ -53,6 +53,17 @@ class _Study:
             raise ValueError(f"No subject could be embedded. The first, {rows[0]['name']}: {rows[0]['message']}")
         return dict(zip(self.subjects, rows, strict=True))
 
+    def is_solved(self, given: Input | None, tolerance: float | None) -> bool:
+        """With a tolerance, the template is to be the barycentre."""
+        if given is not None and not self.template.holds(self.template.density_of_given(given)):
+            return False
+        settled = tolerance is None or self._has_barycenter(tolerance)
+        return settled and all(subject.finished() for subject in self.subjects.values())
+
+    def _has_barycenter(self, tolerance: float) -> bool:
+        step = self.template.state().get("step")
+        return self.template.is_barycenter_of_any(list(self.subjects)) and step is not None and step <= tolerance
+
     def against(self, given: Input) -> dict[Path, Row]:
         density = self.template.density_of_given(given)
         if not self.template.holds(density):
@@ -61,11 +72,10 @@ class _Study:
 
     def against_barycenter(self, keep_position: bool, tolerance: float, most_rounds: int) -> dict[Path, Row]:
         paths = list(self.subjects)
+        if self._has_barycenter(tolerance):
+            return self.solve()
         if not self.template.is_barycenter_of_any(paths):
             self._on_a_worker(partial(self.template.start, paths, keep_position))
-        state = self.template.state()
-        if state["step"] is not None and state["step"] <= tolerance:
-            return self.solve()
         rows: dict[Path, Row] = {}
 
         def solve_round(_: int) -> tuple[float, float]:
@@ -79,7 +89,7 @@ class _Study:
             self._on_a_worker(partial(self.template.take_step, number))
 
         options = self.template.barycenter_options("none", tolerance, most_rounds)
-        self.template.conclude(_core.iterate_barycenter(solve_round, accept, state["round"], options))
+        self.template.conclude(_core.iterate_barycenter(solve_round, accept, self.template.state()["round"], options))
         return rows
 
 
@@ -167,8 +177,11 @@ def embed_cohort(
     given = None if template is None else _load_template(template, stored)
     with LazyCluster(scheduler, workers, threads) as cluster:
         stored.claim_folder()
-        withdraw_review(stored.folder)
         study = _Study(stored, plan_subjects(files, stored.image, stored.options), cluster, on_result)
+        tolerance = step_tolerance if template is None else None
+        if is_of_another_solver(stored.state()) and not study.is_solved(given, tolerance):
+            raise refusal_to_mix(stored.folder)
+        withdraw_review(stored.folder)
         if template is None:
             rows = study.against_barycenter(keep_position, step_tolerance, max_rounds)
         else:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ._files import replacing, save_array
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "embedding.json"
 
 

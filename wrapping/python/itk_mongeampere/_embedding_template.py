@@ -79,7 +79,7 @@ class Template:
             raise ValueError(f"{self._record} is damaged. Choose another output folder.") from None
 
     def _note(self, **state: Any) -> None:
-        write_record({"format": FORMAT, **state}, self._record)
+        write_record({**state, "format": FORMAT, "solver_version": _core.SOLVER_VERSION}, self._record)
 
     def _defining_options(self) -> dict[str, Any]:
         return {name: self.options[name] for name in DEFINING_OPTIONS}

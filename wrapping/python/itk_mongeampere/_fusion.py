@@ -18,7 +18,7 @@ from ._cohort import REGISTER, plan_jobs, run_jobs
 from ._cohort_cluster import LazyCluster
 from ._cohort_jobs import Row, complete_options
 from ._cohort_names import distinct_names
-from ._cohort_records import read_versioned, write_record
+from ._cohort_records import is_of_another_solver, read_versioned, refusal_to_mix, write_record
 from ._files import folder_named, write_input
 from ._headers import Content
 from ._images import Image, Input, Spacing, is_path, load, read_input
@@ -26,18 +26,20 @@ from ._pairs import FileName, Pair
 from ._results import ConvergenceError
 from ._solvers import _threads
 
-FORMAT = 1
+FORMAT = 2
 RECORD, LABELS, FIELDS, INPUTS = "fusion.json", "labels.nii.gz", "fields", "inputs"
 
 
 def _claim_folder(folder: Path, inputs: Iterable[Image]) -> None:
     if any(is_path(each) and Path(each).resolve() == (folder / LABELS).resolve() for each in inputs):
         raise ValueError(f"The fused labels would overwrite the input {folder / LABELS}. Choose another folder.")
-    if read_versioned(folder / RECORD, "fusion", FORMAT) is None:
+    if (record := read_versioned(folder / RECORD, "fusion", FORMAT)) is None:
         if found := [name for name in (LABELS, FIELDS, INPUTS, "diagnostics.csv") if (folder / name).exists()]:
             raise ValueError(f"{folder} holds {found[0]}, which is not a fusion's own. Choose another output folder.")
         folder.mkdir(parents=True, exist_ok=True)
-        write_record({"format": FORMAT, "kind": "fusion"}, folder / RECORD)
+        write_record({"format": FORMAT, "kind": "fusion", "solver_version": _core.SOLVER_VERSION}, folder / RECORD)
+    elif is_of_another_solver(record):
+        raise refusal_to_mix(folder)
 
 
 def _file_of(image: Image, name: str, spacing: Spacing, folder: Path) -> Path:

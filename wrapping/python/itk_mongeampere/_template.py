@@ -7,17 +7,18 @@ from typing import Any
 
 from ._cohort_jobs import Row
 from ._cohort_records import read_versioned, write_record
+from ._core import SOLVER_VERSION
 from ._files import read_image
 from ._images import Image
 from ._pairs import FileName
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 IMAGE, FIELDS, LOG_JACOBIANS, TABLE, WORK = "template.nii.gz", "fields", "log_jacobians", "diagnostics.csv", ".rounds"
 
 
 def write_manifest(folder: Path, **content: Any) -> None:
-    write_record({"format": FORMAT, "kind": "template", **content}, folder / MANIFEST)
+    write_record({"format": FORMAT, "kind": "template", "solver_version": SOLVER_VERSION, **content}, folder / MANIFEST)
 
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:
@@ -33,7 +34,7 @@ def claim_folder(folder: Path) -> dict[str, Any]:
         raise ValueError(f"{folder} holds {found[0]}, which is not a template's own. Choose another output folder.")
     folder.mkdir(parents=True, exist_ok=True)
     write_manifest(folder, names=[])
-    return {"names": []}
+    return claim_folder(folder)
 
 
 class Template:

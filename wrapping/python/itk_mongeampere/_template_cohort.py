@@ -16,7 +16,7 @@ import numpy as np
 from ._cohort_cluster import LazyCluster, Task
 from ._cohort_jobs import FIRST_COLUMNS, LAST_COLUMNS, Job, Row, Solver, complete_options
 from ._cohort_names import distinct_names, scan_files
-from ._cohort_records import fingerprint, write_table
+from ._cohort_records import fingerprint, is_of_another_solver, refusal_to_mix, write_table
 from ._files import WriteError, count_voxels, folder_named
 from ._images import Grid
 from ._options import count
@@ -24,7 +24,7 @@ from ._pairs import FileName
 from ._registration import register
 from ._results import ConvergenceError
 from ._review import withdraw_review, write_review
-from ._template import FIELDS, FORMAT, IMAGE, LOG_JACOBIANS, TABLE, WORK, Template, claim_folder, write_manifest
+from ._template import FIELDS, IMAGE, LOG_JACOBIANS, TABLE, WORK, Template, claim_folder, write_manifest
 from ._template_rounds import Round, stored_row, survey, task_of
 from ._template_space import most_typical
 
@@ -138,10 +138,10 @@ def _plan(files: Sequence[Path], folder: Path, options: dict[str, Any]) -> dict[
     }
 
 
-def _digest(files: Iterable[Path], *settings: Any) -> str:
+def _digest(folder_format: int, files: Iterable[Path], *settings: Any) -> str:
     """Of all that a template depends on."""
     stamps = [fingerprint(file) if file.exists() else str(file) for file in files]
-    return hashlib.sha256(json.dumps([FORMAT, stamps, *settings]).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps([folder_format, stamps, *settings]).encode()).hexdigest()[:16]
 
 
 def _images_of(folder: Path, name: str) -> list[Path]:
@@ -203,10 +203,16 @@ def build_template(
     """
     root, files, settings = folder_named(folder), scan_files(paths), complete_options(TEMPLATE, options)
     scans = _plan(files, root, settings)
-    digest = _digest(scans, settings, int(count("rounds", rounds, 100)))
+    rounds = int(count("rounds", rounds, 100))
     with LazyCluster(scheduler, workers, threads) as cluster:
         manifest = claim_folder(root)
-        if _is_finished(root, manifest, digest):
+        digest = _digest(manifest["format"], scans, settings, rounds)
+        finished = _is_finished(root, manifest, digest)
+        if is_of_another_solver(manifest):
+            if not finished:
+                raise refusal_to_mix(root)
+            return Template(root)
+        if finished:
             rows = {row["name"]: row for row in manifest["rows"]}
         else:
             build = _Build(root, root / WORK / digest, list(scans.values()), cluster, on_result)

@@ -2,24 +2,12 @@
 #include "transport/dual/DualAscent.h"
 
 #include "transport/dual/DualKernels.h"
+#include "transport/dual/DualValue.h"
 
 namespace mongeampere
 {
 namespace
 {
-/** What a measure adds to the dual: its potential or, with a reach, the Kullback-Leibler penalty's conjugate. */
-double
-MarginalTerm(const Workers & workers, const LatticeMeasure & measure, const Grid<double> & potential, double relaxation)
-{
-  if (relaxation == 0)
-  {
-    return InnerProduct(workers, measure.mass, potential);
-  }
-  return SumOverSupport(workers, measure, [=, mass = measure.mass.Data(), values = potential.Data()](Index slot) {
-    return mass[slot] * -std::expm1(std::min(-relaxation * values[slot], LargestLogRatio)) / relaxation;
-  });
-}
-
 DiffusionPreconditioner
 PreconditionerFor(const Workers & workers, const DualProblem & problem)
 {
@@ -53,11 +41,7 @@ DualAscent::DualAscent(const Workers & workers, const DualProblem & problem, Gri
 double
 DualAscent::ComputeValue()
 {
-  const auto & [source, target, blur, relaxation] = m_Problem;
-  m_Transform.Apply(target, m_TargetPotential, source, m_SourcePotential);
-  Scale(m_Workers, m_SourcePotential, m_Problem.Damping());
-  return (1 + relaxation) * MarginalTerm(m_Workers, source, m_SourcePotential, relaxation) +
-         m_Problem.Balance() * MarginalTerm(m_Workers, target, m_TargetPotential, relaxation);
+  return DualValue(m_Workers, m_Problem, m_Transform, m_TargetPotential, m_SourcePotential);
 }
 
 void

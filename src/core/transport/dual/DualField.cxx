@@ -184,7 +184,11 @@ struct FoldCount
 };
 
 void
-CountFolds(const Workers & workers, const LatticeMeasure & measure, const Region & region, DualField & result)
+CountFolds(const Workers &        workers,
+           const LatticeMeasure & measure,
+           const Region &         region,
+           double                 realMass,
+           DualField &            result)
 {
   const Extent    first = measure.FirstVoxel();
   const FoldCount count = workers.SumRows(region.upper, [&](Index y, Index z) {
@@ -193,18 +197,21 @@ CountFolds(const Workers & workers, const LatticeMeasure & measure, const Region
     {
       return row;
     }
-    double * jacobians = ScratchRow(region.upper[0] - region.lower[0]);
+    const bool    crosses = IsInside(measure.lattice.size, ToVector({ 0, y - first[1], z - first[2] }));
+    const float * masses = crosses ? measure.mass.Row(y - first[1], z - first[2]) : nullptr;
+    double *      jacobians = ScratchRow(region.upper[0] - region.lower[0]);
     result.field.WriteJacobians(region, y, z, jacobians);
     for (Index x = region.lower[0]; x < region.upper[0]; ++x)
     {
       const double jacobian = jacobians[x - region.lower[0]];
-      row.leastJacobian = std::min(row.leastJacobian, jacobian);
+      const bool   inside = masses != nullptr && x >= first[0] && x < first[0] + measure.lattice.size[0];
+      const float  mass = inside ? masses[x - first[0]] : 0;
+      row.leastJacobian =
+        mass >= realMass || (mass > 0 && jacobian <= 0) ? std::min(row.leastJacobian, jacobian) : row.leastJacobian;
       if (!(jacobian > 0))
       {
-        const Extent point{ x - first[0], y - first[1], z - first[2] };
         ++row.all;
-        row.withMass +=
-          IsInside(measure.lattice.size, ToVector(point)) && measure.mass(point[0], point[1], point[2]) > 0 ? 1 : 0;
+        row.withMass += mass > 0 ? 1 : 0;
       }
     }
     return row;
@@ -220,7 +227,8 @@ MakeField(const Workers &      workers,
           const DualProblem &  problem,
           const DirectedPlan & plan,
           const Extent &       size,
-          const Region &       region)
+          const Region &       region,
+          double               realMass)
 {
   DualField result{ GridField(size, plan.from.lattice.spacing) };
   if (HoldSameMasses(plan.from, plan.to))
@@ -238,7 +246,7 @@ MakeField(const Workers &      workers,
   {
     BlendWithTranslation(workers, result.field, weight, share, mean);
   }
-  CountFolds(workers, plan.from, region, result);
+  CountFolds(workers, plan.from, region, realMass, result);
   return result;
 }
 } // namespace mongeampere

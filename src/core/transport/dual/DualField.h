@@ -21,8 +21,9 @@ struct DualField
 {
   GridField field;
   /** All the voxels that fold, and those of them that hold mass. */
-  Index  foldedVoxels{ 0 };
-  Index  foldedWithMass{ 0 };
+  Index foldedVoxels{ 0 };
+  Index foldedWithMass{ 0 };
+  /** Among the voxels that hold at least `realMass`, or hold any and fold. */
   double leastJacobian{ 0 };
 };
 
@@ -33,7 +34,8 @@ MakeField(const Workers &      workers,
           const DualProblem &  problem,
           const DirectedPlan & plan,
           const Extent &       size,
-          const Region &       region);
+          const Region &       region,
+          double               realMass = 0);
 } // namespace mongeampere
 
 #endif

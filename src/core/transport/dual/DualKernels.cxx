@@ -51,6 +51,14 @@ private:
     return hn::Exp(Tag<T>(), hn::Max(hn::Min(power, Splat<T>(LargestLogRatio)), Splat<T>(-LargestLogRatio)));
   }
 
+  /** Of the penalty on a marginal. */
+  static HWY_INLINE V
+  Conjugate(V potential, double relaxation)
+  {
+    return relaxation > 0 ? hn::Expm1(Tag<T>(), Splat<T>(-relaxation) * potential) * Splat<T>(-1 / relaxation)
+                          : potential;
+  }
+
   /** Calls visit(slot, the masses, which of them are above 0) for the vectors that hold any mass. */
   template <typename TVisit>
   static HWY_INLINE void
@@ -137,7 +145,10 @@ private:
       const V before = Load(potential, slot);
       const V change = hn::Neg(hn::MulAdd(damping, hn::Log(Tag<T>(), sum), before));
       residual = hn::MulAdd(mass, hn::Abs(change), residual);
-      value = hn::MulAdd(mass, before + before + change, value);
+      const V terms = hn::MulAdd(Splat<T>(1 + problem.relaxation),
+                                 Conjugate(before + change, problem.relaxation),
+                                 Conjugate(before, problem.relaxation));
+      value = hn::MulAdd(mass, terms, value);
       AddTo<T>(potential.Data() + slot, Splat<T>(share) * change);
     });
     return { { SumOf<T>(residual), SumOf<T>(value) } };

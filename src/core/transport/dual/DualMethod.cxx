@@ -43,9 +43,9 @@ DescribeDistance(const TransportTask & task,
                  Diagnostics &         diagnostics)
 {
   const double splitting = task.options.reach ? 0 : squaredDistanceInBox - travel.withinBox;
-  diagnostics.wassersteinDistance = std::sqrt(std::max(travel.whole + splitting, 0.0));
-  // The blur's sigma is 0.6 of a voxel.
-  constexpr double Noticeable = 10;
+  diagnostics.wassersteinDistance = travel.DistanceFor(squaredDistanceInBox);
+  // About two voxels, squared.
+  constexpr double Noticeable = 7.5;
   if (diagnostics.outcome == Outcome::Converged && splitting > Noticeable * epsilon)
   {
     Warn(diagnostics,
@@ -62,16 +62,16 @@ DescribeDistance(const TransportTask & task,
 } // namespace
 
 Attempt
-SolveByDual(const TransportTask & task)
+SolveByDual(const TransportTask & task, PreparedPair<float> pair)
 {
   const auto & [workers, source, target, options, box] = task;
-  // The field and its weights, scratch for extending it, and the source.
-  constexpr double BytesOfBox = 30;
-  RequireRoom(task, BytesOfBox);
-  PreparedPair<float> pair = Prepare<float>(task, Layout::Natural(box.size));
-  LatticeMeasure      sourceMeasure = CropToSupport(workers, std::exchange(pair.source, {}), box.spacing);
-  LatticeMeasure      targetMeasure = CropToSupport(workers, std::exchange(pair.target, {}), box.spacing);
-  RequireRoom(task, MultiscaleBytes(sourceMeasure, targetMeasure) / static_cast<double>(Product(box.size)));
+  LatticeMeasure sourceMeasure = CropToSupport(workers, std::exchange(pair.source, {}), box.spacing);
+  LatticeMeasure targetMeasure = CropToSupport(workers, std::exchange(pair.target, {}), box.spacing);
+  // After the solve come the field and its weights, scratch for extending it, and the source.
+  constexpr double BytesOfField = 30;
+  RequireRoom(
+    task,
+    std::max(BytesOfField, MultiscaleBytes(sourceMeasure, targetMeasure) / static_cast<double>(Product(box.size))));
 
   const StopRule      rule{ options.tolerance, options.maximumCycles };
   DualSolution::Parts parts;
@@ -83,12 +83,8 @@ SolveByDual(const TransportTask & task)
   const DualOptimum & optimum = parts.optimum;
   const Geometry &    geometry = source.Image().geometry;
   std::tie(parts.region.lower, parts.region.upper) = CoveredVoxels(box, geometry.size, box.FromSource(geometry));
-  DualField made =
-    MakeField(workers,
-              optimum.problem,
-              { optimum.problem.source, optimum.problem.target, optimum.targetPotential, optimum.sourceSelfPotential },
-              box.size,
-              parts.region);
+  DualField made = MakeField(
+    workers, optimum.problem, PlanFrom(optimum, Side::First), box.size, parts.region, pair.preparation.realMass);
 
   const Speller & spell = workers.GetSpeller();
   Diagnostics     diagnostics;
@@ -105,7 +101,7 @@ SolveByDual(const TransportTask & task)
   const double      epsilon = optimum.problem.blur.epsilon;
   const Grid<float> masses = OnBox(workers, optimum.problem.source, box.size);
   parts.field = std::move(made.field);
-  parts.densityUnit = pair.densityUnit;
+  parts.densityUnit = pair.preparation.densityUnit;
   auto solution = std::make_unique<DualSolution>(box, std::move(parts));
   DescribeDistance(task, MeasureTravel(task, *solution, masses), squaredDistance, epsilon, diagnostics);
   return { std::move(diagnostics), std::move(solution) };

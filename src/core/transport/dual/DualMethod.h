@@ -12,7 +12,7 @@ inline constexpr double DualBytesPerVoxel = 125;
 
 /** Maximises the dual of the transport problem, blurred at the scale of a voxel, and then removes the blur's bias. */
 Attempt
-SolveByDual(const TransportTask & task);
+SolveByDual(const TransportTask & task, PreparedPair<float> pair);
 } // namespace mongeampere
 
 #endif

@@ -10,8 +10,8 @@ namespace
 DualProblem
 MakeProblem(LatticeMeasure source, LatticeMeasure target, double reach, bool precise)
 {
-  // In voxels of the coarsest axis. Any less, and the map shows the lattice.
-  constexpr double Sigma = 0.6;
+  // In voxels of the coarsest axis. The lattice leaves stripes in the Jacobian: under 1% with this, and 2% with 0.6.
+  constexpr double Sigma = 0.7;
   constexpr double RootOfTwoPi = 2.5066;
   const Vector &   spacing = source.lattice.spacing;
   const auto       extends = [&](int axis) { return source.lattice.size[axis] > 1 || target.lattice.size[axis] > 1; };

@@ -3,6 +3,8 @@
 
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
+#include "transport/dual/ConvexEnvelope.h"
+#include "transport/dual/DualKernels.h"
 
 namespace mongeampere
 {
@@ -59,17 +61,66 @@ DualSolution::Displacements(const Line & line, Vector * displacements) const
 LineReader
 DualSolution::Potentials(const Workers & workers) const
 {
+  const DualProblem &     problem = m_Parts.optimum.problem;
+  Lattice                 padded{ m_Box.size, {}, m_Box.spacing };
+  const Extent            margin = EnvelopeMargin(padded, problem.blur);
+  const Extent            first = problem.source.FirstVoxel();
+  std::array<Extremes, 3> moves{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    padded.size[axis] += 2 * margin[axis];
+    padded.origin[axis] = -static_cast<double>(margin[axis]) * m_Box.spacing[axis];
+    moves[axis] = workers.SumRows(problem.source.lattice.size, [&](Index y, Index z) {
+      const float * row = m_Parts.field.components[axis].Row(first[1] + y, first[2] + z) + first[0];
+      const auto [least, most] = std::minmax_element(row, row + problem.source.lattice.size[0]);
+      return Extremes{ *least, *most };
+    });
+  }
+  Grid<double> potential;
+  {
+    SoftCTransform transform(workers, problem.blur);
+    Grid<double>   self;
+    transform.Apply({ problem.target, m_Parts.optimum.targetPotential, padded }, potential);
+    transform.Apply({ problem.source, m_Parts.optimum.sourceSelfPotential, padded }, self);
+    workers.ForSlots(self.GetLayout(), [&](Index slot) { potential.Data()[slot] -= self.Data()[slot]; });
+  }
+  TakeConvexEnvelope(workers, problem.blur, padded, moves, potential);
+  Scale(workers, potential, -problem.blur.epsilon);
+  return ReaderOf(std::move(potential), { -margin[0], -margin[1], -margin[2] });
+}
+
+KantorovichPotential
+DualSolution::Kantorovich(const Workers & workers, Side side) const
+{
+  // The first grain in an empty voxel would cost the self-transport the whole way to the nearest mass, which no amount
+  // that matters does. So every voxel counts as holding this share of a typical one.
+  constexpr double    Trace = 0.01;
   const DualProblem & problem = m_Parts.optimum.problem;
+  const DirectedPlan  plan = PlanFrom(m_Parts.optimum, side);
   const Lattice       box{ m_Box.size, {}, m_Box.spacing };
   SoftCTransform      transform(workers, problem.blur);
-  Grid<double>        cross;
-  Grid<double>        self;
-  transform.Apply({ problem.target, m_Parts.optimum.targetPotential, box }, cross);
-  transform.Apply({ problem.source, m_Parts.optimum.sourceSelfPotential, box }, self);
-  workers.ForSlots(cross.GetLayout(), [&](Index slot) {
-    cross.Data()[slot] = problem.blur.epsilon * (self.Data()[slot] - cross.Data()[slot]);
+  Grid<double>        values;
+  Grid<double>        selves;
+  transform.Apply({ plan.to, plan.potential, box }, values);
+  transform.Apply({ plan.from, plan.selfPotential, box }, selves);
+
+  const double trace = Trace * plan.from.typical;
+  const double rate = problem.relaxation * problem.Damping();
+  // With a reach a trace grows by the root of the mass that it serves, which is at most all.
+  const double mostGrowth = std::min(std::log1p(plan.to.total / trace) / 2, LargestLogRatio);
+  workers.ForRows(m_Box.size, [&](Index y, Index z) {
+    for (Index x = 0; x < m_Box.size[0]; ++x)
+    {
+      const double seen = std::exp(-selves(x, y, z)) / 2;
+      const double self = -std::log(seen + std::sqrt(seen * seen + trace / problem.blur.typicalSum));
+      double &     value = values(x, y, z);
+      value =
+        2 * problem.blur.epsilon *
+        (rate > 0 ? (std::expm1(-rate * self) - std::expm1(std::min(-rate * value, mostGrowth))) / rate : value - self);
+    }
   });
-  return ReaderOf(std::move(cross), {});
+  const double sum = InnerProduct(workers, OnBox(workers, plan.from, m_Box.size), values);
+  return { std::move(values), sum / static_cast<double>(Product(m_Box.size)) };
 }
 
 void
@@ -107,11 +158,7 @@ DualSolution::WriteInverse(const Workers & workers, const Geometry & target, Out
   const AffineMap     toBox = m_Box.FromTarget(target);
   const auto [lower, upper] = CoveredVoxels(m_Box, target.size, toBox);
   const DualField back =
-    MakeField(workers,
-              problem,
-              { problem.target, problem.source, m_Parts.optimum.sourcePotential, m_Parts.optimum.targetSelfPotential },
-              m_Box.size,
-              { lower, upper });
+    MakeField(workers, problem, PlanFrom(m_Parts.optimum, Side::Second), m_Box.size, { lower, upper });
   const AffineMap toPoint = IndexToPoint(target);
   const Index     components = target.dimension;
   workers.ForRows(target.size, [&](Index y, Index z) {

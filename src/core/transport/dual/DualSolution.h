@@ -8,6 +8,15 @@
 
 namespace mongeampere
 {
+inline DirectedPlan
+PlanFrom(const DualOptimum & optimum, Side side)
+{
+  const DualProblem & problem = optimum.problem;
+  return side == Side::First
+           ? DirectedPlan{ problem.source, problem.target, optimum.targetPotential, optimum.sourceSelfPotential }
+           : DirectedPlan{ problem.target, problem.source, optimum.sourcePotential, optimum.targetSelfPotential };
+}
+
 /** The dual method's field, and the potentials from which its other outputs are made on request. */
 class DualSolution : public Solution
 {
@@ -38,6 +47,9 @@ public:
 
   [[nodiscard]] LineReader
   MassChanges(const Workers & workers) const override;
+
+  [[nodiscard]] KantorovichPotential
+  Kantorovich(const Workers & workers, Side side) const override;
 
   /** From the target's own potential, since a map that tears has no inverse. */
   [[nodiscard]] Index

@@ -42,15 +42,16 @@ SumMasses(const Workers & workers, LatticeMeasure & measure)
 LatticeMeasure
 CropToSupport(const Workers & workers, const Grid<float> & density, const Vector & spacing)
 {
+  const Layout   layout = density.GetLayout();
   const Support  support = workers.SumRows(density.Size(), [&](Index y, Index z) {
     const float * row = density.Row(y, z);
     Index         first = 0;
     Index         end = density.Size()[0];
-    while (first < end && row[first] < LeastMass)
+    while (first < end && row[layout.Slot(first)] < LeastMass)
     {
       ++first;
     }
-    while (first < end && row[end - 1] < LeastMass)
+    while (first < end && row[layout.Slot(end - 1)] < LeastMass)
     {
       --end;
     }
@@ -65,10 +66,13 @@ CropToSupport(const Workers & workers, const Grid<float> & density, const Vector
   }
   measure.mass = Grid<float>(Layout::Natural(measure.lattice.size));
   workers.ForRows(measure.lattice.size, [&](Index y, Index z) {
-    const float * row = density.Row(y + support.lower[1], z + support.lower[2]) + support.lower[0];
-    std::transform(row, row + measure.lattice.size[0], measure.mass.Row(y, z), [](float mass) {
-      return mass < LeastMass ? 0 : mass;
-    });
+    const float * row = density.Row(y + support.lower[1], z + support.lower[2]);
+    float *       masses = measure.mass.Row(y, z);
+    for (Index x = 0; x < measure.lattice.size[0]; ++x)
+    {
+      const float mass = row[layout.Slot(support.lower[0] + x)];
+      masses[x] = mass < LeastMass ? 0 : mass;
+    }
   });
   SumMasses(workers, measure);
   return measure;

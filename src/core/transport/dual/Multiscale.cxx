@@ -3,6 +3,7 @@
 
 #include "transport/dual/DualAscent.h"
 #include "transport/dual/DualKernels.h"
+#include "transport/dual/DualValue.h"
 #include "transport/dual/SelfTransport.h"
 
 #include <utility>
@@ -103,6 +104,39 @@ IsSmaller(const LatticeMeasure & a, const LatticeMeasure & b)
   return std::pair(a.total / a.typical, a.lattice.origin) < std::pair(b.total / b.typical, b.lattice.origin);
 }
 
+/** Twice the Sinkhorn divergence over the mean of the two masses, from the values of the three transports. */
+double
+Divergence(const DualProblem & problem, double value, double sourceSelfValue, double targetSelfValue)
+{
+  const double gained = problem.relaxation > 0 ? problem.target.total - problem.source.total : 0;
+  return problem.blur.epsilon * (2 * value + gained - sourceSelfValue - targetSelfValue) /
+         (problem.source.total + gained / 2);
+}
+
+/** The divergence falls short by a multiple of epsilon^2, which half of its slope removes. That slope needs no solve,
+ * since each value is stationary in its potential. */
+double
+ExtrapolatedDivergence(const Workers & workers, DualOptimum & optimum, double divergence)
+{
+  constexpr double Step = 0.01;
+  DualProblem &    problem = optimum.problem;
+  const double     epsilon = std::exchange(problem.blur.epsilon, (1 - Step) * problem.blur.epsilon);
+  const double     relaxation = std::exchange(problem.relaxation, (1 - Step) * problem.relaxation);
+  const double     sourceSelfValue = SelfValue(workers, problem, problem.source, optimum.sourceSelfPotential);
+  const double     targetSelfValue = SelfValue(workers, problem, problem.target, optimum.targetSelfPotential);
+  SoftCTransform   transform(workers, problem.blur);
+  Grid<double>     transformed;
+  Scale(workers, optimum.targetPotential, 1 / (1 - Step));
+  const double sharper = Divergence(problem,
+                                    DualValue(workers, problem, transform, optimum.targetPotential, transformed),
+                                    sourceSelfValue,
+                                    targetSelfValue);
+  Scale(workers, optimum.targetPotential, 1 - Step);
+  problem.blur.epsilon = epsilon;
+  problem.relaxation = relaxation;
+  return divergence + (sharper - divergence) / (2 * Step);
+}
+
 /** The map between equal measures is exactly the identity, which an ascent would only approach. */
 DualOptimum
 IdentityOptimum(const Workers & workers, DualProblem problem, const StopRule & rule)
@@ -146,16 +180,17 @@ SolveMultiscale(const Workers &  workers,
   LevelOptimum  optimum = AscendLevels(workers, levels, rule);
   SelfTransport sourceSelf = SolveSelfTransport(workers, finest, finest.source, rule.tolerance);
   SelfTransport targetSelf = SolveSelfTransport(workers, finest, finest.target, rule.tolerance);
-  const double  squaredDistance =
-    finest.blur.epsilon * (2 * optimum.evaluation.value - sourceSelf.value - targetSelf.value) / finest.source.total;
-  return { std::move(finest),
-           optimum.convergence,
-           optimum.evaluation.excess,
-           squaredDistance,
-           std::move(optimum.potentials.first),
-           std::move(optimum.potentials.second),
-           std::move(sourceSelf.potential),
-           std::move(targetSelf.potential) };
+  DualOptimum   solved{ std::move(finest),
+                      optimum.convergence,
+                      optimum.evaluation.excess,
+                      0,
+                      std::move(optimum.potentials.first),
+                      std::move(optimum.potentials.second),
+                      std::move(sourceSelf.potential),
+                      std::move(targetSelf.potential) };
+  solved.squaredDistance = ExtrapolatedDivergence(
+    workers, solved, Divergence(solved.problem, optimum.evaluation.value, sourceSelf.value, targetSelf.value));
+  return solved;
 }
 
 double

@@ -14,7 +14,7 @@ struct DualOptimum
   Convergence convergence;
   /** The mass that arrives beyond what should, over the target's. */
   double excess{ 0 };
-  /** If mass is conserved, the squared distance, free of the blur's bias: twice the Sinkhorn divergence. */
+  /** Free of the blur's bias. */
   double squaredDistance{ 0 };
   /** The solved potentials, and those of the self-transports. */
   Grid<double> sourcePotential, targetPotential, sourceSelfPotential, targetSelfPotential;

@@ -8,7 +8,7 @@ namespace mongeampere
 namespace
 {
 /** One fit serves a cell with this many voxels a side, and draws on the cells around it. */
-constexpr Index Side = 3;
+constexpr Index CellSide = 3;
 
 /** Of the voxels that have weight, with their indices p and displacements d. */
 struct Moments
@@ -117,7 +117,7 @@ void
 ForVoxelsOf(const Extent & cell, const Extent & size, const TVisit & visit)
 {
   const auto corner = [&](Index k) {
-    return Extent{ Side * (cell[0] + k), Side * (cell[1] + k), Side * (cell[2] + k) };
+    return Extent{ CellSide * (cell[0] + k), CellSide * (cell[1] + k), CellSide * (cell[2] + k) };
   };
   ForBlock(corner(0), corner(1), size, visit);
 }
@@ -165,7 +165,7 @@ FitRim(const Workers & workers, GridField & field, Grid<float> & weight)
   {
     return false;
   }
-  const Extent             cells{ (size[0] - 1) / Side + 1, (size[1] - 1) / Side + 1, (size[2] - 1) / Side + 1 };
+  const Extent cells{ (size[0] - 1) / CellSide + 1, (size[1] - 1) / CellSide + 1, (size[2] - 1) / CellSide + 1 };
   const Grid<std::uint8_t> nearness = FindNearness(workers, weight);
   const auto isOnRim = [&](const Extent & voxel) { return (nearness.Data()[field.SlotOf(voxel)] & 12U) == 12U; };
 

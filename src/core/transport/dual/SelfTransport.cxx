@@ -68,6 +68,21 @@ Iterate(const Workers & workers, const DualProblem & problem, const LatticeMeasu
   }
   return self;
 }
+
+template <typename T>
+double
+Evaluate(const Workers & workers, const DualProblem & problem, const LatticeMeasure & measure, Grid<double> & potential)
+{
+  const DualKernels<T> kernels = GetDualKernels<T>();
+  const Layout &       layout = measure.mass.GetLayout();
+  Grid<T>              scaled(layout);
+  Grid<T>              blurred(layout);
+  workers.ForRows(layout.Size(), [&](Index y, Index z) { kernels.scaleMass(measure, potential, scaled, y, z); });
+  Convolution<T>(problem.blur, measure).Assign(workers, scaled, blurred);
+  return workers.SumRows(layout.Size(), [&](Index y, Index z) {
+    return kernels.stepSelf(problem, measure, blurred, 0, potential, y, z)[1];
+  });
+}
 } // namespace
 
 SelfTransport
@@ -77,6 +92,15 @@ SolveSelfTransport(const Workers &        workers,
                    double                 tolerance)
 {
   return (problem.blur.precise ? Iterate<double> : Iterate<float>)(workers, problem, measure, tolerance);
+}
+
+double
+SelfValue(const Workers &        workers,
+          const DualProblem &    problem,
+          const LatticeMeasure & measure,
+          Grid<double> &         potential)
+{
+  return (problem.blur.precise ? Evaluate<double> : Evaluate<float>)(workers, problem, measure, potential);
 }
 
 void

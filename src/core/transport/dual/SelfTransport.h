@@ -13,7 +13,7 @@ struct SelfTransport
 {
   /** The symmetric Sinkhorn potential. */
   Grid<double> potential;
-  /** The dual's value, in units of epsilon, if mass is conserved. */
+  /** The dual's value, in units of epsilon. */
   double value{ 0 };
   double residual{ 0 };
 };
@@ -23,6 +23,13 @@ SolveSelfTransport(const Workers &        workers,
                    const DualProblem &    problem,
                    const LatticeMeasure & measure,
                    double                 tolerance);
+
+/** The dual's value at a potential, which stays as it is. */
+double
+SelfValue(const Workers &        workers,
+          const DualProblem &    problem,
+          const LatticeMeasure & measure,
+          Grid<double> &         potential);
 
 /** Calls use(axis, drift) with how far, in voxels, the mass of each point goes along each axis on average. */
 void

@@ -12,44 +12,6 @@ namespace mongeampere
 {
 namespace
 {
-/** The voxels with too little mass for the equation, which divides by the density. */
-template <typename T>
-Index
-CountEmpty(const Workers & workers, const Grid<T> & density)
-{
-  constexpr double Least = 1e-4;
-  return workers.SumRows(density.Size(), [&](Index y, Index z) {
-    Index count = 0;
-    for (Index x = 0; x < density.Size()[0]; ++x)
-    {
-      count += density(x, y, z) < Least ? 1 : 0;
-    }
-    return count;
-  });
-}
-
-/** Throws InputError instead of returning false, unless another method stands by. */
-template <typename T>
-bool
-HasMassEverywhere(const TransportTask & task, const Grid<T> & density, const Density & image)
-{
-  const Speller & spell = task.workers.GetSpeller();
-  const Index     empty = task.options.floor == 0 ? CountEmpty(task.workers, density) : 0;
-  if (empty > 0 && task.options.method != TransportMethod::Auto)
-  {
-    Refuse("With ",
-           spell(Option::Floor, 0),
-           ", multigrid needs mass everywhere, and ",
-           image.Image().name,
-           " has next to none in ",
-           empty,
-           " voxels. Give a floor above 0, or ",
-           spell(Option::Method, "dual"),
-           ".");
-  }
-  return empty == 0;
-}
-
 /** W-cycles cost a third more than V-cycles and save about as many, and they cope better with sharp edges. */
 Schedule
 ScheduleFor(double tolerance)
@@ -101,15 +63,14 @@ JudgeStretch(double stretch, const Speller & spell, Attempt & attempt)
   }
 }
 
-template <typename T>
 Vector
-CentroidIndex(const Workers & workers, const Grid<T> & density)
+CentroidIndex(const Workers & workers, const Grid<float> & density)
 {
   const Sums<4> sums = workers.SumRows(density.Size(), [&](Index y, Index z) {
-    const T *    row = density.Row(y, z);
-    const Layout layout = density.GetLayout();
-    double       mass = 0;
-    double       moment = 0;
+    const float * row = density.Row(y, z);
+    const Layout  layout = density.GetLayout();
+    double        mass = 0;
+    double        moment = 0;
     for (Index x = 0; x < layout.Size()[0]; ++x)
     {
       mass += row[layout.Slot(x)];
@@ -137,15 +98,16 @@ JudgeArrival(const TransportTask & task, const Vector & miss, Attempt & attempt)
     }
   }
 }
+} // namespace
 
 template <typename T>
 Attempt
-Solve(const TransportTask & task)
+SolveByMultigrid(const TransportTask &                        task,
+                 PreparedPair<T>                              pair,
+                 const std::shared_ptr<PreparedPair<float>> & densities)
 {
   const auto & [workers, source, target, options, box] = task;
   const Speller & spell = workers.GetSpeller();
-  // phi and three grids of T on the finest level, and a third more for the padding and the coarser levels.
-  RequireRoom(task, 1.35 * (sizeof(double) + 3 * sizeof(T)));
 
   FasSolution::Parts parts;
   // Midway between the voxel and the box, so that sixth powers of any level's spacing fit in float.
@@ -153,27 +115,16 @@ Solve(const TransportTask & task)
   parts.unit = box.spacing[longest] * std::sqrt(static_cast<double>(box.size[longest]));
   const double reach = options.reach.value_or(std::numeric_limits<double>::infinity()) / parts.unit;
   parts.penalty = 1 / (reach * reach);
+  parts.densities = densities;
 
   Attempt       attempt;
   Diagnostics & diagnostics = attempt.diagnostics;
-  Grid<T>       f;
-  Vector        goal{};
   {
-    PreparedPair<T> pair = Prepare<T>(task, Layout::Split(box.size));
-    if (!HasMassEverywhere(task, pair.source, source) || !HasMassEverywhere(task, pair.target, target))
-    {
-      return {};
-    }
-    parts.densityUnit = pair.densityUnit;
-    if (!options.reach)
-    {
-      goal = CentroidIndex(workers, pair.target);
-    }
     TransportProblem<T> problem(workers,
                                 std::move(pair.source),
                                 std::move(pair.target),
                                 (1 / parts.unit) * box.spacing,
-                                reach,
+                                { parts.penalty, pair.preparation.realMass },
                                 options.tolerance);
     StopRule            rule{ options.tolerance, options.maximumCycles };
     rule.impatient = options.method == TransportMethod::Auto;
@@ -184,31 +135,25 @@ Solve(const TransportTask & task)
     JudgeStretch(problem.TypicalStretch(), spell, attempt);
     TransportLevel<T> finest = problem.ReleaseFinest();
     parts.phi = std::move(finest.u);
-    f = std::move(finest.f);
+    pair.source = std::move(finest.f);
+    pair.target = std::move(finest.g);
   }
-  if (options.reach)
-  {
-    parts.density = Grid<float>(f.GetLayout());
-    workers.ForSlots(f.GetLayout(),
-                     [&](Index slot) { parts.density.Data()[slot] = static_cast<float>(f.Data()[slot]); });
-  }
-  attempt.solution = std::make_unique<FasSolution>(box, std::move(parts));
-  const Travel travel = MeasureTravel(task, *attempt.solution, f);
+  *densities = InFloat(workers, std::move(pair));
+  auto         solution = std::make_unique<FasSolution>(box, std::move(parts));
+  const Travel travel = MeasureTravel(task, *solution, densities->source);
   if (!options.reach)
   {
-    JudgeArrival(task, travel.arrival - goal, attempt);
+    JudgeArrival(task, travel.arrival - CentroidIndex(workers, densities->target), attempt);
   }
-  diagnostics.wassersteinDistance = std::sqrt(travel.whole);
+  diagnostics.wassersteinDistance =
+    travel.DistanceFor(options.reach ? solution->Balance(workers).cost : travel.withinBox);
   diagnostics.method = TransportMethod::Multigrid;
+  attempt.solution = std::move(solution);
   return attempt;
 }
-} // namespace
 
-Attempt
-SolveByMultigrid(const TransportTask & task)
-{
-  // Float arithmetic leaves a residual of about 1e-6.
-  constexpr double FinestFloatTolerance = 1e-4;
-  return task.options.tolerance < FinestFloatTolerance ? Solve<double>(task) : Solve<float>(task);
-}
+template Attempt
+SolveByMultigrid(const TransportTask &, PreparedPair<float>, const std::shared_ptr<PreparedPair<float>> &);
+template Attempt
+SolveByMultigrid(const TransportTask &, PreparedPair<double>, const std::shared_ptr<PreparedPair<float>> &);
 } // namespace mongeampere

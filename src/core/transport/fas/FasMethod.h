@@ -7,10 +7,12 @@
 
 namespace mongeampere
 {
-/** Solves the Monge-Ampere equation by full multigrid. If the method is Auto and a density has zeros, nothing is run.
- */
+/** Solves the Monge-Ampere equation by full multigrid. The pair ends up in `densities`, which the solution reads. */
+template <typename T>
 Attempt
-SolveByMultigrid(const TransportTask & task);
+SolveByMultigrid(const TransportTask &                        task,
+                 PreparedPair<T>                              pair,
+                 const std::shared_ptr<PreparedPair<float>> & densities);
 } // namespace mongeampere
 
 #endif

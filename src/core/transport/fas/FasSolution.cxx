@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/fas/FasSolution.h"
 
-#include "field/VoxelMap.h"
+#include "base/Sums.h"
+#include "image/Interpolation.h"
 
 namespace mongeampere
 {
@@ -52,21 +53,81 @@ FasSolution::MassChanges(const Workers &) const
 {
   return [this](const Line & line, double * values) {
     Along(line, values, [this](const PotentialRow & phi, const Extent & voxel) {
-      const Vector moved = (1 / m_Parts.unit) * (m_Box.indexToPoint.matrix * phi.Displacement(voxel[0]));
-      const double growth = std::expm1(m_Parts.penalty * (2 * phi.Value(voxel[0]) + Dot(moved, moved) / 2));
-      return m_Parts.density.IsEmpty() ? 0
-                                       : growth * m_Parts.density(voxel[0], voxel[1], voxel[2]) * m_Parts.densityUnit;
+      const PreparedPair<float> & densities = *m_Parts.densities;
+      return std::expm1(LogGrowth(phi, voxel[0])) * densities.source(voxel[0], voxel[1], voxel[2]) *
+             densities.preparation.densityUnit;
     });
   };
+}
+
+FasSolution::MassBalance
+FasSolution::Balance(const Workers & workers) const
+{
+  const Grid<float> & f = m_Parts.densities->source;
+  const Sums<3>       sums = workers.SumRows(m_Box.size, [&](Index y, Index z) {
+    const PotentialRow phi = Row(y, z);
+    Sums<3>            row{};
+    for (Index x = 0; x < m_Box.size[0]; ++x)
+    {
+      const double mass = f(x, y, z);
+      row += { { mass, mass * std::expm1(m_Parts.penalty * phi.Value(x)), mass * std::expm1(LogGrowth(phi, x)) } };
+    }
+    return row;
+  });
+  // Over the source's mass: that which moves, and the target's as the map sees it.
+  const double        logMoved = std::log1p(sums[1] / sums[0]);
+  const double        logSeen = std::log1p(sums[2] / sums[0]);
+  const Preparation & made = m_Parts.densities->preparation;
+  const double        a = std::sqrt((1 - made.floor) * made.means[0] + made.floor);
+  const double        b = std::sqrt((1 - made.floor) * made.means[1] + made.floor);
+  const double        lost = (a - b) * (a - b) - 2 * a * b * std::expm1(logMoved - logSeen / 2);
+  return { 2 * m_Parts.unit * m_Parts.unit / m_Parts.penalty * lost, std::log(b / a) - logSeen / 2 };
+}
+
+KantorovichPotential
+FasSolution::Kantorovich(const Workers & workers, Side side) const
+{
+  const bool                    ofSource = side == Side::First;
+  const std::optional<VoxelMap> map = ofSource ? std::nullopt : std::optional(AsVoxelMap(workers));
+  const Grid<float> &           density = ofSource ? m_Parts.densities->source : m_Parts.densities->target;
+  const double                  penalty = m_Parts.penalty;
+  const double                  correction = penalty > 0 ? (ofSource ? 1 : -1) * Balance(workers).correction : 0;
+  Grid<double>                  values(Layout::Natural(m_Box.size));
+  const double                  sum = workers.SumRows(m_Box.size, [&](Index y, Index z) {
+    double row = 0;
+    Vector back{};
+    for (Index x = 0; x < m_Box.size[0]; ++x)
+    {
+      double potential = -m_Parts.phi(x, y, z);
+      if (map)
+      {
+        // The c-transform. It is stationary at the voxel's origin, so a rough one will do.
+        const Vector end = ToVector({ x, y, z });
+        Vector       start = end + back;
+        map->Invert(end, start);
+        back = start - end;
+        potential = CostOf(back) + InterpolateLinearly(m_Box.size, start, m_Parts.phi);
+      }
+      values(x, y, z) = 2 * m_Parts.unit * m_Parts.unit *
+                        (penalty > 0 ? -std::expm1(correction - penalty * potential) / penalty : potential);
+      row += density(x, y, z) * values(x, y, z);
+    }
+    return row;
+  });
+  return { std::move(values), sum / static_cast<double>(Product(m_Box.size)) };
+}
+
+VoxelMap
+FasSolution::AsVoxelMap(const Workers & workers) const
+{
+  return { workers, m_Box.size, true, [this](Index y, Index z) {
+            return [phi = Row(y, z)](Index x) { return phi.Displacement(x); };
+          } };
 }
 
 Index
 FasSolution::WriteInverse(const Workers & workers, const Geometry & target, OutputBuffer output) const
 {
-  const VoxelMap  map(workers, m_Box.size, true, [this](Index y, Index z) {
-    return [phi = Row(y, z)](Index x) { return phi.Displacement(x); };
-  });
-  const AffineMap targetToBox = m_Box.FromTarget(target);
-  return map.WriteInverse(workers, m_Box.indexToPoint, target, targetToBox, output);
+  return AsVoxelMap(workers).WriteInverse(workers, m_Box.indexToPoint, target, m_Box.FromTarget(target), output);
 }
 } // namespace mongeampere

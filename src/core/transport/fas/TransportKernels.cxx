@@ -121,7 +121,10 @@ struct TransportOperators
           received = received + excess;
           const auto & [alongX, alongY, alongZ] = voxels.squaredStretches;
           stretch = hn::MulAdd(supply, hn::Max(alongX, hn::Max(alongY, alongZ)), stretch);
-          least = hn::IfThenElse(valid, hn::Min(least, row.Determinant(voxels)), least);
+          const V    determinant = row.Determinant(voxels);
+          const auto counts =
+            hn::Or(hn::LoadU(d, level.f.Data() + slot) >= Splat<T>(equation.realMass), determinant <= hn::Zero(d));
+          least = hn::IfThenElse(hn::And(valid, counts), hn::Min(least, determinant), least);
           nonConvex += static_cast<Index>(hn::CountTrue(d, hn::AndNot(IsPositiveDefinite(voxels.a), valid)));
         });
     }

@@ -12,10 +12,12 @@ inline constexpr Index BlockLanes = 8;
 /** det(I + D^2 phi) g(x + grad phi) = c f, where phi is a level's u. */
 struct TransportEquation
 {
+  /** 1 / reach^2. Unless it is 0, c is exp((2 phi + |grad phi|^2 / 2) / reach^2). */
+  double penalty{ 0 };
+  /** The least determinant is taken where f is at least this, and where the map folds. */
+  double realMass{ 0 };
   /** An unknown, which makes the balanced problem solvable on a grid. */
   double c{ 1 };
-  /** 1 / reach^2. Unless it is 0, c is exp((2 phi + |grad phi|^2 / 2) / reach^2) instead. */
-  double penalty{ 0 };
   /** A block of voxels is settled once all are convex, with residuals below this. */
   double settled{ 0 };
   /** Whether a sweep relaxes the blocks that the last one found settled, too. */

@@ -42,16 +42,16 @@ CubicProlongation(const Grid<double> & coarse, const Grid<double> & fine)
 } // namespace
 
 template <typename T>
-TransportProblem<T>::TransportProblem(const Workers & workers,
-                                      Grid<T>         source,
-                                      Grid<T>         target,
-                                      const Vector &  spacing,
-                                      double          reach,
-                                      double          tolerance)
+TransportProblem<T>::TransportProblem(const Workers &           workers,
+                                      Grid<T>                   source,
+                                      Grid<T>                   target,
+                                      const Vector &            spacing,
+                                      const TransportEquation & equation,
+                                      double                    tolerance)
   : Base(workers, SelectTransportKernels<T>(source.Size()[1] == 1 ? 2 : 3))
 {
   constexpr Index CoarsestCells = 4;
-  m_Equation.penalty = 1 / (reach * reach);
+  m_Equation = equation;
   // The tolerance bounds the mean residual. Where the worst of a block is this small, its mean is well below that.
   m_Equation.settled = 3 * tolerance;
   Extent              size = source.Size();

@@ -16,13 +16,13 @@ template <typename T>
 class TransportProblem : public GridHierarchy<TransportLevel<T>, TransportEquation>
 {
 public:
-  /** The source is in split layout and the target in natural. A reach of infinity conserves mass. */
-  TransportProblem(const Workers & workers,
-                   Grid<T>         source,
-                   Grid<T>         target,
-                   const Vector &  spacing,
-                   double          reach,
-                   double          tolerance);
+  /** The source is in split layout and the target in natural. */
+  TransportProblem(const Workers &           workers,
+                   Grid<T>                   source,
+                   Grid<T>                   target,
+                   const Vector &            spacing,
+                   const TransportEquation & equation,
+                   double                    tolerance);
 
   /** Only the first sweep covers the whole grid; the others skip what has settled, and mostly reuse its g. */
   void
