@@ -63,7 +63,7 @@ TimeSweeps(const std::vector<float> & source, const std::vector<float> & target,
                                   GridOf(source, Layout::Split(size)),
                                   GridOf(target, Layout::Natural(size)),
                                   { step, step, step },
-                                  std::numeric_limits<double>::infinity(),
+                                  {},
                                   1e-3);
   Schedule                schedule;
   schedule.first = schedule.later = { 2, 4, 1, 2 };
@@ -130,12 +130,12 @@ try
     return EXIT_SUCCESS;
   }
   TransportOptions options;
-  options.method = TransportMethod::Multigrid;
-  if (arguments.at(5) == "dual")
+  options.method = TransportMethod::Dual;
+  if (arguments.at(5) != "dual")
   {
-    options.method = TransportMethod::Dual;
-    options.floor = 0;
-    options.smooth = 0;
+    options.method = TransportMethod::Multigrid;
+    options.floor = 0.1;
+    options.smooth.reset();
   }
   TimeLoops({ { source.data(), PixelType::Float, geometry }, { target.data(), PixelType::Float, geometry } },
             options,

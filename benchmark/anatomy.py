@@ -36,7 +36,7 @@ class Pair(NamedTuple):
         return " and ".join(path.name.partition(".")[0] for path in (self.fixed, self.moving))
 
     def arguments(self) -> list[object]:
-        flags = zip(("--source-mask", "--target-mask"), self.masks, strict=False)
+        flags = zip(("--fixed-mask", "--moving-mask"), self.masks, strict=False)
         return [self.fixed, self.moving, *(word for flag in flags for word in flag)]
 
     def judge(self, field: Image) -> tuple[float, int, float]:

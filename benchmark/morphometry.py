@@ -37,7 +37,7 @@ def closed_forms(report: Report, folder: Path) -> None:
         lost = max(abs(frame.sum() / source.sum() - 1) for frame in frames.values())
         rows.append([f"Geodesic of {name} at 0, 0.5, 1: L1 error", ", ".join(f"{error:.3f}" for error in errors)])
         rows.append(["Its largest relative change of mass", f"{lost:.0e}"])
-        pushed = ma.push_forward(source, ma.transport(source, target, floor=0, smooth=0).displacement_field)
+        pushed = ma.push_forward(source, ma.transport(source, target).displacement_field)
         rows.append(
             ["Its source, pushed all the way: L1 distance from the target", f"{mass_apart(pushed, target):.3f}"]
         )

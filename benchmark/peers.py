@@ -21,9 +21,7 @@ def monge_ampere(method: Any, source: Any, target: Any, tolerance: float) -> Sol
     import itk_mongeampere as ma
 
     source, target = source.astype(np.float32), target.astype(np.float32)
-    return lambda: ma.transport(
-        source, target, floor=0, smooth=0, method=method, tolerance=tolerance
-    ).displacement_field
+    return lambda: ma.transport(source, target, method=method, tolerance=tolerance).displacement_field
 
 
 def back_and_forth(source: Any, target: Any, setting: float) -> Solve:

@@ -25,8 +25,7 @@ from volumes import DATA, brain_pair, resized, write_all
 
 Options = Mapping[str, float | str]
 
-RAW: Options = {"floor": 0, "smooth": 0}
-DUAL: Options = {"method": "dual"}
+FLOORED: Options = {"floor": 0.1, "smooth": 1}
 BRAINS = ((1000, 1001), (1006, 1128), (1125, 1002))
 
 
@@ -120,7 +119,7 @@ def error_row(name: str, pairs: Sequence[Pair]) -> list[str]:
     for pair in pairs:
         fields = []
         for options in ({}, {"tolerance": 1e-5}):
-            pair.solve({"method": "multigrid", **options})
+            pair.solve(options)
             fields.append(in_voxels(sitk.ReadImage(pair.output)))
         squares = np.square(fields[0] - fields[1]).sum(axis=-1)
         over_mass.append(np.sqrt(np.average(squares, weights=pixels(sitk.ReadImage(pair.first)).astype(float))))
@@ -134,7 +133,7 @@ def median_seconds(pair: Pair, options: Options, repeats: int) -> float:
 
 def scaling_rows(folder: Path, brains: Pair, largest: int) -> Iterator[list[str]]:
     small, large = (stored(folder, f"{n}", *(resized(image, n) for image in brain_pair())) for n in (128, largest))
-    for name, options, repeats in (("", {}, 3), (", dual method", RAW, 1)):
+    for name, options, repeats in ((", dual method", {}, 1), (", multigrid", FLOORED, 3)):
         short, long = median_seconds(small, options, 5), median_seconds(large, options, repeats)
         ratio = long / short * (128 / largest) ** 3
         yield [f"Time a voxel at {largest}³ against 128³{name}", f"{ratio:.2f}", f"{long:.1f} and {short:.2f}"]
@@ -159,9 +158,7 @@ def measure(report: Report, folder: Path, largest: int) -> None:
     jobs: list[tuple[str, list[Pair], Options, int]] = [
         ("1 mm brains", brains, {}, 3),
         ("Lung masks", lungs, {}, 3),
-        ("Brains, `--floor 0 --smooth 0`", brains, RAW, 1),
-        ("Brains, `--method dual`", brains, DUAL, 1),
-        ("Lung masks, `--floor 0 --smooth 0`", lungs[:1], RAW, 1),
+        ("Brains by multigrid, with `--floor 0.1 --smooth 1`", brains, FLOORED, 3),
     ]
     rows = [*(speed_row(*job) for job in jobs if job[1]), dirichlet_row(folder)]
     header = ["Job, on 2 threads", "Seconds", "Poisson solves", "The same with AVX2", "Peak bytes a voxel"]

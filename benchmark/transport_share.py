@@ -41,7 +41,7 @@ def far_motions(folder: Path) -> Iterator[list[str]]:
     for name, truth in truths.items():
         fixed = sitk.Resample(moving, judges.transform_of(truth))
         arguments = [*write_all(folder, fixed=fixed, moving=moving), "--align", "none"]
-        yield row(folder, name, partial(judges.mean_error, truth=truth, fixed=fixed), arguments, "--floor", 0)
+        yield row(folder, name, partial(judges.mean_error, truth=truth, fixed=fixed), arguments)
 
 
 def swellings(folder: Path) -> Iterator[list[str]]:
@@ -58,9 +58,7 @@ def swellings(folder: Path) -> Iterator[list[str]]:
             fixed = like((np.maximum(pixels(moved), 0) * factor).astype(np.float32), moving)
             wall = like((pixels(fixed) > 0.3 * pixels(fixed).max()).astype(np.uint8), fixed)
             score = partial(judges.mean_error, truth=truth, fixed=wall)
-            yield row(
-                folder, f"PET, {name}, {kept} kept", score, write_all(folder, fixed=fixed, moving=moving), "--floor", 0
-            )
+            yield row(folder, f"PET, {name}, {kept} kept", score, write_all(folder, fixed=fixed, moving=moving))
 
 
 def measure(report: Report, folder: Path) -> None:

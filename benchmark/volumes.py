@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from itertools import pairwise
 from pathlib import Path
 
 import SimpleITK as sitk
@@ -62,3 +63,14 @@ def elastix(fixed: Path, moving: Path, folder: Path, mask: Path | None = None) -
     )
     run("transformix", "-def", "all", "-tp", folder / "TransformParameters.1.txt", "-out", folder)
     return sitk.ReadImage(folder / "deformationField.mha"), cost
+
+
+def raw_pairs() -> dict[str, list[tuple[Path, Path]]]:
+    """The public scans, by their folder and in both orders. Each is paired with the next, or a heart with itself."""
+    pairs = {}
+    for folder in sorted(path for path in DATA.iterdir() if path.is_dir() and path.name != "awkward"):
+        images = (path for path in folder.iterdir() if path.suffix in (".gz", ".mha"))
+        scans = sorted(path for path in images if "_labels" not in path.name and "_mask." not in path.name)
+        ways = list(pairwise(scans))[:: 2 if "hearts" in folder.name else 1]
+        pairs[folder.name] = [*ways, *((second, first) for first, second in ways)]
+    return pairs

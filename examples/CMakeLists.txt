@@ -3,7 +3,9 @@ project(Transport C CXX)
 
 find_package(ITK REQUIRED COMPONENTS ITKImageIO)
 include(${ITK_USE_FILE})
-find_package(MongeAmpere REQUIRED)
+if(NOT TARGET MongeAmpere::MongeAmpere)
+  find_package(MongeAmpere REQUIRED)
+endif()
 
 add_executable(transport transport.cxx)
 target_link_libraries(transport MongeAmpere::MongeAmpere ${ITK_LIBRARIES})

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Changes a brain in three known ways, and measures each change. Needs monge-ampere on the PATH.
+# Changes a brain in known ways, and measures each change. Needs monge-ampere, and the example `transport`, on the PATH.
 # Usage: demo.sh BRAIN FOLDER [VOXEL_MM]
 set -euo pipefail
 brain=$(realpath "$1")
@@ -60,15 +60,11 @@ block free 72 '\x00\x00\x00\x00' 1    # 0
 monge-ampere prescribe made/factors.nii --free made/free.nii --inverse-field made/back.nii
 monge-ampere warp source.nii.gz made/back.nii followup.nii.gz --mode intensity --interpolation cubic
 
-printf '\n1. Atrophy: in the follow-up, a block of the brain has lost 5%% of its volume.\n'
-show monge-ampere register source.nii.gz followup.nii.gz --longitudinal --field change.nii
-show monge-ampere measure change.nii change.csv --labels made/region.nii
-LC_ALL=C awk -F , 'NR == 1 { for (k = 1; k <= NF; k++) if ($k == "change_percent") column = k }
-  NR == 2 { printf "The measured change is %.2f%%, and the true one -5%%.\n", $column }' change.csv
-echo 'A smooth field spreads some of a sharp change beyond its region, so it reads low.'
+printf '\n1. The ITK filter, with no option: examples/transport.cxx makes the brain a tenth larger.\n'
+show transport source.nii.gz
 
-printf '\n2. Transport: the target is the same brain, squeezed and pushed forward.\n'
-show monge-ampere transport source.nii.gz target.nii.gz --floor 0 --field transport.nii --figure transport.png
+printf '\n2. The command: the target is the same brain, squeezed and pushed forward.\n'
+show monge-ampere transport source.nii.gz target.nii.gz --field transport.nii --figure transport.png
 judge transport.nii squeezed
 
 printf '\n3. Geodesic: the images on the way from one to the other.\n'
@@ -77,5 +73,12 @@ show monge-ampere interpolate source.nii.gz target.nii.gz 'frame{}.nii' --time 0
 printf '\n4. Registration: the same brain, turned by 75 degrees, with no hint of that.\n'
 show monge-ampere register source.nii.gz turned.nii.gz --field registration.nii --figure registration.png
 judge registration.nii turned
+
+printf '\n5. Atrophy: in the follow-up, a block of the brain has lost 5%% of its volume.\n'
+show monge-ampere register source.nii.gz followup.nii.gz --longitudinal --field change.nii
+show monge-ampere measure change.nii change.csv --labels made/region.nii
+LC_ALL=C awk -F , 'NR == 1 { for (k = 1; k <= NF; k++) if ($k == "change_percent") column = k }
+  NR == 2 { printf "The measured change is %.2f%%, and the true one -5%%.\n", $column }' change.csv
+echo 'A smooth field spreads some of a sharp change beyond its region, so it reads low.'
 
 printf '\nDone in %s s. Look at transport.png, geodesic.png and registration.png in %s\n' "$SECONDS" "$PWD"

@@ -45,10 +45,6 @@ set_tests_properties(MongeAmpereColourPixelsDoNotCompile
                      PROPERTIES PASS_REGULAR_EXPRESSION "images need scalar pixels.*density needs scalar pixels")
 
 if(TARGET MongeAmpereCore)
-  # For the linter. The tests build this example against the installed module.
-  add_library(MongeAmpereExample OBJECT EXCLUDE_FROM_ALL ../examples/transport.cxx)
-  target_link_libraries(MongeAmpereExample PRIVATE MongeAmpere)
-
   add_executable(MongeAmpereProfile ../benchmark/Profile.cxx)
   target_link_libraries(MongeAmpereProfile PRIVATE MongeAmpereCore)
   mongeampere_use_highway(MongeAmpereProfile)

@@ -145,6 +145,16 @@ FoldedVoxels(const Field & field)
   return std::count_if(jacobian.begin(), jacobian.end(), [](double value) { return !(value > 0); });
 }
 
+/** With which multigrid takes images that have zeros and sharp edges. */
+inline TransportOptions
+Floored()
+{
+  TransportOptions options;
+  options.floor = 0.1;
+  options.smooth.reset();
+  return options;
+}
+
 inline Field
 SolveField(const TransportImages & images, const TransportOptions & options = {}, const Execution & execution = {})
 {

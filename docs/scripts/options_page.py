@@ -67,14 +67,19 @@ REPORT_KEYS = {
         "For `prescribe`, the mean of abs(log(J / prescribed)) where J is not free",
     ),
     "mass_defect": ("GetMassDefect", "The target's mass as the map sees it, over its true mass, less 1"),
-    "min_jacobian": ("GetMinimumJacobian", "The least Jacobian determinant"),
-    "wasserstein_distance": ("GetWassersteinDistance", "The root mean square distance that the mass moves, in mm"),
+    "min_jacobian": (
+        "GetMinimumJacobian",
+        "The least Jacobian determinant. For a transport, where the source has half its typical density or more",
+    ),
+    "wasserstein_distance": (
+        "GetWassersteinDistance",
+        "The root mean square distance that the mass moves, in mm. A reach adds the cost of what appears and vanishes",
+    ),
     "method": ("GetMethodUsed", "The method that made the transport: `multigrid` or `dual`"),
     "start": ("GetStart", "The first guess that won"),
     "similarity_before": ("GetSimilarityBefore", "From near 0 for unrelated images to 1, as they lay at first"),
     "similarity_after": ("GetSimilarityAfter", "The same, after the registration"),
     "contrast": ("GetContrastUsed", "What the contrasts were taken for: given, or chosen by `auto`"),
-    "transport_used": ("GetDiagnostics", "Whether a transport start was solved. If not, the transport's figures are 0"),
     "linear": ("GetLinearUsed", "The linear stage that ran, as it was given or implied"),
     "max_jacobian": ("GetMaximumJacobian", "The greatest Jacobian determinant"),
     "incompressible_error": ("GetIncompressibleError", "The mean of abs(log J) in the incompressible mask, or 0"),
@@ -91,7 +96,6 @@ TABLED_NAMES = {
     **{f"--{row.flag}": [row.attribute, row.getter[3:]] for row in _core.Registration.outputs()},
 }
 
-USUAL_GROUPS = ("Positionals", "Options", "Outputs")
 
 Row = tuple[str, str, str, str, str]
 
@@ -140,14 +144,14 @@ def verb_section(verb: Verb, of_transport: list[Row]) -> str:
     others = f"In Python, [`{function}`](python-api.md#{function})."
     if filter_name in read_filters():
         others += f" In C++, [`itk::{filter_name}`](cpp-api.md#{filter_name.lower()})."
-    own = [row for row in rows if row not in shared]
-    apart = {row: each.group for row, each in zip(rows, verb.arguments, strict=False) if each.group not in USUAL_GROUPS}
-    parts = [f"## {verb.name}", f"    {verb.usage}", f"{verb.summary}. {others}"]
-    for group in dict.fromkeys([None, *apart.values()]):
-        # Side by side, the three spellings would leave a laptop's screen no room for the meaning.
-        stacked = [("<br>".join(filter(None, row[:3])), *row[3:]) for row in own if apart.get(row) == group]
-        parts += [f"{group}:"] if group else []
-        parts.append(table(("Command, Python, C++", "Default", "Meaning"), stacked))
+    # Side by side, the three spellings would leave a laptop's screen no room for the meaning.
+    stacked = [("<br>".join(filter(None, row[:3])), *row[3:]) for row in rows if row not in shared]
+    parts = [
+        f"## {verb.name}",
+        f"    {verb.usage}",
+        f"{verb.summary}. {others}",
+        table(("Command, Python, C++", "Default", "Meaning"), stacked),
+    ]
     if shared:
         names = (code(re.findall(r"[\w-]+", row[0] or row[1])[0]) for row in shared)
         parts.append(f"And as for [`transport`](#transport): {', '.join(names)}.")

@@ -114,7 +114,7 @@ def transport_and_registration() -> None:
     figure, axes = panels(3, height=3.3)
     show(axes[0], source, "four points of the source")
     axes[0].scatter(*marks.T[::-1], c=MARKS, s=130, edgecolors="black")
-    results = {"transport": ma.transport(source, target, floor=0), "register": ma.register(source, target)}
+    results = {"transport": ma.transport(source, target), "register": ma.register(source, target)}
     for panel, (name, result) in zip(axes[1:], results.items(), strict=True):
         show(panel, target, f"where {name} takes them")
         landed = ma.transform_points(marks, result.displacement_field)
@@ -129,7 +129,7 @@ def field_and_jacobian() -> None:
         np.sum([body / body.sum() for body in map(partial(bump, shape), centres, radii)], axis=0)
         for centres, radii in ((starts, (12, 21)), (ends, (19, 15)))
     )
-    result = ma.transport(source, target, floor=0, smooth=0)
+    result = ma.transport(source, target)
     field, white = result.displacement_field, source.max()
 
     figure, axes = panels(3, height=3.3)
@@ -185,7 +185,7 @@ def reach() -> None:
     lattice = np.moveaxis(np.indices(shape), 0, -1).astype(float)
     figure, (top, bottom) = panels(3, 2, height=3.6)
     for upper, lower, scale in zip(top, bottom, (None, 25, 10), strict=True):
-        result = ma.transport(source, target, floor=0, reach=scale)
+        result = ma.transport(source, target, reach=scale)
         crosses = (lattice + result.displacement_field)[..., 1] > 50
         share = np.average(crosses, weights=left)
         show(upper, source, f"{f'reach {scale}' if scale else 'no reach'}: {share:.0%} crosses")

@@ -84,6 +84,24 @@ TEST_F(TransportFilter, TransformResamplesTheTargetOntoTheSource)
   EXPECT_EQ(m_Filter->GetOutput()->GetLargestPossibleRegion(), m_Source->GetLargestPossibleRegion());
 }
 
+TEST_F(TransportFilter, WithNoOptionTheDistanceAndItsGradientsAreTheTrueOnes)
+{
+  const auto filter = Transport::New();
+  filter->SetSourceImage(m_Source);
+  filter->SetTargetImage(m_Target);
+  filter->Update();
+  EXPECT_NEAR(filter->GetWassersteinDistance(), std::sqrt(29.0), 0.02);
+  // Under a shift s, a unit of the source's mass at x costs -2 s.x, and one of the target's the opposite.
+  const float * pixels = m_Source->GetBufferPointer();
+  const double  mass = std::accumulate(pixels, pixels + m_Source->GetBufferedRegion().GetNumberOfPixels(), 0.0);
+  const auto    rise = [&](const Transport::RealImageType & gradient) {
+    return mass * (gradient.GetPixel(gradient.TransformPhysicalPointToIndex(At(3.75, -1, 1))) -
+                   gradient.GetPixel(gradient.TransformPhysicalPointToIndex(At(-3.75, -1, 1))));
+  };
+  EXPECT_NEAR(rise(*filter->GetSourceGradient()), -2 * 4 * 7.5, 1);
+  EXPECT_NEAR(rise(*filter->GetTargetGradient()), 2 * 4 * 7.5, 1);
+}
+
 TEST_F(TransportFilter, MassPreservingWarpFollowsInAPipeline)
 {
   const auto warp = itk::MassPreservingWarpImageFilter<Image>::New();

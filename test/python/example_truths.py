@@ -14,8 +14,7 @@ import SimpleITK as sitk
 
 from judges import axes_of, dice, field_of, in_voxels, jacobian, pixels
 
-FLOOR_ALLOWANCE = 0.15
-"""The default floor may take a tenth off the motion."""
+ALLOWANCE = 0.05
 
 
 def places(image):
@@ -54,7 +53,7 @@ def paraboloid(side):
 
 
 def assert_near(found, expected, motion):
-    assert np.linalg.norm(found - expected) < FLOOR_ALLOWANCE * np.linalg.norm(motion), f"{found} is not {expected}"
+    assert np.linalg.norm(found - expected) < ALLOWANCE * np.linalg.norm(motion), f"{found} is not {expected}"
 
 
 def check_field(source, target, field):

@@ -6,6 +6,7 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 ROOT = Path(__file__).resolve().parents[2]
+BRAIN = Path("/usr/share/mricron/templates/ch2bet.nii.gz")
 CENTRE = np.array([12.0, -30.0, 45.0])
 
 

@@ -140,6 +140,10 @@ def change_a_pixel(name):
     Path(name).write_bytes(data[:-4] + bytes([data[-4] ^ 1]) + data[-3:])
 
 
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
 @pytest.fixture
 def released(folder):
     """A folder that commit b710d85 wrote, with floor=0.2. Git keeps neither its place nor its times."""
@@ -157,29 +161,36 @@ def released(folder):
 
 
 @pytest.mark.parametrize("method", [{}, {"method": "multigrid"}])
-def test_a_released_folder_resumes_without_solving(released, scheduler, method):
-    before = table_in("fields")
-    kept = {path: path.read_bytes() for path in Path("fields").glob("a_to_*")}
-    assert solved(released, "fields", scheduler, floor=0.2, **method) == []
-    assert {path: path.read_bytes() for path in kept} == kept
-    after = table_in("fields")
-    assert list(after[0]) == [*before[0], "method"]
-    for old, new in zip(before, after, strict=True):
-        moved = {column: cell.replace("{study}", str(Path.cwd())) for column, cell in old.items()}
-        assert new == {**moved, "method": "multigrid"}
+def test_a_released_folder_opens_whole(released, scheduler, method):
+    before = contents("fields")
+    rows = ma.transport_cohort(released, "fields", scheduler=scheduler, floor=0.2, smooth=None, **method)
+    for row, stored in zip(rows, table_in("fields"), strict=True):
+        assert (row["method"], row["wasserstein_distance"]) == ("multigrid", float(stored["wasserstein_distance"]))
+        assert np.isfinite(ma.read_image(row["field"])).all()
+    assert contents("fields") == before
+
+
+def test_a_released_folder_is_neither_redone_nor_added_to(released, scheduler):
+    before, stored = contents("fields"), {"floor": 0.2, "smooth": None}
+    change_a_pixel("c.raw")
+    for pairs, options in ((released[:1], {}), ([("b.nii.gz", "a.nii.gz")], stored), (released, stored)):
+        with pytest.raises(ValueError, match=r"another version of the solver.*a new folder"):
+            ma.transport_cohort(pairs, "fields", scheduler=scheduler, **options)
+    assert contents("fields") == before
 
 
 def test_resuming_notices_new_pixels_behind_an_old_header(released, scheduler):
-    for _ in ("a record of format 1", "and one of today"):
-        for name in ("c.raw", "d/2.dcm", "e.img"):
-            change_a_pixel(name)
-        assert solved(released, "fields", scheduler, floor=0.2) == ["a_to_c", "a_to_d", "a_to_e"]
-        assert solved(released, "fields", scheduler, floor=0.2) == []
+    assert len(solved(released, "new", scheduler)) == 4
+    for name in ("c.raw", "d/2.dcm", "e.img"):
+        change_a_pixel(name)
+    assert solved(released, "new", scheduler) == ["a_to_c", "a_to_d", "a_to_e"]
+    assert solved(released, "new", scheduler) == []
 
 
 def test_another_method_solves_again_and_is_named(released, scheduler):
-    assert solved(released[:1], "fields", scheduler, floor=0.2, method="dual") == ["a_to_b"]
-    assert table_in("fields")[0]["method"] == "dual"
+    for method in ("multigrid", "dual"):
+        assert solved(released[:1], "new", scheduler, floor=0.2, method=method) == ["a_to_b"]
+        assert table_in("new")[0]["method"] == method
 
 
 def test_a_cohort_reads_each_slice_with_its_own_slope(folder, scheduler):

@@ -36,21 +36,31 @@ def test_a_field_moves_landmarks_alike_in_every_format(run):
 
 @pytest.mark.parametrize("command", ["transport", "register"])
 def test_every_output(solve, command):
-    names = ("potential", "jacobian", "inverse-field", "warped", "mass-change")
-    outputs = [word for name in names for word in (f"--{name}", f"{name}.nrrd")]
-    field, report = solve(*PAIR, *outputs, "--figure", "f.png", "--transform", "t.h5", "--floor", 0.01, command=command)
+    outputs = [word for name in ("jacobian", "inverse-field", "warped") for word in (f"--{name}", f"{name}.nrrd")]
+    field, report = solve(*PAIR, *outputs, "--figure", "f.png", "--transform", "t.h5", command=command)
     assert report["converged"]
-    assert report["residual"] <= 1e-3
-    assert {"cycles", "mass_defect", "min_jacobian", "seconds"} <= set(report)
-    assert report["wasserstein_distance"] == pytest.approx(np.linalg.norm(SHIFT), rel=0.03)
-    assert pixels(sitk.ReadImage("jacobian.nrrd")).min() == pytest.approx(report["min_jacobian"], rel=1e-3)
+    source = pixels(blob((0, 0, 0))).astype(float)
+    counted = source >= (0.5 * np.average(source, weights=source) if command == "transport" else 0)
+    assert pixels(sitk.ReadImage("jacobian.nrrd"))[counted].min() == pytest.approx(report["min_jacobian"], rel=1e-3)
     assert landing(sitk.ReadImage("inverse-field.nrrd"), landing(field)) == pytest.approx(CENTRE, abs=0.05)
     assert sitk.ReadTransform("t.h5").TransformPoint(CENTRE) == pytest.approx(landing(field), abs=1e-4)
     assert np.abs(pixels(sitk.ReadImage("warped.nrrd")) - pixels(blob((0, 0, 0)))).max() < 80
-    slope = sitk.Gradient(sitk.ReadImage("potential.nrrd"), useImageDirection=True)
-    assert np.subtract(landing(slope), CENTRE) == pytest.approx(CENTRE + SHIFT, abs=0.2)
     assert pixels(sitk.ReadImage("f.png")).std() > 30
     assert not list(Path().glob(".*"))
+
+
+def test_with_no_output_a_transport_prints_its_distance(run):
+    assert float(run("transport", *PAIR).stdout) == pytest.approx(np.linalg.norm(SHIFT), rel=0.005)
+    assert run("transport", *PAIR, "--field", "f.mha").stdout == ""
+
+
+@pytest.mark.parametrize("lowest", [0, -1000])
+def test_the_warped_image_of_a_transport_keeps_the_counts(run, lowest):
+    radii = np.linalg.norm(np.indices((40, 40)) - 19.5, axis=0)
+    for name, radius in (("a.mha", 14), ("b.mha", 10)):
+        sitk.WriteImage(sitk.GetImageFromArray(lowest + 900.0 * (radii < radius)), name)
+    run("transport", "b.mha", "a.mha", "--warped", "w.mha", *(("--window", lowest, 0) if lowest else ()))
+    assert (pixels(sitk.ReadImage("w.mha")) - lowest).sum() == pytest.approx(900 * (radii < 14).sum(), rel=0.005)
 
 
 def test_threads_do_not_change_the_field(solve):

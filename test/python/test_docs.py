@@ -9,10 +9,10 @@ import pytest
 import SimpleITK as sitk
 
 import report
-from example_truths import check_command, check_field, paraboloid
+from example_truths import check_command, check_field, paraboloid, places
 from judges import like, pixels
 from pages import FENCE, PAGES, RECIPE_PAGES, anchors, blocks, commands, follow, shell
-from phantoms import CENTRE, ROOT, blob
+from phantoms import BRAIN, CENTRE, ROOT, blob
 
 
 def has_examples(page):
@@ -102,7 +102,7 @@ def test_a_table_replaces_only_what_is_between_its_markers(tmp_path, monkeypatch
         assert page.read_text() == f"<!-- first -->\n| A |\n| --- |\n| {value} |\n{rest}"
 
 
-def test_the_readmes_program_builds_against_the_installed_module(folder, solve):
+def test_the_readmes_program_builds_against_the_installed_module(folder):
     (program,) = blocks((ROOT / "README.md").read_text(), "cpp")
     assert (ROOT / "examples/transport.cxx").read_text().endswith(program)
     Path("transport.cxx").write_text(program)
@@ -113,6 +113,10 @@ def test_the_readmes_program_builds_against_the_installed_module(folder, solve):
         ["--build", "b"],
     ):
         subprocess.run(["cmake", *arguments], check=True)
-    subprocess.run(["b/transport"], check=True)
-    expected, _ = solve("source.nii.gz", "target.nii.gz")
-    assert np.abs(pixels(sitk.ReadImage("field.nii.gz")) - pixels(expected)).max() < 1e-4
+    printed = subprocess.run(["b/transport", BRAIN], check=True, capture_output=True, text=True).stdout
+    shown = re.findall(r"^    The distance is .*", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
+    figures = [list(map(float, re.findall(r"([\d.]+) mm", text))) for text in (printed, shown)]
+    assert figures[0] == pytest.approx(figures[1], abs=0.01)
+    brain = sitk.ReadImage(BRAIN)
+    miss = np.linalg.norm(pixels(sitk.ReadImage("field.nii")) - 0.1 * (places(brain) - brain.GetOrigin()), axis=-1)
+    assert np.average(miss, weights=pixels(brain)) < 0.1

@@ -195,7 +195,7 @@ def test_what_cannot_be_used_is_refused(embed):
     with pytest.raises(ValueError, match="damaged"):
         ma.load_embedding("out")
     for name in ("embedding.json", "template.json"):
-        Path("out", name).write_text(json.dumps({"format": 2}))
+        Path("out", name).write_text(json.dumps({"format": 3}))
     for attempt in (lambda: embed(paths), lambda: ma.load_embedding("out")):
         with pytest.raises(ValueError, match="later version"):
             attempt()

@@ -28,10 +28,13 @@ def lung_ct(data):
 @pytest.mark.parametrize(
     "names", [("brain_t1/a", "brain_t1/b"), ("pet_mouse_heart/mouse_R", "pet_mouse_heart/mouse_T")]
 )
-def test_defaults_move_the_mass_and_can_be_undone(data, solve, names):
+@pytest.mark.parametrize("floored", [False, True])
+def test_the_mass_moves_and_that_can_be_undone(data, solve, names, floored):
     paths = [data / f"{name}.nii.gz" for name in names]
-    field, _ = solve(*paths, "--inverse-field", "inverse.mha", "--warped", "warped.mha", "--warped-mode", "mass")
-    source, target = (judges.prepared(sitk.ReadImage(path)) for path in paths)
+    images = [sitk.ReadImage(path) for path in paths]
+    options = ("--floor", 0.1, "--smooth", images[0].GetSpacing()[0]) if floored else ()
+    field, _ = solve(*paths, *options, "--inverse-field", "inverse.mha", "--warped", "warped.mha")
+    source, target = (judges.prepared(image) if floored else pixels(image) / pixels(image).mean() for image in images)
     moves = judges.in_voxels(field)
     assert judges.folded_voxels(moves) == 0
     assert judges.centroid_error(field, source, target) < 0.05
@@ -46,14 +49,15 @@ def test_defaults_move_the_mass_and_can_be_undone(data, solve, names):
         (moves[..., axis] + ndimage.map_coordinates(back[..., axis], arrival, order=1, mode="nearest")) ** 2
         for axis in range(3)
     )
-    assert source[squares < 0.1**2].sum() > 0.95 * source.sum()
+    # The dual method finds the way back by itself, and not by inverting its field.
+    assert source[squares < (0.1 if floored else 0.15) ** 2].sum() > 0.95 * source.sum()
 
 
 @pytest.mark.parametrize("names", [("small", "large"), ("large", "small")])
 def test_lung_masks(data, solve, names):
     paths = [data / f"lung_masks/{name}.nii.gz" for name in names]
     images = [sitk.ReadImage(path) for path in paths]
-    field, report = solve(*paths, "--floor", 0.1)
+    field, report = solve(*paths, "--floor", 0.1, "--smooth", images[0].GetSpacing()[0])
     assert report["min_jacobian"] > 0
     assert judges.folded_voxels(judges.in_voxels(field)) == 0
     assert abs(report["mass_defect"]) < 0.005
@@ -66,8 +70,27 @@ def test_lung_masks(data, solve, names):
         assert judges.folded_voxels(judges.in_voxels(field)) == 0
 
 
+def test_the_centre_of_real_lungs_arrives(data, solve):
+    paths = [data / f"lung_masks/{name}.nii.gz" for name in ("small", "large")]
+    field, report = solve(*paths)
+    assert (report["method"], report["warnings"]) == ("dual", [])
+    assert judges.centroid_error(field, *(pixels(sitk.ReadImage(path)) for path in paths)) < 0.02
+    assert judges.folded_voxels(judges.in_voxels(field)) == 0
+
+
+def test_real_pet_goes_to_multigrid(data, solve):
+    assert solve(*(data / f"pet_mouse_heart/mouse_{gate}.nii.gz" for gate in "RT"))[1]["method"] == "multigrid"
+
+
+def test_the_least_jacobian_of_a_ct_is_not_that_of_its_air(data, solve):
+    field, report = solve(*lung_ct(data)[:5])
+    assert judges.jacobian(judges.in_voxels(field)).min() < 0.01 < 0.1 < report["min_jacobian"]
+
+
 def test_lung_ct_with_a_reach(data, solve):
-    assert judges.landmark_error(solve(*lung_ct(data), "--reach", 40)[0], data / "lung_ct") < 3.5
+    assert (
+        judges.landmark_error(solve(*lung_ct(data), "--reach", 40, "--align", "centroids")[0], data / "lung_ct") < 3.5
+    )
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import samples
 from example_truths import places, read_points
 from judges import in_voxels, jacobian, pixels, transform_of
 from pages import RECIPE_PAGES, blocks, commands, follow, sections, shell
-from phantoms import ROOT
+from phantoms import BRAIN, ROOT
 
 RECIPES = {
     title: text
@@ -22,7 +22,6 @@ RECIPES = {
     for title, text in sections((ROOT / "docs" / page).read_text()).items()
     if blocks(text, "sh")
 }
-BRAIN = Path("/usr/share/mricron/templates/ch2bet.nii.gz")
 
 
 def read(name):
@@ -231,6 +230,11 @@ def test_the_demo_finds_the_changes_that_it_made(tmp_path):
     assert figures.shape == (2, 2)
     assert (figures[:, 0] > 30).all()
     assert (figures[:, 1] < 1).all()
+    distance, truth, miss = map(
+        float, re.findall(r"distance is (\S+) mm, and in truth (\S+) mm.* is (\S+) mm", printed)[0]
+    )
+    assert distance == pytest.approx(truth, rel=0.005)
+    assert miss < 0.4
     # Of a true 5%. On these coarse voxels, the smooth field spreads a part of it beyond the block.
     assert -5.3 < float(re.findall(r"measured change is (\S+)%", printed)[0]) < -3.3
     assert {path.stem for path in tmp_path.glob("*.png")} == {"transport", "geodesic", "registration"}

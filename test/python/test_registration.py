@@ -132,7 +132,6 @@ def test_register_recovers_two_centimetres_on_thick_slices(solve):
     ("error", "words", "options"),
     [
         (ValueError, "rigid", {"model": "elastic"}),
-        (TypeError, "two names", {"fixed_mask": blob((0, 0, 0)), "source_mask": blob((0, 0, 0))}),
         (ValueError, "moving mask", {"moving_mask": blob((0, 0, 0)) < -1}),
     ],
 )

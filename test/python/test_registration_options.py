@@ -1,7 +1,6 @@
 """The controls of a registration reach the core from the command, Python and a cohort, and its report is true."""
 
 import json
-import re
 from pathlib import Path
 
 import itk
@@ -81,28 +80,6 @@ def test_the_report_says_which_contrast_was_taken(pair, solve):
     assert solve(*PAIR, "--contrast", "different", command="register")[1]["contrast"] == "different"
 
 
-def test_without_transport_its_figures_and_outputs_are_zero(pair, solve):
-    outputs = ("--potential", "u.mha", "--mass-change", "m.mha")
-    result = ma.register(FIXED, MOVING, use_transport=False)
-    for report in (solve(*PAIR, "--no-transport", *outputs, command="register")[1], result.diagnostics):
-        assert report["transport_used"] is False
-        assert [report[key] for key in ("cycles", "residual", "mass_defect", "wasserstein_distance")] == [0] * 4
-    for values in (*(pixels(sitk.ReadImage(name)) for name in outputs[1::2]), result.potential, result.mass_change):
-        assert values.shape == FIXED.shape
-        assert not values.any()
-    report = solve(*PAIR, command="register")[1]
-    assert report["transport_used"] is True
-    assert report["cycles"] > 0
-
-
-def test_the_help_sets_the_transports_options_apart(run):
-    blocks = run("register", "--help").stdout.split("\n\n")
-    (block,) = (block for block in blocks if block.lstrip().startswith("The transport start"))
-    flags = "no-transport method floor smooth tolerance reach max-cycles max-mass-defect"
-    assert re.findall(r"^  --([a-z-]+)", block, re.MULTILINE) == flags.split()
-    assert re.search("--smooth.*not.*stiffness", block)
-
-
 @pytest.mark.parametrize("name", ["field.nii.gz", "field.h5", "spline.tfm"])
 def test_a_file_with_a_field_or_any_transform_is_a_start(pair, solve, name):
     sitk.WriteImage(coarse_field(), "field.nii.gz")
@@ -140,8 +117,8 @@ def test_a_cohort_gives_each_pair_its_own_start_and_notices_a_new_one(pair):
         assert main(["pairs.csv", "out", *flags.split()]) == 0
         assert sitk.ReadImage("out/one.nii.gz")[30, 30] == pytest.approx((FAR + 2, 1), abs=0.4)
         assert sitk.ReadImage("out/two.nii.gz")[30, 30] == pytest.approx((2, 1), abs=0.4)
-        expected = [("similar", "False"), ("identical", "False")]
-        assert [(row["contrast"], row["transport_used"]) for row in table_in("out")] == expected
+        expected = ["similar", "identical"]
+        assert [row["contrast"] for row in table_in("out")] == expected
         assert json.loads(Path("out/one.json").read_text())["inputs"]["options"]["linear"] == "none"
         pairs = ma.read_pairs("pairs.csv")
         assert solved(pairs, "out", address, ma.register_cohort, **options) == []

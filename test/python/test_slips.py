@@ -38,6 +38,7 @@ def test_a_barycentre_keeps_a_copy_of_what_it_replaces(run, ending):
     "arguments",
     [
         ("transport", *PAIR, "--field", ""),
+        ("transport", *PAIR, "--field", "f.mha", "--source-mask", ""),
         ("register", *PAIR, "--field", ""),
         ("register", "", PAIR[1], "--field", "f.mha"),
         ("warp", PAIR[0], "f.mha", "", "--mode", "mass"),
@@ -47,18 +48,12 @@ def test_a_barycentre_keeps_a_copy_of_what_it_replaces(run, ending):
         ("barycenter", "mean.mha", PAIR[0], ""),
     ],
 )
-def test_an_empty_name_is_refused_where_a_file_is_needed(run, arguments):
+def test_an_empty_name_is_refused(run, arguments):
     before = contents()
     done = run(*arguments, status=None)
     assert "empty name" in done.stderr
     assert done.returncode in (2, 3)
     assert contents() == before
-
-
-def test_an_empty_name_means_none_where_a_file_is_optional(run):
-    said = run("transport", *PAIR, "--field", "f.mha", "--source-mask", "", "--jacobian", "").stderr
-    assert "warning: --source-mask has an empty name" in said
-    assert "warning: --jacobian has an empty name" in said
 
 
 @pytest.mark.package

@@ -112,7 +112,7 @@ FieldOutputs::Warped(const ImageView & image,
   StoredImage density(image.geometry, real);
   density.view.name = image.name;
   MapPixels(image, density.Buffer(), toDensity);
-  Warp(density.view, field, WarpMode::Mass, warped.Buffer(), execution, toDensity(m_Outside));
+  Warp(density.view, field, WarpMode::Mass, warped.Buffer(), execution, m_Outside == 0 ? 0 : toDensity(m_Outside));
   MapPixels(warped.view, warped.Buffer(), [window](double value) { return value + window.lower; });
   return warped;
 }

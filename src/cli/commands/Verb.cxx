@@ -88,16 +88,10 @@ CheckEmptyNames(const CLI::App & command)
     const CLI::results_t & given = option->results();
     const bool             isPair = option->get_type_name() == "FIXED MOVING";
     const bool             isFile = option->get_positional() || isPair || option->get_type_name() == "FILE";
-    if (!isFile || std::find(given.begin(), given.end(), "") == given.end())
+    if (isFile && std::find(given.begin(), given.end(), "") != given.end())
     {
-      continue;
+      throw InputError(option->get_name() + " has an empty name. Give a file, or leave it out.");
     }
-    // One of several files cannot be left out alone.
-    if (option->get_required() || isPair || option->get_expected_max() > 1)
-    {
-      throw InputError(option->get_name() + " has an empty name. Give a file.");
-    }
-    std::cerr << "monge-ampere: warning: " << option->get_name() << " has an empty name, and is left out.\n";
   }
 }
 } // namespace

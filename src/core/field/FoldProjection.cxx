@@ -171,7 +171,7 @@ private:
     constexpr double EmptyWeight = 0.03;
     const double     least = LeastAt(voxel);
     // Going beyond what is needed keeps the neighbours from undoing this at once. Without weight, it costs nothing.
-    const double margin = m_Weight[m_Field.SlotOf(voxel)] > 0 ? 0.02 : 0.15;
+    const double margin = m_Weight[m_Field.SlotOf(voxel)] > 0 ? std::min(0.02, m_Least.margin) : m_Least.margin;
     const Matrix derivative = DerivativeAt(voxel);
     if (StretchesBeyond(derivative, least))
     {

@@ -74,6 +74,8 @@ TEST_F(Barycenter, SaysWhyItFails)
   options.transport.alignment = Alignment::None;
   images[1].grid.origin[0] += 50;
   EXPECT_EQ(Solve().outcome, Outcome::MassDefect);
+  options = {};
+  ExpectRefusal("alignment = centroids", [&] { Solve(); });
 }
 
 TEST_F(Barycenter, RoundsResumeAndAcceptEveryStepButTheLast)

@@ -33,17 +33,20 @@ TEST(Geodesic, ADiscBecomesAnEllipseThroughEllipses)
   }
 }
 
-TEST(Geodesic, ATargetBeyondTheGridIsCentredOrFails)
+TEST(Geodesic, ATargetBeyondTheGridIsCentredOnlyOnRequest)
 {
   const Phantom<double> source = Upright.Gaussian(Stage);
   Phantom<double>       target = Lying.Gaussian(Stage);
   target.grid.origin[0] += 200;
-  const Shape    centred = Upright.Towards({ Upright.centre, Lying.radii }, 0.5);
-  const Geodesic automatic = SolveGeodesic({ source.View(), target.View() });
-  EXPECT_LT(MassApart(FrameOf(automatic, Stage, 0.5), centred.Gaussian(Stage)), 0.05);
-  EXPECT_EQ(automatic.GetDiagnostics().warnings.size(), 1U);
-
+  const Shape centred = Upright.Towards({ Upright.centre, Lying.radii }, 0.5);
+  ExpectRefusal("alignment = centroids", [&] { SolveGeodesic({ source.View(), target.View() }); });
   TransportOptions options;
+  options.alignment = Alignment::Centroids;
+  EXPECT_LT(
+    MassApart(FrameOf(SolveGeodesic({ source.View(), target.View() }, options), Stage, 0.5), centred.Gaussian(Stage)),
+    0.05);
+
+  options.alignment = Alignment::Auto;
   options.initialTransform = AffineMap{ IdentityMatrix, { 200, 0, 0 } };
   EXPECT_LT(MassApart(FrameOf(SolveGeodesic({ source.View(), target.View() }, options), Stage, 0.5),
                       Upright.Towards(Lying, 0.5).Gaussian(Stage)),

@@ -59,11 +59,9 @@ struct ClosedForm
 };
 
 TransportOptions
-Unprepared(double tolerance)
+Within(double tolerance)
 {
   TransportOptions options;
-  options.floor = 0;
-  options.smooth = 0;
   options.tolerance = tolerance;
   return options;
 }
@@ -75,7 +73,7 @@ ErrorAndCycles(const Extent & size)
   const Geometry        grid = CellGrid(size, map.lengths);
   const Phantom<double> source(grid, [&](const Vector & p) { return map.Source(p); });
   const Phantom<double> target(grid, [&](const Vector & p) { return map.Target(p); });
-  const TransportMap    solved = SolveTransport({ source.View(), target.View() }, Unprepared(1e-7));
+  const TransportMap    solved = SolveTransport({ source.View(), target.View() }, Within(1e-7));
   EXPECT_EQ(solved.GetDiagnostics().outcome, Outcome::Converged);
   return { Field(solved, grid).Error([&](Index, const Vector & p) { return map.Displacement(p); }),
            solved.GetDiagnostics().cycles };
@@ -100,7 +98,7 @@ TEST(Transport, SeparableDensitiesGiveTheOneDimensionalCost)
   const Geometry       grid = CellGrid({ 33, 28, 30 }, { 1, 1, 1 });
   const Phantom<float> source(grid, [](const Vector &) { return 1; });
   const Phantom<float> target(grid, [](const Vector & p) { return (0.5 + p[0]) * (0.5 + p[1]) * (0.5 + p[2]); });
-  const TransportMap   map = SolveTransport({ source.View(), target.View() }, Unprepared(1e-4));
+  const TransportMap   map = SolveTransport({ source.View(), target.View() }, Within(1e-4));
   EXPECT_NEAR(std::pow(map.GetDiagnostics().wassersteinDistance, 2) / (3.0 / 120), 1, 0.01);
 }
 
@@ -114,10 +112,10 @@ TEST(Transport, ResultDoesNotDependOnThreads)
 {
   const Phantom<float> source(Box, Ball(Here, 14));
   const Phantom<float> target(Box, Ball(There, 11));
-  const Field          expected = SolveField({ source.View(), target.View() }, {}, { 1, {}, {} });
+  const Field          expected = SolveField({ source.View(), target.View() }, Floored(), { 1, {}, {} });
   for (const unsigned int threads : { 2, 7 })
   {
-    EXPECT_EQ(SolveField({ source.View(), target.View() }, {}, { threads, {}, {} }).values, expected.values);
+    EXPECT_EQ(SolveField({ source.View(), target.View() }, Floored(), { threads, {}, {} }).values, expected.values);
   }
 }
 
@@ -129,10 +127,14 @@ TEST(Transport, EveryInstructionSetAgreesWithThePortableOne)
     const Phantom<float> source(grid, Ball({ 25, 29, z }, 13));
     const Phantom<float> target(grid, Ball({ 29, 32, z }, 17));
     // In float and in double, without and with a reach.
-    for (const auto & [tolerance, reach] :
-         { std::pair<double, std::optional<double>>{ 1e-4, {} }, { 1e-4, 30 }, { 1e-7, {} } })
+    using Settings = std::tuple<TransportOptions, double, std::optional<double>>;
+    for (auto [options, tolerance, reach] : { Settings{ Floored(), 1e-4, {} },
+                                              { Floored(), 1e-4, 30 },
+                                              { Floored(), 1e-7, {} },
+                                              { TransportOptions{}, 1e-4, {} },
+                                              { TransportOptions{}, 1e-4, 30 },
+                                              { TransportOptions{}, 1e-7, {} } })
     {
-      TransportOptions options;
       options.tolerance = tolerance;
       options.reach = reach;
       UseInstructionSet(SupportedInstructionSets().back());
@@ -152,7 +154,7 @@ TEST(Transport, BallMovedFarKeepsItsMassAndDoesNotFold)
   const Geometry       grid = CellGrid({ 64, 64, 64 }, { 64, 64, 64 });
   const Phantom<float> source(grid, Ball({ 20, 32, 32 }, 10));
   const Phantom<float> target(grid, Ball({ 44, 32, 32 }, 10));
-  const TransportMap   map = SolveTransport({ source.View(), target.View() });
+  const TransportMap   map = SolveTransport({ source.View(), target.View() }, Floored());
   EXPECT_EQ(map.GetDiagnostics().outcome, Outcome::Converged);
   EXPECT_EQ(map.GetDiagnostics().method, TransportMethod::Multigrid);
   EXPECT_LT(std::abs(map.GetDiagnostics().massDefect), 0.015);
@@ -166,7 +168,7 @@ TEST(Transport, CreasesDoNotFoldTheWrittenField)
   const auto           second = Ball({ 34.5, 33.5, 30.5 }, 8);
   const Phantom<float> two(grid, [&](const Vector & p) { return first(p) + second(p); });
   const Phantom<float> one(grid, Ball({ 24.5, 24.5, 24.5 }, 12));
-  const TransportMap   merged = SolveTransport({ two.View(), one.View() });
+  const TransportMap   merged = SolveTransport({ two.View(), one.View() }, Floored());
   EXPECT_EQ(merged.GetDiagnostics().outcome, Outcome::Converged);
   EXPECT_EQ(FoldedVoxels(Field(merged, grid)), 0);
   EXPECT_LE(merged.GetDiagnostics().residual, 1e-3);
@@ -174,7 +176,7 @@ TEST(Transport, CreasesDoNotFoldTheWrittenField)
   // This one folds on the faces, where differences are one-sided.
   const Phantom<float> corner(grid, Ball({ 0.5, 0.5, 0.5 }, 14));
   const Phantom<float> inside(grid, Ball({ 20.5, 14.5, 10.5 }, 10));
-  EXPECT_EQ(FoldedVoxels(SolveField({ corner.View(), inside.View() })), 0);
+  EXPECT_EQ(FoldedVoxels(SolveField({ corner.View(), inside.View() }, Floored())), 0);
 }
 
 TEST(Transport, TheResidualIsThatOfTheUnfoldedField)
@@ -185,7 +187,7 @@ TEST(Transport, TheResidualIsThatOfTheUnfoldedField)
     return Ball({ 22, 22, 0 }, 7)(p) + Ball({ 42, 41, 0 }, 7)(p);
   });
   const Phantom<float> one(grid, Ball({ 32, 32, 0 }, 10));
-  TransportOptions     options;
+  TransportOptions     options = Floored();
   options.method = TransportMethod::Multigrid;
   const TransportMap beyond = SolveTransport({ two.View(), one.View() }, options);
   EXPECT_EQ(beyond.GetDiagnostics().outcome, Outcome::Stalled);
@@ -208,7 +210,7 @@ TEST(Transport, FailuresAreNotCalledConverged)
 {
   const Phantom<float> source(Box, Ball({ 14, 16, 14 }, 6));
   const Phantom<float> target(Box, Ball({ 40, 46, 38 }, 6));
-  TransportOptions     options;
+  TransportOptions     options = Floored();
   options.method = TransportMethod::Multigrid;
   options.maximumMassDefect = 1e-4;
   EXPECT_EQ(SolveTransport({ source.View(), target.View() }, options).GetDiagnostics().outcome, Outcome::MassDefect);
@@ -230,7 +232,10 @@ TEST(Transport, ReachCreatesMassInPlaceAndSaysHowMuch)
     map.WriteMassChange(change.data());
     EXPECT_EQ(map.GetDiagnostics().outcome, Outcome::Converged);
     EXPECT_NEAR(std::accumulate(change.begin(), change.end(), 0.0) / gained, 1, 0.03) << reach;
-    EXPECT_LT(map.GetDiagnostics().wassersteinDistance, reach == 1 ? 0.05 : 1.0);
+    EXPECT_LT(Norm(Field(map, Box)[OffsetOf(Box.size, { 12, 14, 17 })]), 0.05);
+    // Hellinger's distance, over the mean of the masses. A reach of under a voxel is not resolved.
+    const double created = reach * (std::sqrt(1.3) - 1) * std::sqrt(2 / 1.15);
+    EXPECT_TRUE(reach == 1 || std::abs(map.GetDiagnostics().wassersteinDistance / created - 1) < 0.005) << reach;
   }
 }
 
@@ -238,7 +243,7 @@ TEST(Transport, OutputsAgreeWithEachOther)
 {
   const Phantom<double> source(Box, Blob(Here, 7));
   const Phantom<double> target(Box, Blob(There, 8));
-  const TransportMap    map = SolveTransport({ source.View(), target.View() });
+  const TransportMap    map = SolveTransport({ source.View(), target.View() }, Floored());
   const Field           field(map, Box);
   Field                 inverse(Box);
   Field                 generalInverse(Box);
@@ -273,6 +278,54 @@ TEST(Transport, OutputsAgreeWithEachOther)
                 -field[i][1],
                 0.05);
   });
+}
+
+TEST(Transport, OnlyPositiveDensitiesGoToMultigrid)
+{
+  const auto methodOver = [](double background) {
+    const Phantom<float> source(Box, [&](const Vector & p) { return background + Blob(Here, 7)(p); });
+    const Phantom<float> target(Box, [&](const Vector & p) { return 0.1 + Blob(There, 7)(p); });
+    return SolveTransport({ source.View(), target.View() }).GetDiagnostics().method;
+  };
+  EXPECT_EQ(methodOver(0.1), TransportMethod::Multigrid);
+  EXPECT_EQ(methodOver(0), TransportMethod::Dual);
+}
+
+TEST(Transport, WithNoOptionAGaussianIsAsFarAwayAsItMoved)
+{
+  const Geometry       grid = CellGrid({ 64, 48, 48 }, { 64, 48, 48 });
+  const Phantom<float> source(grid, Blob({ 26, 24, 24 }, 4));
+  const Phantom<float> target(grid, Blob({ 36.3, 24, 24 }, 4));
+  const TransportMap   map = SolveTransport({ source.View(), target.View() });
+  EXPECT_NEAR(map.GetDiagnostics().wassersteinDistance, 10.3, 0.005);
+  const Field field(map, grid);
+  ForPoints(grid, [&](Index i, const Vector &) {
+    ASSERT_LT(source.values[i] * Norm(field[i] - Vector{ 10.3, 0, 0 }), 0.02);
+  });
+}
+
+TEST(Transport, TheLeastJacobianIsThatOfRealMass)
+{
+  // Faint ripples are squeezed hard to make room for a body that swells.
+  const Geometry grid = CellGrid({ 60, 60, 1 }, { 60, 60, 1 });
+  const auto     body = [](double radius) {
+    return [=](const Vector & p) {
+      return 0.01 + 400 / (radius * radius) / (1 + std::exp(Norm(p - Vector{ 30, 30, 0 }) - radius));
+    };
+  };
+  const Phantom<float> source(grid, body(15));
+  const Phantom<float> target(grid, [&](const Vector & p) { return body(20)(p) + 0.05; });
+  for (const TransportMethod method : { TransportMethod::Multigrid, TransportMethod::Dual })
+  {
+    TransportOptions options;
+    options.method = method;
+    const TransportMap  map = SolveTransport({ source.View(), target.View() }, options);
+    std::vector<double> jacobian(source.values.size());
+    map.WriteJacobian(jacobian.data());
+    EXPECT_LT(*std::min_element(jacobian.begin(), jacobian.end()), 0.3);
+    EXPECT_GT(map.GetDiagnostics().minimumJacobian, 1.3);
+    EXPECT_LE(map.GetDiagnostics().minimumJacobian, jacobian[OffsetOf(grid.size, { 30, 30, 0 })]);
+  }
 }
 
 TEST(Transport, CallbackCancels)

@@ -55,6 +55,28 @@ FieldFromFunction(const Geometry & grid, const TFunction & displacement)
   return field;
 }
 
+TEST(Prescription, ASmallStructureMeetsItsVolumeOrFails)
+{
+  const Geometry      grid = Moved(CellGrid({ 48, 48, 48 }, { 48, 48, 48 }), { IdentityMatrix, { -24, -24, -24 } });
+  const Phantom<char> free(grid, [](const Vector & p) { return Norm(p) > 21; });
+  for (const double factor : { 0.2, 0.8 })
+  {
+    const Phantom<float>  factors(grid, [&](const Vector & p) { return Norm(p) < 5 ? factor : 1; });
+    const PrescribedField found = PrescribeJacobian({ factors.View(), free.View() });
+    std::vector<double>   jacobian(factors.values.size());
+    found.WriteJacobian(jacobian.data());
+    double reached = 0;
+    double wanted = 0;
+    ForPoints(grid, [&](Index i, const Vector & p) {
+      reached += Ball({}, 5)(p) * jacobian[i];
+      wanted += Ball({}, 5)(p) * factor;
+    });
+    const bool met = std::abs(reached / wanted - 1) <= 0.05;
+    EXPECT_EQ(found.GetDiagnostics().outcome == Outcome::Converged, met) << found.GetDiagnostics().message;
+    EXPECT_TRUE(met || factor < 0.5);
+  }
+}
+
 TEST(Prescription, FindsARadialMapFromItsJacobianOnAnyGrid)
 {
   const Geometry oblique = Moved(Moved(CellGrid({ 24, 16, 20 }, { 40, 42, 44 }), { IdentityMatrix, { -20, -21, -22 } }),

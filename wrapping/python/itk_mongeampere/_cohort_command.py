@@ -79,7 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     studies.add_argument("--build-template", action="store_true", help="make the scans' mean anatomy, template.nii.gz")
     studies.add_argument("--rounds", type=int, help="of deformable registration to the template [4]")
     studies.add_argument("--fuse", action="store_true", help="label the target from atlases, into labels.nii.gz")
-    embedding = parser.add_argument_group("morphometry, in which --floor and --smooth are 0 by default")
+    embedding = parser.add_argument_group("morphometry")
     embedding.add_argument(
         "--embed", action="store_true", help="transport a template to every scan, and find the principal components"
     )

@@ -6,6 +6,7 @@
 #include "field/FoldProjection.h"
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
+#include "transport/dual/ConvexPotential.h"
 #include "transport/dual/DualKernels.h"
 #include "transport/dual/RimFit.h"
 #include "transport/dual/SelfTransport.h"
@@ -147,9 +148,32 @@ BlendWithTranslation(const Workers &     workers,
   }
 }
 
+/** Where a wide gap collapses, only the gradient of a convex function fills it without folds. */
+void
+FillFromPotential(const Workers &         workers,
+                  const ConvexPotential & potential,
+                  const Grid<float> &     weight,
+                  GridField &             field)
+{
+  workers.ForRows(weight.Size(), [&](Index y, Index z) {
+    for (Index x = 0; x < weight.Size()[0]; ++x)
+    {
+      if (weight(x, y, z) == 0)
+      {
+        field.Set(field.SlotOf({ x, y, z }), potential.Gradient({ x, y, z }));
+      }
+    }
+  });
+}
+
 /** Returns the share of the way to a translation that removes the folds that it leaves. */
 double
-RemoveFolds(const Workers & workers, GridField & field, const Region & region, const Grid<float> & weight)
+RemoveFolds(const Workers &      workers,
+            const Blur &         blur,
+            const DirectedPlan & plan,
+            GridField &          field,
+            const Region &       region,
+            const Grid<float> &  weight)
 {
   // This much stretch survives rounding to float.
   constexpr double LeastStretch = 1e-3;
@@ -162,7 +186,11 @@ RemoveFolds(const Workers & workers, GridField & field, const Region & region, c
   }
   if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight }))
   {
-    ProjectOutFolds(workers, field, region, weight, { -Slight, -Any });
+    FillFromPotential(workers, { workers, blur, plan, field }, weight, field);
+    if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight, /*margin=*/Slight }))
+    {
+      ProjectOutFolds(workers, field, region, weight, { -Slight, -Any });
+    }
   }
   return Slight + LeastStretch;
 }
@@ -241,7 +269,7 @@ MakeField(const Workers &      workers,
   const Vector mean = MeanDisplacement(workers, result.field, weight);
   const bool   fitted = FitRim(workers, result.field, weight);
   Extend(workers, result.field, weight);
-  const double share = RemoveFolds(workers, result.field, region, weight);
+  const double share = RemoveFolds(workers, problem.blur, plan, result.field, region, weight);
   if (fitted || share > 0)
   {
     BlendWithTranslation(workers, result.field, weight, share, mean);

@@ -3,7 +3,7 @@
 
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
-#include "transport/dual/ConvexEnvelope.h"
+#include "transport/dual/ConvexPotential.h"
 #include "transport/dual/DualKernels.h"
 
 namespace mongeampere
@@ -61,32 +61,15 @@ DualSolution::Displacements(const Line & line, Vector * displacements) const
 LineReader
 DualSolution::Potentials(const Workers & workers) const
 {
-  const DualProblem &     problem = m_Parts.optimum.problem;
-  Lattice                 padded{ m_Box.size, {}, m_Box.spacing };
-  const Extent            margin = EnvelopeMargin(padded, problem.blur);
-  const Extent            first = problem.source.FirstVoxel();
-  std::array<Extremes, 3> moves{};
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    padded.size[axis] += 2 * margin[axis];
-    padded.origin[axis] = -static_cast<double>(margin[axis]) * m_Box.spacing[axis];
-    moves[axis] = workers.SumRows(problem.source.lattice.size, [&](Index y, Index z) {
-      const float * row = m_Parts.field.components[axis].Row(first[1] + y, first[2] + z) + first[0];
-      const auto [least, most] = std::minmax_element(row, row + problem.source.lattice.size[0]);
-      return Extremes{ *least, *most };
-    });
-  }
-  Grid<double> potential;
-  {
-    SoftCTransform transform(workers, problem.blur);
-    Grid<double>   self;
-    transform.Apply({ problem.target, m_Parts.optimum.targetPotential, padded }, potential);
-    transform.Apply({ problem.source, m_Parts.optimum.sourceSelfPotential, padded }, self);
-    workers.ForSlots(self.GetLayout(), [&](Index slot) { potential.Data()[slot] -= self.Data()[slot]; });
-  }
-  TakeConvexEnvelope(workers, problem.blur, padded, moves, potential);
-  Scale(workers, potential, -problem.blur.epsilon);
-  return ReaderOf(std::move(potential), { -margin[0], -margin[1], -margin[2] });
+  const DualOptimum & optimum = m_Parts.optimum;
+  return [potential = std::make_shared<ConvexPotential>(
+            workers, optimum.problem.blur, PlanFrom(optimum, Side::First), m_Parts.field)](const Line & line,
+                                                                                           double *     values) {
+    for (Index i = 0; i < line.count; ++i)
+    {
+      values[i] = (*potential)(line[i]);
+    }
+  };
 }
 
 KantorovichPotential

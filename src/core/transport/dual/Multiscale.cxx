@@ -134,7 +134,9 @@ ExtrapolatedDivergence(const Workers & workers, DualOptimum & optimum, double di
   Scale(workers, optimum.targetPotential, 1 - Step);
   problem.blur.epsilon = epsilon;
   problem.relaxation = relaxation;
-  return divergence + (sharper - divergence) / (2 * Step);
+  // Between nearly equal images the slope is round-off.
+  const double most = std::abs(divergence) / 2;
+  return divergence + std::clamp((sharper - divergence) / (2 * Step), -most, most);
 }
 
 /** The map between equal measures is exactly the identity, which an ascent would only approach. */

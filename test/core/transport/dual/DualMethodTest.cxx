@@ -9,15 +9,6 @@ namespace
 {
 const Geometry Sheet = CellGrid({ 47, 38, 1 }, { 47, 38, 1 });
 
-TransportOptions
-Raw()
-{
-  TransportOptions options;
-  options.floor = 0;
-  options.smooth = 0;
-  return options;
-}
-
 /** Root mean square, under a density. */
 template <typename TExpected>
 double
@@ -37,7 +28,7 @@ TEST(Dual, ADiscSplitsAndMergesAsCaffarellisExampleSays)
   const Phantom<float> whole(Sheet, disc);
   const Phantom<float> halves(Sheet,
                               [&](const Vector & p) { return std::abs(p[0] - 23) > 8 ? disc(p - apart(p)) : 0; });
-  const TransportMap   map = SolveTransport({ whole.View(), halves.View() }, Raw());
+  const TransportMap   map = SolveTransport({ whole.View(), halves.View() });
   EXPECT_EQ(map.GetDiagnostics().outcome, Outcome::Converged);
   EXPECT_EQ(map.GetDiagnostics().method, TransportMethod::Dual);
   EXPECT_NEAR(map.GetDiagnostics().wassersteinDistance, 8, 0.08);
@@ -58,9 +49,9 @@ TEST(Dual, IdenticalImagesStayStillAndOneVoxelFindsAnother)
   const Phantom<float> rough(grid, [](const Vector & p) { return std::max(std::sin(Dot(p, p)), 0.0); });
   for (const Phantom<float> * image : { &lit, &rough })
   {
-    EXPECT_EQ(SolveField({ image->View(), image->View() }, Raw()).DistanceTo(Field(grid)), 0);
+    EXPECT_EQ(SolveField({ image->View(), image->View() }).DistanceTo(Field(grid)), 0);
   }
-  const TransportMap map = SolveTransport({ lit.View(), other.View() }, Raw());
+  const TransportMap map = SolveTransport({ lit.View(), other.View() });
   EXPECT_LT(Field(map, grid).Error([](Index, const Vector &) { return Vector{ 7, -2, 12 }; }), 1e-4);
   EXPECT_NEAR(map.GetDiagnostics().wassersteinDistance, Norm({ 7, -2, 12 }), 1e-4);
 }
@@ -69,7 +60,7 @@ TEST(Dual, SaysWhenAVoxelMustSpreadAndCountsThatInTheDistance)
 {
   const Phantom<float> lit(Sheet, Ball({ 23.5, 19.5, 0 }, 0.1));
   const Phantom<float> disc(Sheet, Ball({ 23.5, 19.5, 0 }, 14));
-  const Diagnostics    spreading = SolveTransport({ lit.View(), disc.View() }, Raw()).GetDiagnostics();
+  const Diagnostics    spreading = SolveTransport({ lit.View(), disc.View() }).GetDiagnostics();
   EXPECT_NEAR(spreading.wassersteinDistance / (14 / std::sqrt(2)), 1, 0.03);
   EXPECT_NE(spreading.warnings.at(0).find("mean destination"), std::string::npos);
 }
@@ -81,15 +72,15 @@ TEST(Dual, ResultDoesNotDependOnThreads)
   const Phantom<float> target(grid, [](const Vector & p) {
     return Ball({ 24, 12, 20 }, 9)(p) + Ball({ 6, 18, 6 }, 5)(p);
   });
-  EXPECT_EQ(SolveField({ source.View(), target.View() }, Raw(), { 1, {}, {} }).values,
-            SolveField({ source.View(), target.View() }, Raw(), { 5, {}, {} }).values);
+  EXPECT_EQ(SolveField({ source.View(), target.View() }, {}, { 1, {}, {} }).values,
+            SolveField({ source.View(), target.View() }, {}, { 5, {}, {} }).values);
 }
 
 TEST(Dual, MeetsATightToleranceOrSaysThatItHasNot)
 {
   const Phantom<float> source(Sheet, Ball({ 15, 19, 0 }, 9));
   const Phantom<float> target(Sheet, Blob({ 28, 17, 0 }, 5));
-  TransportOptions     options = Raw();
+  TransportOptions     options;
   options.tolerance = 1e-9;
   const Diagnostics tight = SolveTransport({ source.View(), target.View() }, options).GetDiagnostics();
   EXPECT_EQ(tight.outcome, Outcome::Converged) << tight.message;
@@ -104,7 +95,7 @@ TEST(Dual, AReachMeansWhatItMeansToMultigrid)
   const Phantom<float> target(Sheet, Blob({ 27, 18, 0 }, 5, 130));
   for (const double reach : { 4.0, 10.0, 300.0 })
   {
-    TransportOptions options;
+    TransportOptions options = Floored();
     options.reach = reach;
     const TransportMap expected = SolveTransport({ source.View(), target.View() }, options);
     options.method = TransportMethod::Dual;
@@ -131,7 +122,7 @@ TEST(Dual, MassBeyondTheReachIsDestroyedWhereItLies)
   const auto           lost = Ball({ 38, 29, 0 }, 5);
   const Phantom<float> source(Sheet, [&](const Vector & p) { return kept(p) + lost(p); });
   const Phantom<float> target(Sheet, kept);
-  TransportOptions     options = Raw();
+  TransportOptions     options;
   options.reach = 3;
   const TransportMap map = SolveTransport({ source.View(), target.View() }, options);
   EXPECT_LT(Field(map, Sheet).DistanceTo(Field(Sheet)), 0.2);
@@ -151,7 +142,7 @@ TEST(Dual, TakesMasksOtherGridsAndAnInitialTransform)
   const Phantom<float>         source(grid, [&](const Vector & p) { return Blob(centre, 4)(p) + Ball({}, 8)(p); });
   const Phantom<unsigned char> mask(grid, Ball(centre, 17));
   const Phantom<float>         target(otherGrid, Blob(motion * (centre + shift), 4));
-  TransportOptions             options = Raw();
+  TransportOptions             options;
   options.initialTransform = motion;
   const TransportMap map = SolveTransport({ source.View(), target.View(), mask.View() }, options);
   ASSERT_EQ(map.GetDiagnostics().method, TransportMethod::Dual);
@@ -163,12 +154,58 @@ TEST(Dual, TakesMasksOtherGridsAndAnInitialTransform)
   EXPECT_LT(ErrorUnder(target, inverse, [&](const Vector & p) { return Inverse(motion) * p - shift - p; }), 0.3);
 }
 
+TEST(Dual, AnEvenStretchHasNoStripesAndGoesOnBeyondTheRim)
+{
+  const Geometry grid = CellGrid({ 90, 90, 1 }, { 90, 90, 1 });
+  const Vector   centre{ 45, 45, 0 };
+  for (const double stretch : { 0.7, 0.75, 0.8, 0.9 })
+  {
+    const auto mapped = [&](const Vector & p, double by) { return Vector{ by * (p[0] - 45), (p[1] - 45) / by, 0 }; };
+    const auto disc = [](const Vector & offset) { return std::clamp(26.5 - Norm(offset), 0.0, 1.0); };
+    const Phantom<float> source(grid, [&](const Vector & p) { return disc(p - centre); });
+    const Phantom<float> target(grid, [&](const Vector & p) { return disc(mapped(p, 1 / stretch)); });
+    const TransportMap   map = SolveTransport({ source.View(), target.View() });
+    const Field          field(map, grid);
+    std::vector<double>  jacobian(source.values.size());
+    map.WriteJacobian(jacobian.data());
+    ForPoints(grid, [&](Index i, const Vector & p) {
+      const double radius = Norm(p - centre);
+      ASSERT_TRUE(radius > 20 || std::abs(jacobian[i] - 1) < 0.01) << stretch << ": " << jacobian[i];
+      ASSERT_TRUE(radius > 33 || Norm(centre + mapped(p, stretch) - p - field[i]) < 0.3) << stretch << " at " << radius;
+    });
+  }
+}
+
+TEST(Dual, ThePotentialIsConvexBetweenAndAroundBodies)
+{
+  const Phantom<float> source(Sheet, [](const Vector & p) {
+    return Ball({ 9, 10, 0 }, 6)(p) + Ball({ 37, 28, 0 }, 6)(p);
+  });
+  const Phantom<float> target(Sheet, Ball({ 25, 17, 0 }, 9));
+  const TransportMap   map = SolveTransport({ source.View(), target.View() });
+  const Field          field(map, Sheet);
+  std::vector<double>  u(source.values.size());
+  map.WritePotential(u.data());
+  const Index width = Sheet.size[0];
+  ForPoints(Sheet, [&](Index i, const Vector & p) {
+    if (std::min({ p[0], p[1], 47 - p[0], 38 - p[1] }) < 2)
+    {
+      return;
+    }
+    for (const Index step : { Index{ 1 }, width, width - 1, width + 1, width + 2, 2 * width - 1 })
+    {
+      ASSERT_GT(u[i - step] + u[i + step] - 2 * u[i], -1e-9);
+    }
+    const Vector slope{ (u[i + 1] - u[i - 1]) / 2, (u[i + width] - u[i - width]) / 2, 0 };
+    ASSERT_LT(Ball({ 9, 10, 0 }, 4)(p) * Norm(slope - p - field[i]), 0.2);
+  });
+}
+
 TEST(Dual, TakesOverEarlyWhereMultigridFails)
 {
   const Phantom<float> source(Sheet, [](const Vector & p) { return std::pow(std::sin(Dot(p, p)), 8); });
   const Phantom<float> target(Sheet, Ball({ 36, 9, 0 }, 3));
   TransportOptions     options;
-  options.smooth = 0;
   options.floor = 0.01;
   options.method = TransportMethod::Multigrid;
   ASSERT_NE(SolveTransport({ source.View(), target.View() }, options).GetDiagnostics().outcome, Outcome::Converged);

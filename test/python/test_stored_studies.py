@@ -1,4 +1,4 @@
-"""The folders in second_release/study, which 918dbd2 wrote."""
+"""Stored studies: 918dbd2 wrote `registered` and `embedding`, and 14b7e61 `template` and `fusion`."""
 
 import json
 import os
@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 
 import itk_mongeampere as ma
-from test_cohort import threads_as_workers
+from test_cohort import contents, threads_as_workers
 
-STORED = Path(__file__).with_name("second_release")
+STORED = Path(__file__).with_name("stored_studies")
 SCANS = ["a.nii.gz", "b.nii.gz", "c.nii.gz"]
 
 
 @pytest.fixture
 def study(folder):
     """Git keeps neither a folder's place nor its times."""
-    shutil.copytree(STORED / "study", folder, dirs_exist_ok=True)
+    shutil.copytree(STORED, folder, dirs_exist_ok=True)
     for path in (*folder.rglob("*.json"), *folder.rglob("*.csv")):
         path.write_bytes(path.read_bytes().replace(b"{study}", bytes(folder)))
     for record in folder.rglob("*.json"):
@@ -44,7 +44,7 @@ def test_a_registered_cohort_resumes_without_solving(study, scheduler):
     assert all(new.startswith(old) for old, new in zip(before, after, strict=True))
 
 
-def test_an_embedding_opens_resumes_and_grows(study, scheduler):
+def test_an_embedding_opens_and_is_not_added_to(study, scheduler):
     opened = ma.load_embedding("embedding")
     distances, news = np.array(opened.distances), []
     assert opened.names == ["a", "b", "c"]
@@ -53,7 +53,31 @@ def test_an_embedding_opens_resumes_and_grows(study, scheduler):
     assert np.asarray(opened.synthesize(opened.scores[1])).max(axis=0).argmax() in (13, 14)
     assert np.asarray(opened.field(1)).shape == (*np.asarray(opened.log_jacobian(1)).shape, 2)
     shutil.copy("b.nii.gz", "d.nii.gz")
-    grown = ma.embed_cohort([*SCANS, "d.nii.gz"], "embedding", scheduler=scheduler, on_result=news.append)
-    assert [row["name"] for row in news] == ["d"]
-    assert grown.distances[:3, :3] == pytest.approx(distances, abs=1e-5)
-    assert grown.distances[3, 1] < 0.01
+    before = contents("embedding")
+    for scans, options in (([*SCANS, "d.nii.gz"], {}), (SCANS, {"smooth": 1}), (SCANS, {"template": "a.nii.gz"})):
+        with pytest.raises(ValueError, match="another version of the solver"):
+            ma.embed_cohort(scans, "embedding", scheduler=scheduler, **options)
+    assert contents("embedding") == before
+    again = ma.embed_cohort(SCANS, "embedding", scheduler=scheduler, on_result=news.append)
+    assert news == []
+    assert again.distances == pytest.approx(distances, abs=1e-5)
+
+
+def test_a_template_opens_and_is_not_built_again(study, scheduler):
+    before = contents("template")
+    template = ma.load_template("template")
+    assert template.names == ["a", "b", "c"]
+    middle = tuple(side // 2 for side in template.image.shape)
+    moves = [np.asarray(template.field(name))[middle] for name in template.names]
+    assert np.linalg.norm(moves[1] - moves[0]) == pytest.approx(1.5, abs=0.2)
+    with pytest.raises(ValueError, match="another version of the solver"):
+        ma.build_template(SCANS[:2], "template", scheduler=scheduler)
+    assert contents("template") == before
+
+
+def test_a_fusion_keeps_its_labels(study, scheduler):
+    before = contents("fusion")
+    assert set(np.unique(ma.read_image("fusion/labels.nii.gz"))) == {0, 1}
+    with pytest.raises(ValueError, match="another version of the solver"):
+        ma.fuse_labels("a.nii.gz", [("c.nii.gz", "b_labels.nii.gz")], "fusion", scheduler=scheduler)
+    assert contents("fusion") == before
