@@ -25,7 +25,7 @@ class _SquaredDistance(torch.autograd.Function):  # type: ignore[misc]  # mypy r
         return torch.tensor(result.wasserstein_distance**2, dtype=dtype, device=a.device)
 
     @staticmethod
-    @torch.autograd.function.once_differentiable  # type: ignore[misc]
+    @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
     def backward(context: Any, weight: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
         return *(None if each is None else weight.to(each.device) * each for each in context.gradients), None
 
