@@ -58,12 +58,7 @@ write_basic_package_version_file(MongeAmpereConfigVersion.cmake COMPATIBILITY An
 install(FILES "${PROJECT_BINARY_DIR}/MongeAmpereConfig.cmake" "${PROJECT_BINARY_DIR}/MongeAmpereConfigVersion.cmake"
         DESTINATION "${package_dir}")
 
-option(MongeAmpere_BUILD_CLI "Build the monge-ampere command" ON)
-if(MongeAmpere_BUILD_CLI)
-  add_subdirectory(src/cli)
-endif()
 if(BUILD_TESTING)
   add_subdirectory(examples)
   add_subdirectory(test)
 endif()
-include(Module/MongeAmperePackage.cmake)

@@ -16,7 +16,7 @@ from scipy import ndimage
 from scipy.spatial.distance import pdist, squareform
 
 import itk_mongeampere as ma
-from itk_mongeampere._embedding_regression import cross_validate
+from itk_mongeampere._studies.embedding.regression import cross_validate
 from processes import COMMAND, THREADS, run
 from report import ROOT, Report
 from shapes import BALL, BOX, ELLIPSOID, GAUSSIANS, Shape, barycenter_by_pot, bumps, mass_apart, mean_shape, write_bumps
@@ -116,7 +116,7 @@ def scaling(report: Report, folder: Path) -> None:
             before = cluster_seconds()
             client = run(sys.executable, Path(__file__).with_name("embedding_client.py"), *arguments, own_clock=True)
             seconds = client.seconds + cluster_seconds() - before
-            mean = run(COMMAND, "barycenter", folder / "mean.nii", *paths[:count])
+            mean = run(COMMAND, "barycenter", *paths[:count], "--output", folder / "mean.nii")
             rows.append([count, 1000 * seconds / count, client.peak_bytes / 2**20, mean.peak_bytes / 2**20])
     cells = [[f"{value:.0f}" for value in row] for row in rows]
     ratios = ["Ratio", *(f"{large / small:.2f}" for small, large in zip(rows[0][1:], rows[1][1:], strict=True))]

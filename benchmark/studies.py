@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import re
 import shutil
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,7 +23,6 @@ from volumes import DATA
 BRAINS = ("1000", "1001", "1002", "1006", "1125", "1128")
 # The weights of the fusion were chosen on these targets.
 TUNED = ("1000", "1125")
-COHORT = Path(sys.executable).with_name("monge-ampere-cohort")
 
 
 def _scan(name: str) -> Path:
@@ -93,7 +91,7 @@ def _root_mean_square(vectors: Array) -> float:
 
 def _build(names: Sequence[str], out: Path) -> processes.Cost:
     """GNU time gives the peak of the largest process, which is a worker."""
-    return processes.run(COHORT, "--build-template", *map(_scan, names), out)
+    return processes.run(processes.COMMAND, "template", *map(_scan, names), out)
 
 
 def template(report: Report, folder: Path, pairwise: float) -> None:

@@ -145,42 +145,41 @@ struct Progress
 /** An option that a message may name. */
 enum class Option : std::uint8_t
 {
-  Floor,
-  Smooth,
-  Tolerance,
-  Reach,
-  Window,
-  SourceMask,
-  TargetMask,
   Alignment,
+  Along,
+  Channel,
+  ConserveMass,
+  Contrast,
+  FixedMask,
+  Floor,
+  FreeMask,
+  Incompressible,
   InitialTransform,
+  JacobianRange,
+  Labels,
+  Landmarks,
+  Linear,
+  Longitudinal,
   MaximumCycles,
   MaximumMassDefect,
+  MaximumRounds,
   Method,
   Model,
+  MovingMask,
+  NearField,
   Outside,
-  Times,
-  Weights,
+  Reach,
+  Smooth,
+  SourceMask,
   StepTolerance,
-  MaximumRounds,
-  Linear,
-  Contrast,
-  UseTransport,
-  MatrixConvention,
-  FlirtReference,
-  FlirtInput,
   Stiffness,
   Symmetric,
-  Longitudinal,
-  ConserveMass,
-  JacobianRange,
-  Along,
-  Incompressible,
-  FreeMask,
-  NearField,
-  Channel,
-  Labels,
-  Landmarks
+  TargetMask,
+  Times,
+  Tolerance,
+  UseTransport,
+  Weights,
+  Window
 };
 
 /** How a front end writes an option, set to `values` if there are any. When empty, messages name the core's fields. */
@@ -259,10 +258,6 @@ struct Diagnostics
   double seconds{ 0 };
   /** Transport: the method that made the field. Auto only if none ran. */
   TransportMethod method{ TransportMethod::Auto };
-  /** Registration: the start that won, and how alike the images are before and after. */
-  std::string start{};
-  double      similarityBefore{ 0 };
-  double      similarityAfter{ 0 };
   /** The kind of each warning, in their order. */
   std::vector<WarningKind> warningKinds{};
 };

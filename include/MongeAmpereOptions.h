@@ -19,7 +19,6 @@ struct ImageRegistrationOptions;
 struct PrescriptionImages;
 struct RegistrationImages;
 struct WarpOptions;
-struct MatrixOptions;
 struct MeasureInputs;
 class ImageRegistration;
 class PrescribedField;
@@ -113,12 +112,6 @@ OptionRows
 WarpRows(WarpOptions & options);
 OptionRows
 MeasureRows(MeasureInputs & inputs);
-/** For the verbs that warp on the side. */
-OptionRows
-OutsideRows(double & outside);
-/** For every verb that takes a chain. */
-OptionRows
-MatrixRows(MatrixOptions & options);
 OptionRows
 PrescriptionRows(PrescriptionImages & images);
 

@@ -35,10 +35,6 @@ enum class WarningKind : std::uint8_t
   NoOverlap,
   /** A field that is measured folds or mirrors. */
   FieldFolds,
-  /** A list of points holds indices, whose grid was assumed. */
-  PointsAreIndices,
-  /** Some of what a list of points holds is no point, and is not used or moved. */
-  PointsLeftAlone,
   /** Spacings are about a thousandfold apart, as under a wrong unit. */
   OddSpacings,
   /** The images lie too far apart for a field of floats. */

@@ -1,13 +1,16 @@
-"""What each front end says of itself: the command in its help, Python in its docstrings, and C++ in its headers."""
+"""What each front end says of itself: the command in its parsers, Python in its docstrings, and C++ in its headers."""
 
 from __future__ import annotations
 
+import argparse
 import inspect
 import re
-import subprocess
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
+
+from itk_mongeampere._cli.arguments import Parser
+from itk_mongeampere._cli.main import VERBS
 
 ROOT = Path(__file__).resolve().parents[2]
 DOC_COMMENT = r"/\*\*((?:(?!\*/).)*)\*/"
@@ -20,11 +23,7 @@ class Argument:
     value: str
     default: str
     meaning: str
-    group: str
-
-    @property
-    def is_output(self) -> bool:
-        return self.group == "Outputs"
+    is_output: bool
 
 
 @dataclass(frozen=True)
@@ -44,39 +43,26 @@ class Filter:
     methods: list[str]
 
 
-def help_of(command: Path, *verb: str) -> str:
-    return subprocess.run([command, *verb, "--help"], check=True, capture_output=True, text=True).stdout
-
-
-def entries(text: str, group: str) -> list[tuple[str, str]]:
-    """The two columns under a heading of the help. A long entry goes on in the next line."""
-    block = re.search(rf"^{group}:\n((?:  .*\n)+)", text, re.MULTILINE)
-    lines = re.sub(r"\n {3,}", "  ", block[1] if block else "").splitlines()
-    return [(left, right.strip()) for left, _, right in (line.strip().partition("  ") for line in lines)]
-
-
-def read_argument(form: str, meaning: str, group: str) -> Argument:
-    names, _, kind = form.partition(" ")
-    default = "required" if "REQUIRED" in kind else ""
+def read_argument(action: argparse.Action, is_output: bool) -> Argument:
+    meaning, default = str(action.help).replace("%%", "%"), "required" * action.required
     if stated := re.fullmatch(r"(.*) \[([^\[]*)\]", meaning):
         meaning, default = stated.groups()
-    value = re.sub(r"TEXT(:\S*)?|REQUIRED", "", kind).replace("FLOAT", "X").replace("UINT", "N").strip()
-    if choices := re.search(r"\{(.*)\}", kind):
-        value, meaning = "WORD", f"{meaning}. One of `{'`, `'.join(choices[1].split(','))}`"
-    return Argument(tuple(names.split(",")), value, default, meaning, group)
+    value = " ".join(action.metavar) if isinstance(action.metavar, tuple) else action.metavar or ""
+    if action.choices:
+        value, meaning = "WORD", f"{meaning}. One of `{'`, `'.join(action.choices)}`"
+    if not action.option_strings:
+        return Argument((value,), "", "required", meaning, is_output)
+    return Argument(tuple(action.option_strings), value + " ..." * (action.nargs == "+"), default, meaning, is_output)
 
 
-def read_verbs(command: Path) -> list[Verb]:
+def read_verbs() -> list[Verb]:
     verbs = []
-    for name, summary in entries(help_of(command), "Subcommands"):
-        text = help_of(command, name)
-        arguments = [
-            read_argument(form, meaning, group)
-            for group in re.findall(r"^([A-Z].*):$", text, re.MULTILINE)
-            for form, meaning in entries(text, group)
-            if "--help" not in form
-        ]
-        verbs.append(Verb(name, summary, re.findall(r"^Usage: (.*)", text, re.MULTILINE)[0], arguments))
+    for verb in VERBS.values():
+        parser = Parser(verb)
+        outputs = parser.outputs._group_actions
+        actions = sorted(parser._actions[1:], key=lambda action: (bool(action.option_strings), action in outputs))
+        arguments = [read_argument(action, action in outputs) for action in actions]
+        verbs.append(Verb(verb.name, verb.summary, str(parser.usage) % {"prog": parser.prog}, arguments))
     return verbs
 
 

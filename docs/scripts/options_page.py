@@ -18,7 +18,6 @@ from front_ends import (
     Argument,
     Verb,
     attributes_of,
-    help_of,
     items_of,
     methods_of,
     read_docstring,
@@ -27,7 +26,7 @@ from front_ends import (
     read_verbs,
 )
 from itk_mongeampere import _core
-from itk_mongeampere._cohort_command import _parser
+from itk_mongeampere._cli.arguments import FOOTER
 from markup import code, table
 
 COUNTERPARTS = {
@@ -41,12 +40,19 @@ COUNTERPARTS = {
     "measure": ("measure", ""),
     "interpolate": ("interpolate", "WassersteinInterpolationImageFilter"),
     "barycenter": ("barycenter", "WassersteinBarycenterImageFilter"),
+    "cohort": ("transport_cohort", ""),
+    "template": ("build_template", ""),
+    "fuse": ("fuse_labels", ""),
+    "embed": ("embed_cohort", ""),
 }
 """Each command's function and filter."""
 
 OTHER_NAMES = {
     "--landmarks": ["Landmark"],
     "IN": ["points"],
+    "SCAN": ["paths"],
+    "FOLDER": ["output_folder"],
+    "IMAGE LABELS": ["atlases"],
     "IMAGE": ["images", "Input"],
     "FIELD": ["fields", "DisplacementField"],
     "JACOBIAN": ["Input"],
@@ -139,7 +145,10 @@ def rows_of(verb: Verb) -> Iterator[Row]:
 
 def verb_section(verb: Verb, of_transport: list[Row]) -> str:
     function, filter_name = COUNTERPARTS[verb.name]
-    rows = list(rows_of(verb))
+    rows, borrowed = list(rows_of(verb)), []
+    if "--workers" in (argument.names[0] for argument in verb.arguments):
+        borrowed = [row[0] for row in rows if not row[1] and re.findall(r"[\w-]+", row[0])[0] in TABLED_NAMES]
+        rows = [row for row in rows if row[0] not in borrowed]
     shared = [row for row in rows if row in of_transport] if verb.name != "transport" else []
     others = f"In Python, [`{function}`](python-api.md#{function})."
     if filter_name in read_filters():
@@ -152,33 +161,12 @@ def verb_section(verb: Verb, of_transport: list[Row]) -> str:
         f"{verb.summary}. {others}",
         table(("Command, Python, C++", "Default", "Meaning"), stacked),
     ]
+    if borrowed:
+        parts.append(f"And as for one pair: {', '.join(code(each.strip('`').split()[0]) for each in borrowed)}.")
     if shared:
         names = (code(re.findall(r"[\w-]+", row[0] or row[1])[0]) for row in shared)
         parts.append(f"And as for [`transport`](#transport): {', '.join(names)}.")
     return "\n\n".join(parts)
-
-
-def cohort_section() -> str:
-    parser = _parser()
-    borrowed = {group.title: group for group in parser._action_groups if str(group.title).startswith("as for")}
-    rows = [
-        (code(", ".join(action.option_strings) or action.dest.upper()), str(action.help))
-        for action in parser._actions
-        if action.dest != "help" and all(action not in group._group_actions for group in borrowed.values())
-    ]
-    shared = [
-        f"And {title}: {', '.join(code(action.option_strings[0]) for action in group._group_actions)}. "
-        + (group.description or "")
-        for title, group in borrowed.items()
-    ]
-    return "\n\n".join(
-        [
-            f"## {parser.prog}",
-            f"{parser.description} It comes with the Python package. Defaults are in brackets.",
-            table(("Argument", "Meaning"), rows),
-            *(sentence.strip() for sentence in shared),
-        ]
-    )
 
 
 def keys_reported(command: Path, verb: Verb) -> list[str]:
@@ -221,13 +209,13 @@ def report_section(command: Path, verbs: list[Verb]) -> str:
             "Only `converged` is a result to trust. The others are failures:",
             table(("`outcome`", "Meaning"), [(code(word), text) for word, text in read_outcomes().items()]),
             "### Exit statuses",
-            table(("Status", "Meaning"), re.findall(r"(\d) ([^,.]+)", help_of(command).partition("Exit status:")[2])),
+            table(("Status", "Meaning"), re.findall(r"(\d) ([^,.]+)", FOOTER)),
         ]
     )
 
 
 def options_page(command: Path) -> str:
-    verbs = read_verbs(command)
+    verbs = read_verbs()
     of_transport = list(rows_of(verbs[0]))
     return "\n\n".join(
         [
@@ -236,7 +224,6 @@ def options_page(command: Path) -> str:
             "A Python name that starts with a dot is an attribute of the result. X is a number, and N a whole number.\n"
             "[Concepts](concepts.md) helps to choose the values.",
             *(verb_section(verb, of_transport) for verb in verbs),
-            cohort_section(),
             report_section(command, verbs),
         ]
     )

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import inspect
 import re
+import sys
 import textwrap
 from collections.abc import Callable
 from pathlib import Path
@@ -112,5 +113,5 @@ def reference_pages(command: Path) -> dict[Path, str]:
 
 
 if __name__ == "__main__":
-    for page, content in reference_pages(ROOT / "build/bin/monge-ampere").items():
+    for page, content in reference_pages(Path(sys.executable).with_name("monge-ampere")).items():
         page.write_text(content, encoding="utf-8")

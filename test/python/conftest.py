@@ -1,15 +1,19 @@
+import io
 import json
 import locale
 import os
 import subprocess
+import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 import SimpleITK as sitk
 
+from itk_mongeampere._cli import main
 from phantoms import ROOT, blob
 
-COMMAND = Path(os.environ.get("MONGE_AMPERE", ROOT / "build/bin/monge-ampere"))
+COMMAND = Path(sys.executable).with_name("monge-ampere")
 
 
 @pytest.fixture(autouse=True)
@@ -31,10 +35,19 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def run(folder):
+    """Runs the command within this process, which is quicker, unless it needs a process with other settings."""
+
     def run_command(*arguments, status=0, **options):
-        done = subprocess.run(
-            [COMMAND, *map(str, arguments)], capture_output=True, text=True, errors="replace", **options
-        )
+        words = list(map(str, arguments))
+        if options:
+            done = subprocess.run([COMMAND, *words], capture_output=True, text=True, errors="replace", **options)
+        else:
+            with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as error:
+                try:
+                    code = main.run(words)
+                except SystemExit as end:
+                    code = end.code
+            done = subprocess.CompletedProcess(words, code, out.getvalue(), error.getvalue())
         assert status is None or done.returncode == status, done.stderr
         return done
 

@@ -121,7 +121,7 @@ def check_interpolate(files, flags):
 
 
 def check_barycenter(files, flags):
-    found, *centroids = (centroid(sitk.ReadImage(path)) for path in files)
+    found, *centroids = (centroid(sitk.ReadImage(path)) for path in (*flags["--output"], *files))
     weights = [float(weight) for weight in flags.get("--weights", [1] * len(centroids))]
     assert_near(found, np.average(centroids, axis=0, weights=weights), np.ptp(centroids, axis=0))
 
@@ -144,7 +144,7 @@ CHECKS = {
     "dirichlet": check_dirichlet,
     "interpolate": check_interpolate,
     "barycenter": check_barycenter,
-    "monge-ampere-cohort": check_cohort,
+    "cohort": check_cohort,
 }
 
 

@@ -3,8 +3,6 @@
 import os
 import re
 import subprocess
-import sys
-from pathlib import Path
 
 from conftest import COMMAND
 from phantoms import ROOT
@@ -21,11 +19,11 @@ def blocks(text, language):
 def commands(code):
     """The product's commands in a shell block, each on one line."""
     lines = code.replace("\\\n", "").replace("build/bin/", "").splitlines()
-    return [line for line in lines if line.startswith(("monge-ampere ", "monge-ampere-cohort "))]
+    return [line for line in lines if line.startswith("monge-ampere ")]
 
 
 def shell(code):
-    path = os.pathsep.join([str(COMMAND.parent), str(Path(sys.executable).parent), os.environ["PATH"]])
+    path = os.pathsep.join([str(COMMAND.parent), str(ROOT / "build/bin"), os.environ["PATH"]])
     done = subprocess.run(["bash", "-ec", code], env={**os.environ, "PATH": path}, capture_output=True, text=True)
     assert done.returncode == 0, f"{code}\n{done.stderr}"
     return done

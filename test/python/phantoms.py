@@ -2,7 +2,6 @@ from pathlib import Path
 
 import numpy as np
 import SimpleITK as sitk
-from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -27,10 +26,3 @@ def rim(values):
     blanked = values.copy()
     blanked[(slice(1, -1),) * values.ndim] = 0
     return blanked
-
-
-def figure_panels(path):
-    """What lies within each of the grey frames of a command's figure, row by row."""
-    picture = sitk.GetArrayFromImage(sitk.ReadImage(path))[..., :3].astype(int)
-    frames = ndimage.find_objects(ndimage.label((picture == 153).all(-1))[0])
-    return [panel for frame in frames if min((panel := picture[frame][1:-1, 1:-1]).shape[:2]) > 60]

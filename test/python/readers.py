@@ -47,6 +47,6 @@ class Reader:
         np.testing.assert_allclose(found, volume.values, rtol=0, atol=tolerance, equal_nan=False, err_msg=str(image))
 
 
-@pytest.fixture(params=["command", pytest.param("python", marks=pytest.mark.package)])
+@pytest.fixture(params=["command", "python"])
 def reader(request, run):
     return Reader(run if request.param == "command" else None)

@@ -67,7 +67,6 @@ def test_the_spline_is_itks_at_the_faces_too():
     assert np.abs(pixels(found) - pixels(sitk.Resample(MOVING, shift, sitk.sitkBSpline))).max() < 1e-3
 
 
-@pytest.mark.package
 def test_a_spline_may_stand_anywhere_in_a_chain(files):
     whole = in_order(TURN, spline(), judges.transform_of(FIELD))
     expected = pixels(judges.field_of(whole, GRID))

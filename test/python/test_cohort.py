@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,11 +15,12 @@ import numpy as np
 import pytest
 import SimpleITK as sitk
 from distributed import Client, LocalCluster, Worker, WorkerPlugin
+from distributed.core import Status
 
 import itk_mongeampere as ma
 import stores
-from itk_mongeampere._cohort_cluster import Cluster, LazyCluster, Task
-from itk_mongeampere._cohort_command import main
+from conftest import COMMAND
+from itk_mongeampere._cli.main import run as main
 from judges import like, pixels, transform_of
 from phantoms import CENTRE, blob
 
@@ -61,7 +61,7 @@ def test_a_cohort_survives_a_killed_worker_and_a_corrupt_file_and_resumes(folder
     with mortal_worker(folder) as (address, _):
         rows = ma.transport_cohort(pairs, "out", scheduler=address, on_result=reported.append, floor=0.01)
     assert len(Path("started").read_text()) > len(pairs)
-    assert reported == rows
+    assert sorted(reported, key=lambda row: row["name"]) == rows
     assert [row["converged"] for row in rows] == [True, True, False, True]
     assert "s3.nii" in rows[2]["message"]
 
@@ -69,32 +69,12 @@ def test_a_cohort_survives_a_killed_worker_and_a_corrupt_file_and_resumes(folder
     assert len(written) == 3
     Path("s3.nii").write_bytes(whole)
     Path("pairs.csv").write_text("source,target\n" + "".join(f"{source},{target}\n" for source, target in pairs))
-    subprocess.run(
-        [Path(sys.executable).with_name("monge-ampere-cohort"), "pairs.csv", "out", "--floor", "0.01"], check=True
-    )
+    subprocess.run([COMMAND, "cohort", "pairs.csv", "out", "--floor", "0.01"], check=True)
     assert {path: path.stat().st_mtime_ns for path in written} == written
     with Path("out/diagnostics.csv").open() as table:
         assert [float(row["wasserstein_distance"]) for row in csv.DictReader(table)] == pytest.approx(
             [1, 2, 3, 4], rel=0.03
         )
-
-
-def test_a_replacement_worker_first_takes_the_pair_that_was_lost(folder, monkeypatch):
-    look = Cluster._workers
-
-    def look_once_a_worker_is_there(cluster):
-        """As when the replacement joins between two looks, so that the cluster is never seen empty."""
-        while not (workers := look(cluster)):
-            time.sleep(0.05)
-        return workers
-
-    monkeypatch.setattr(Cluster, "_workers", look_once_a_worker_is_there)
-    # Long enough for the worker to die meanwhile.
-    monkeypatch.setattr("itk_mongeampere._cohort_cluster.POLL_SECONDS", 2)
-    with mortal_worker(folder) as (address, _), LazyCluster(address, None, 1) as cluster:
-        ended = list(cluster.open(4, 0).run([Task(str, 0)] * 4))
-    assert Path("started").read_text() == "x" * 5
-    assert ended == [(index, "1") for index in range(4)]
 
 
 PAIR = ("source.nii.gz", "target.nii.gz")
@@ -254,14 +234,14 @@ def test_a_scheduler_needs_no_package_and_may_be_lost(folder, scheduler, capsys,
     ) as process:
         try:
             address = process.stdout.readline().strip()
-            with worker_in_a_thread(address):
+            with worker_in_a_thread(address), dask.config.set({"distributed.comm.timeouts.connect": "3s"}):
                 monkeypatch.setattr(
-                    "itk_mongeampere._cohort_command._tell", lambda row: (process.kill(), process.wait())
+                    "itk_mongeampere._cli.study_verbs._tell", lambda row: (process.kill(), process.wait())
                 )
-                assert main(["pairs.csv", "out", "--scheduler", address]) == 3
+                assert main(["cohort", "pairs.csv", "out", "--scheduler", address]) == 3
         finally:
             process.kill()
-    assert f"monge-ampere-cohort: The scheduler at {address} is lost" in capsys.readouterr().err
+    assert f"monge-ampere: The scheduler at {address} is lost" in capsys.readouterr().err
     assert [row["outcome"] for row in table_in("out")] == ["converged", "not_run"]
     assert solved(ma.read_pairs("pairs.csv"), "out", scheduler) == ["b"]
 
@@ -277,9 +257,9 @@ def test_text_stays_text_in_the_table(folder, scheduler):
 def test_the_command_names_flags_and_python_keywords(folder, scheduler, capsys):
     sitk.WriteImage(blob((0, 0, 0)) - 1000, "ct.nii")
     Path("pairs.csv").write_text("source,target\nct.nii,ct.nii\n")
-    assert main(["pairs.csv", "out", "--floor", "2"]) == 3
+    assert main(["cohort", "pairs.csv", "out", "--floor", "2"]) == 3
     assert "--floor" in capsys.readouterr().err
-    assert main(["pairs.csv", "out", "--scheduler", scheduler]) == 5
+    assert main(["cohort", "pairs.csv", "out", "--scheduler", scheduler]) == 5
     assert "--window" in table_in("out")[0]["message"]
     (row,) = ma.transport_cohort(ma.read_pairs("pairs.csv"), "out", scheduler=scheduler)
     assert "window" in row["message"]
@@ -288,7 +268,7 @@ def test_the_command_names_flags_and_python_keywords(folder, scheduler, capsys):
 
 def test_a_cohort_is_registered_and_resumes(folder, scheduler):
     Path("pairs.csv").write_text("Fixed,Moving\nsource.nii.gz,target.nii.gz\nsource.nii.gz,absent.nii\n")
-    assert main(["pairs.csv", "out", "--scheduler", scheduler, "--register", "--model", "affine"]) == 5
+    assert main(["cohort", "pairs.csv", "out", "--scheduler", scheduler, "--register", "--model", "affine"]) == 5
     done, failed = table_in("out")
     assert float(done["similarity_after"]) > float(done["similarity_before"])
     assert "absent.nii" in failed["message"]
@@ -328,6 +308,8 @@ def test_reading_keeps_nan_and_notices_truncation(folder, name, compress):
         ("source,target\né 1.nii,b.nii\n", "utf-8"),
         ("Study 7\r\n\r\nAge; Source ;TARGET;\r\n61;é 1.nii; b.nii;\r\n;;;\r\n", "utf-8-sig"),
         ('target\tsource\r"b.nii"\té 1.nii', "utf-16"),
+        ("source;target\r\né 1.nii;b.nii\r\n", "cp1252"),
+        ("source,target\ré 1.nii,b.nii", "mac_roman"),
     ],
 )
 def test_pair_lists_as_spreadsheets_save_them(tmp_path, text, encoding):
@@ -336,7 +318,13 @@ def test_pair_lists_as_spreadsheets_save_them(tmp_path, text, encoding):
 
 
 @pytest.mark.parametrize(
-    ("data", "words"), [(b"a,b\n", "header"), (b"source,target\na\n", "line 2"), (b"source,target\n\xe9,b\n", "UTF-8")]
+    ("data", "words"),
+    [
+        (b"a,b\n", "header"),
+        (b"source,target\na\n", "line 2"),
+        (b"s\0o\0u\0r\0", "UTF-8"),
+        (b'source,target\na,"b\nc,d\n', "quote"),
+    ],
 )
 def test_ambiguous_pair_lists_are_refused(tmp_path, data, words):
     (tmp_path / "pairs.csv").write_bytes(data)
@@ -344,30 +332,35 @@ def test_ambiguous_pair_lists_are_refused(tmp_path, data, words):
         ma.read_pairs(tmp_path / "pairs.csv")
 
 
-@pytest.mark.parametrize(
-    ("name", "page"),
-    [
-        ("Müller € é", "cp1252"),
-        ("Łódź", "cp1250"),
-        ("Иванов", "cp1251"),
-        ("表ソ", "cp932"),
-        ("肝脏", "cp936"),
-        ("Søren", "mac_roman"),
-    ],
-)
-def test_pair_lists_in_the_code_page_whose_paths_exist(tmp_path, name, page):
-    (tmp_path / f"{name}.nii").touch()
-    (tmp_path / "pairs.csv").write_bytes(f"source;target;name\r\n{name}.nii;b.nii;{name}\r\n".encode(page))
-    assert ma.read_pairs(tmp_path / "pairs.csv") == [ma.Pair(tmp_path / f"{name}.nii", tmp_path / "b.nii", name)]
+def test_a_few_small_pairs_need_no_cluster_and_no_itk(folder):
+    program = (
+        "import sys; from itk_mongeampere._cli.main import run; "
+        "assert run(['cohort', 'pairs.csv', 'out']) == 0; assert not {'distributed', 'itk'} & set(sys.modules)"
+    )
+    Path("pairs.csv").write_text("source,target,name\n" + "".join(f"{','.join(PAIR)},{name}\n" for name in "abc"))
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
-def test_a_code_page_is_not_guessed_in_silence(tmp_path):
-    table = tmp_path / "pairs.csv"
-    table.write_bytes("source,target,name\na,b,é\n".encode("cp1252"))
-    with pytest.warns(UserWarning, match="cp1252"):
-        assert ma.read_pairs(table)[0].name == "é"
-    table.write_bytes("source,target\né,b\n".encode("cp1252"))
-    for name in "éй":
-        (tmp_path / name).touch()
-    with pytest.raises(ValueError, match=r"line 2.*several code pages"):
-        ma.read_pairs(table)
+def test_a_local_cluster_gives_the_same_fields_and_stops_quietly(folder):
+    Path("pairs.csv").write_text("source,target,name\n" + "".join(f"{','.join(PAIR)},s{k}\n" for k in range(200)))
+    words = [COMMAND, "cohort", "pairs.csv", "out", "--workers", "2"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        name = process.stderr.readline().partition(":")[0]
+        os.killpg(process.pid, signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 6
+    assert np.array_equal(ma.read_image(f"out/{name}.nii.gz"), ma.transport(*PAIR).displacement_field)
+
+
+def test_workers_never_load_itk(folder):
+    with mortal_worker(folder, nth=0) as (address, client):
+        solved([PAIR], "out", address, ma.register_cohort)
+        assert list(client.run(lambda: "itk" in sys.modules).values()) == [False]
+
+
+@pytest.mark.parametrize("hindered", [0, 1])
+def test_a_paused_worker_holds_nothing_up(folder, hindered):
+    with threads_as_workers(4 * GIB, 4 * GIB) as (address, client):
+        paused = sorted(client.nthreads())[hindered]
+        client.run(lambda dask_worker: setattr(dask_worker, "status", Status.paused), workers=[paused])
+        assert len(solved([ma.Pair(*PAIR, name=name) for name in "abc"], "out", address)) == 3

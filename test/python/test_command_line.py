@@ -2,13 +2,18 @@ import json
 import os
 import pty
 import subprocess
+import sys
+import termios
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
 import pytest
 import SimpleITK as sitk
 
+import itk_mongeampere as ma
 from conftest import COMMAND
+from itk_mongeampere import _core
 from judges import like, pixels, transform_of
 from phantoms import CENTRE, blob, rim
 
@@ -142,7 +147,45 @@ def test_failing_to_converge_leaves_a_report_and_no_field(run):
 def test_the_progress_bar_shows_only_on_a_terminal(run):
     assert "\r" not in run("transport", *PAIR, "--field", "f.mha").stderr
     screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
     subprocess.run([COMMAND, "transport", *PAIR, "--field", "f.mha"], stderr=terminal, check=True)
-    assert b"[######" in os.read(screen, 4096)
+    assert b"/100 percent" in os.read(screen, 4096)
     os.close(screen)
     os.close(terminal)
+
+
+@pytest.mark.parametrize(
+    ("words", "needed"),
+    [
+        (("transport", *PAIR, "--field", "f.nii.gz"), {"nibabel"}),
+        (("register", *PAIR, "--transform", "t.h5", "--figure", "f.png"), {"nibabel", "SimpleITK", "matplotlib"}),
+        (("transport", "a.mha", "a.mha", "--warped", "w.mha"), {"SimpleITK"}),
+    ],
+)
+def test_only_the_libraries_that_a_file_or_a_figure_needs_are_loaded(folder, words, needed):
+    sitk.WriteImage(blob((0, 0, 0)), "a.mha")
+    program = "import sys; from itk_mongeampere._cli.main import main; assert main() == 0; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program, *words], text=True).split())
+    assert loaded & {"itk", "SimpleITK", "nibabel", "matplotlib", "distributed", "tifffile", "mrcfile"} == needed
+
+
+@pytest.mark.parametrize("variable", ["ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS", "NSLOTS"])
+def test_itks_variables_set_the_threads_unless_a_flag_does(run, monkeypatch, variable):
+    solve, counts = _core.transport, []
+    monkeypatch.setattr(_core, "transport", lambda *given: counts.append(given[3]) or solve(*given))
+    monkeypatch.setenv(variable, "5")
+    run("transport", *PAIR)
+    run("transport", *PAIR, "--threads", 3)
+    assert counts == [5, 3]
+
+
+def test_flags_take_any_number_and_only_once(run):
+    run("transport", PAIR[0], "--window", "-1e-3", "1e4", PAIR[1])
+    assert "twice" in run("transport", *PAIR, "--field", "a.mha", "--field", "b.mha", status=2).stderr
+    assert run("--version").stdout.strip() == ma.__version__ == metadata.version("itk-mongeampere")
+
+
+def test_a_file_that_is_replaced_keeps_its_permissions(run):
+    Path("f.mha").touch(0o600)
+    run("transport", *PAIR, "--field", "f.mha")
+    assert Path("f.mha").stat().st_mode & 0o777 == 0o600

@@ -95,7 +95,7 @@ TRANSFORMS = {
 class Command:
     """Each method gives what was read and the warnings, or raises ValueError."""
 
-    # It is slow to start, and shares its rules with the package.
+    # It shares its readers with the package.
     cuts = EFFORT
 
     def __init__(self, run):
@@ -134,7 +134,7 @@ class Package:
         return self.told(lambda: ma.transform_points(POINTS, name))
 
 
-@pytest.fixture(params=["command", pytest.param("python", marks=pytest.mark.package)])
+@pytest.fixture(params=["command", "python"])
 def front_end(request, run, folder, monkeypatch):
     for dimension in (2, 3):
         sitk.WriteTransform(sitk.AffineTransform(dimension), f"{dimension}.tfm")

@@ -60,7 +60,7 @@ def test_examples(inputs, page):
         ("transport source.nii.gz target.nii.gz --field out.mha", "out.mha"),
         ("dirichlet f.mha boundary.mha --potential out.mha", "out.mha"),
         ("interpolate source.nii.gz target.nii.gz out{}.mha --time 1", "out0.mha"),
-        ("barycenter out.mha source.nii.gz target.nii.gz --weights 1 9", "out.mha"),
+        ("barycenter source.nii.gz target.nii.gz --output out.mha --weights 1 9", "out.mha"),
     ],
     ids=lambda value: value.split()[0],
 )

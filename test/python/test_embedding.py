@@ -14,7 +14,7 @@ from PIL import Image
 from sklearn.decomposition import PCA
 
 import itk_mongeampere as ma
-from itk_mongeampere._cohort_command import main
+from itk_mongeampere._cli.main import run as main
 from shapes import BUMP_BOX, Shape, bumps, mass_apart, mean_shape, write_bumps
 from test_cohort import mortal_worker, threads_as_workers
 
@@ -161,8 +161,8 @@ def test_a_killed_worker_loses_nothing(embed, tmp_path):
 
 def test_the_command_stores_what_load_embedding_opens(embed, scheduler, capsys):
     paths = write_discs()
-    options = ["--embed", "--scheduler", scheduler]
-    assert main([*paths, "missing.nii", "out", *options, "--no-keep-position", "--figure", "modes.png"]) == 5
+    options = ["--scheduler", scheduler]
+    assert main(["embed", *paths, "missing.nii", "out", *options, "--no-keep-position", "--figure", "modes.png"]) == 5
     assert "4 of 5 subjects converged" in capsys.readouterr().err
     assert Image.open("modes.png").width > 1000
     Path("out").rename("moved")
@@ -172,7 +172,11 @@ def test_the_command_stores_what_load_embedding_opens(embed, scheduler, capsys):
     assert np.asarray(embedding.field(3))[15, 15, 1] > 2
     with Path("moved/scores.csv").open() as table:
         assert [float(row["mode_1"]) for row in csv.DictReader(table)] == embedding.scores[:, 0].tolist()
-    for usage in ([*paths, "out"], [*paths, "out", *options, "--reach", "5"], ["pairs.csv", "out", "--keep-mass"]):
+    for usage in (
+        ["cohort", *paths, "out"],
+        ["embed", *paths, "out", "--reach", "5"],
+        ["cohort", "pairs.csv", "out", "--keep-mass"],
+    ):
         with pytest.raises(SystemExit, match="2"):
             main(usage)
 
@@ -200,7 +204,7 @@ def test_what_cannot_be_used_is_refused(embed):
         with pytest.raises(ValueError, match="later version"):
             attempt()
     Path("out/template.json").unlink()
-    with pytest.raises(ValueError, match="is no embedding's"):
+    with pytest.raises(ValueError, match="is not an embedding's"):
         embed(paths)
 
 

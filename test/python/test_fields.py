@@ -146,7 +146,6 @@ def test_our_own_transform_warps_as_our_field_does(reader, run):
     assert np.array_equal(reader.warp("target.nii.gz", "t.h5"), reader.warp("target.nii.gz", "f.mha"))
 
 
-@pytest.mark.package
 def test_python_takes_a_path_for_every_image_and_transform(folder):
     pair = ("source.nii.gz", Path("target.nii.gz"))
     mask = sitk.ReadImage(pair[0]) > 5

@@ -87,8 +87,8 @@ def test_two_forms_that_disagree_are_chosen_as_itk_chooses(reader, code, winner)
     reader.finds(winner, "a.nii")
 
 
-def test_a_stale_qform_yields_to_the_sform_of_the_same_space(reader):
-    reader.finds(VOLUME, patched(nifti(VOLUME, "a.nii", codes=(4, 4)), 76, "<f", -1))
+def test_two_forms_that_disagree_about_one_space_are_refused(reader):
+    refuses(reader, patched(nifti(VOLUME, "a.nii", codes=(4, 4)), 76, "<f", -1), "two places.*copysform2qform")
 
 
 def test_analyze_is_read_as_itk_reads_it(reader):
@@ -149,8 +149,9 @@ def test_mrc_bytes_keep_their_sign(reader):
     reader.finds(unsigned, by_itk(unsigned, "b.mrc"))
 
 
-def test_a_stack_of_mrc_volumes_is_refused(reader):
-    refuses(reader, stores.mrc(speckle(np.eye(3), size=(4, 4, 6)), "a.mrc", ispg=401, mz=3), "2 frames")
+def test_a_stack_of_mrc_volumes_is_a_series(run):
+    name = stores.mrc(speckle(np.eye(3), size=(4, 4, 6)), "a.mrc", ispg=401, mz=3)
+    assert "2 frames" in run("transport", name, name, status=3).stderr
 
 
 def test_imagej_and_ome_give_the_distance_between_slices(reader):
@@ -287,7 +288,8 @@ def test_what_else_is_in_a_folder_is_passed_over(reader):
     Path("ct/notes.txt").write_text("Fasted.")
     Path("ct/._1.dcm").write_bytes(b"\0\5\26\7")
     reader.finds(VOLUME, "ct")
-    refuses(reader, "ct/contours.dcm", "no DICOM image")
+    refuses(reader, "ct/contours.dcm", "no DICOM image, but its RT Structure Set.*label image")
+    refuses(reader, dicom("reg.dcm", None, uid.SpatialRegistrationStorage), "Spatial Registration.*ITK transform")
 
 
 def test_dicom_without_a_preamble(reader):
@@ -311,7 +313,6 @@ def test_an_end_slice_that_is_cut_short_is_not_left_out(reader, syntax):
         refuses(reader, "ct", "last.dcm is truncated")
 
 
-@pytest.mark.package
 def test_real_files_agree_with_simpleitk(data):
     slices = sitk.ImageSeriesReader.GetGDCMSeriesFileNames(str(data / "awkward/dicom_ct"))
     for name, stored in (

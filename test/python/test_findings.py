@@ -8,7 +8,7 @@ from sklearn.linear_model import Ridge
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
 import itk_mongeampere as ma
-from itk_mongeampere._embedding_regression import PENALTIES, cross_validate
+from itk_mongeampere._studies.embedding.regression import PENALTIES, cross_validate
 from test_cohort import threads_as_workers
 from test_embedding import write
 
@@ -46,7 +46,7 @@ def test_age_is_predicted_and_drawn_with_its_mass(embedding, tmp_path, monkeypat
     assert Image.open(tmp_path / "age.png").width > 1000
 
     drawn = []
-    monkeypatch.setattr(ma._embedding, "draw_sequences", lambda _, sequences, *__: drawn.extend(sequences["age"]))
+    monkeypatch.setattr(embedding, "_draw", lambda _, sequences, *__: drawn.extend(sequences["age"]))
     embedding.draw("age.png", {"age": finding.direction})
     older = AGES.mean() + 2 * AGES.std()
     assert np.abs(drawn[-1] - disc(older)).sum() < 0.05 * disc(older).sum()

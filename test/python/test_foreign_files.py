@@ -77,10 +77,16 @@ def test_old_imod_negates_its_origin(reader, flags, version, sign):
     reader.finds(UPRIGHT, patched("a.mrc", 152, "<2i", IMOD, flags))
 
 
-def test_the_frame_of_minc_is_named(reader):
-    volume = UPRIGHT.holding(UPRIGHT.values.astype(np.float32))
-    with reader.warns("MINC"):
-        reader.finds(volume, by_itk(volume, "a.mnc"))
+@pytest.mark.parametrize("name", ["tiny.mnc", "small.mnc"])
+def test_minc_is_read_and_written_in_ras(run, name):
+    path = Path(nibabel.__file__).parent / "tests/data" / name
+    sitk.WriteTransform(sitk.AffineTransform(3), "still.tfm")
+    truth = nibabel.as_closest_canonical(nibabel.load(path))
+    for output in ("out.nii", "out.mnc"):
+        run("warp", path, "still.tfm", output, "--mode", "intensity")
+        found = nibabel.as_closest_canonical(nibabel.load(output))
+        assert found.affine == pytest.approx(truth.affine)
+        assert found.get_fdata() == pytest.approx(truth.get_fdata(), rel=1e-5)
 
 
 @pytest.mark.parametrize("change", ["origin", "spacing", "shear"])
@@ -99,6 +105,10 @@ def test_a_warning_tells_where_itk_places_a_nifti_otherwise(reader, codes, chang
         theirs = sitk.ReadImage("a.nii")
     except RuntimeError:
         theirs = None
+    if codes == (2, 2) and change != "shear":
+        with pytest.raises(ValueError, match="two places"):
+            reader.at_voxels_of(VOLUME, "a.nii")
+        return
     with reader.warns(None) as said:
         found = reader.at_voxels_of(VOLUME, "a.nii")
     if theirs is not None:

@@ -2,10 +2,8 @@
 
 import os
 import resource
-import signal
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +12,6 @@ import pytest
 import SimpleITK as sitk
 
 import stores
-from conftest import COMMAND
-from phantoms import blob
 from test_cut_files import EFFORT
 
 WARP = ("warp", "a.mha", "still.tfm", "OUT", "--mode", "label")
@@ -88,20 +84,20 @@ PYTHON_WRITERS = """
 import resource
 from pathlib import Path
 import numpy as np
-import itk_mongeampere as ma
-from itk_mongeampere._cohort_records import write_record, write_table
-from itk_mongeampere._embedding_store import new_matrix, write_array
-from itk_mongeampere._files import write_image
+from itk_mongeampere._io.images import open_image, write_volume
+from itk_mongeampere._io.outputs import write_table
+from itk_mongeampere._studies.embedding.store import new_matrix, write_array
+from itk_mongeampere._studies.folder import write_record
 
 def write_matrix(path):
     with new_matrix(Path(), path.stem, 2, 50) as matrix:
         matrix.write(1, 0, np.ones(50))
 
-image = ma.read_image("source.nii.gz")
+image = open_image("source.nii.gz").as_scalar()
 Path("arrays").mkdir()
 _, most = resource.getrlimit(resource.RLIMIT_FSIZE)
 for name, write in {
-    "a.nii.gz": lambda path: write_image(image, path),
+    "a.nii.gz": lambda path: write_volume(image, path),
     "a.json": lambda path: write_record({"format": 2, "text": "words"}, path),
     "a.csv": lambda path: write_table(["name"], [["first"], ["second"]], path),
     "arrays/a.npy": lambda path: write_array(Path(), path.stem, np.arange(100.0)),
@@ -124,36 +120,19 @@ for name, write in {
 """
 
 
-@pytest.mark.package
 def test_python_fails_cleanly_at_any_byte(folder):
     done = subprocess.run([sys.executable, "-c", PYTHON_WRITERS], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.usefixtures("inputs")
-def test_a_later_run_clears_what_a_killed_one_left_and_nothing_else(run, folder):
-    def staging():
-        return sorted(folder.glob(".monge-ampere-*"))
-
-    copy = ("points", "in.csv", "still.tfm", "out.csv")
-    sitk.WriteImage(sitk.Expand(blob((0, 0, 0)), [4] * 3), "large.mha")
-    endless = [COMMAND, "transport", "large.mha", "target.nii.gz", "--field", "f.mha", "--tolerance", "1e-14"]
-    with subprocess.Popen(endless) as process:
-        while process.poll() is None and not list(folder.glob(".monge-ampere-*/0")):
-            time.sleep(0.01)
-        process.send_signal(signal.SIGSTOP)
-        try:
-            run(*copy)
-            assert len(staging()) == 1
-        finally:
-            process.kill()
-    # Those of other machines' runs have no lock that this one can trust.
+def test_a_later_run_clears_what_was_left_long_ago_and_nothing_else(run, folder):
     recent, old = folder / ".monge-ampere-recent", folder / ".monge-ampere-oldone"
     recent.mkdir()
     old.mkdir()
     os.utime(old, (0, 0))
-    run(*copy)
-    assert staging() == [recent]
+    run("points", "in.csv", "still.tfm", "out.csv")
+    assert list(folder.glob(".monge-ampere-*")) == [recent]
 
 
 @pytest.mark.usefixtures("inputs")

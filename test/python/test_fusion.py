@@ -9,7 +9,7 @@ import SimpleITK as sitk
 import itk_mongeampere as ma
 import people
 import test_cohort
-from itk_mongeampere._cohort_command import main
+from itk_mongeampere._cli.main import run as main
 from judges import like, pixels
 
 scheduler = test_cohort.scheduler
@@ -30,7 +30,7 @@ def least_dice(found, factor=1):
 
 
 def test_the_command_fuses_survives_a_dying_worker_and_resumes(atlases, folder, capsys):
-    line = ["--fuse", "target.nii", *(name for atlas in atlases for name in atlas), "out"]
+    line = ["fuse", "target.nii", *(name for atlas in atlases for name in atlas), "out"]
     with test_cohort.mortal_worker(folder) as (address, _):
         assert main([*line, "--scheduler", address]) == 0
     assert "3 of 3 atlases" in capsys.readouterr().err

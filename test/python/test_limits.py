@@ -11,7 +11,6 @@ import pytest
 import tifffile
 
 import stores
-from conftest import COMMAND
 from stores import patched
 
 SMALL = stores.speckle(np.eye(3), (0, 0, 0))
@@ -56,11 +55,10 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 
 
-def test_the_command_refuses_them_within_a_gibibyte(liars, run):
-    # AddressSanitizer reserves terabytes of addresses.
-    cap = None if b"__asan_init" in COMMAND.read_bytes() else cap_memory
+def test_the_command_refuses_them_within_a_gibibyte(liars, run, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # NumPy reserves addresses for each processor.
     for name, words in liars.items():
-        assert words in run("transport", name, name, "--field", "f.mha", status=3, preexec_fn=cap).stderr
+        assert words in run("transport", name, name, "--field", "f.mha", status=3, preexec_fn=cap_memory).stderr
 
 
 READ_EACH = """
@@ -74,9 +72,8 @@ assert "itk" not in sys.modules
 """
 
 
-@pytest.mark.package
 def test_python_refuses_them_within_a_gibibyte(liars, monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # NumPy reserves addresses for each processor.
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     said = subprocess.check_output([sys.executable, "-c", READ_EACH, *liars], text=True, preexec_fn=cap_memory)
     for words, line in zip(liars.values(), said.splitlines(), strict=True):
         assert words in line

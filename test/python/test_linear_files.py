@@ -151,3 +151,37 @@ def test_such_a_file_starts_a_solve_too(run):
     by_python = ma.transport(source, target, initial_transform="start.txt").displacement_field
     for field in (sitk.ReadImage("f.mha"), by_python):
         assert field[13, 12, 14] == pytest.approx((3, -2, 1), abs=0.1)
+
+
+def test_elastix_may_chain_many_files_that_give_no_dimension(moves):
+    step, initial = sitk.TranslationTransform(3, (1, 2, 3)), "NoInitialTransform"
+    for number in range(60):
+        initial = elastix(f"{number}.txt", "Translation", step, initial)
+        Path(initial).write_text(Path(initial).read_text().replace("(FixedImageDimension 3)", ""))
+    moves(elastix("last.txt", "Translation", step, initial), sitk.TranslationTransform(3, (61, 122, 183)))
+
+
+def test_elastixs_indices_count_from_its_origin_and_its_toml_is_named(run):
+    grid = "(Size 8 7 6)\n(Index 2 3 4)\n(Spacing 2 3 4)\n(Origin 10 20 30)\n"
+    elastix("t.txt", "Translation", sitk.TranslationTransform(3, (1, 1, 1)), extra=grid)
+    Path("in.txt").write_text("index\n1\n3 4 5\n")
+    run("points", "in.txt", "t.txt", "out.txt")
+    assert Path("out.txt").read_text() == "point\n1\n17 33 51\n"
+    Path("t.toml").write_text('Transform = "TranslationTransform"\n')
+    assert "elastix's parameters in TOML" in run("points", "in.txt", "t.toml", "out.txt", status=3).stderr
+
+
+@pytest.mark.parametrize("kind", ["no form", "tilted", "microns", "series"])
+def test_flirt_counts_pixdim_as_it_stands(moves, kind):
+    sform = np.diag([-2.0, 2, 2, 1])
+    sform[1, 2] = kind == "tilted"
+    image = nibabel.Nifti1Image(np.zeros((6, 7, 8, 1 + (kind == "series")), "f4"), None)
+    image.header.set_sform(sform, int(kind != "no form"))
+    image.header["pixdim"][1:4] = 2
+    image.header.set_xyzt_units("micron" if kind == "microns" else "mm")
+    image.to_filename("a.nii")
+    shift = nibabel.affines.from_matvec(np.eye(3), (4, 2, 6))
+    Path("flirt.mat").write_text("".join(" ".join(map(float.hex, row)) + "\n" for row in shift.tolist()))
+    steps = 2 * np.eye(3) if kind == "no form" else (FLIP @ sform)[:3, :3] / (1000 if kind == "microns" else 1)
+    truth = sitk.TranslationTransform(3, -steps @ (2, 1, 3))
+    moves("flirt.mat", truth, matrix="flirt", flirt_ref="a.nii", flirt_in="a.nii")

@@ -11,7 +11,7 @@ import SimpleITK as sitk
 from PIL import Image
 
 import itk_mongeampere as ma
-from itk_mongeampere import _morphometry
+from itk_mongeampere._api import morphometry
 from judges import like, pixels
 from phantoms import blob
 from shapes import BALL, BOX, ELLIPSOID, FLAT, GAUSSIANS, SHEET, Shape, barycenter_by_pot, mass_apart, mean_shape
@@ -55,13 +55,13 @@ def test_a_barycentre_agrees_with_pots():
 def test_a_barycentre_holds_one_file_at_a_time(folder, monkeypatch):
     loaded, alive = [], []
 
-    def load(*arguments, original=_morphometry.load):
+    def load(*arguments, original=morphometry.load):
         image = original(*arguments)
         loaded.append(weakref.ref(image.pixels))
         alive.append(sum(each() is not None for each in loaded))
         return image
 
-    monkeypatch.setattr(_morphometry, "load", load)
+    monkeypatch.setattr(morphometry, "load", load)
     assert mass_apart(np.asarray(ma.barycenter(PAIR * 3)), pixels(blob(SHIFT / 2))) < 0.03
     assert max(alive) == 2  # The first stays, for its grid.
 
@@ -130,7 +130,7 @@ def test_the_command_factors_a_transform_out_and_keeps_the_units(run):
 
 def test_the_command_averages_images_on_any_grids(run):
     sitk.WriteImage(5 * blob(SHIFT, size=(34, 30, 30)), "wide.nrrd")
-    run("barycenter", "mean.nii.gz", PAIR[0], "wide.nrrd", "--weights", 1, 3, "--figure", "mean.png")
+    run("barycenter", "--output", "mean.nii.gz", PAIR[0], "wide.nrrd", "--weights", 1, 3, "--figure", "mean.png")
     assert mass_apart(read("mean.nii.gz"), pixels(blob(0.75 * SHIFT))) < 0.03
     assert read("mean.nii.gz").sum(dtype=float) == pytest.approx(read(PAIR[0]).sum(dtype=float), rel=1e-6)
     assert Image.open("mean.png").height > 500
@@ -141,13 +141,9 @@ def test_a_forgotten_output_does_not_cost_a_scan(run, folder):
     for step, scan in enumerate(scans):
         sitk.WriteImage(blob((step, 0, 0)), scan)
     first = scans[0].read_bytes()
-    assert "comes before the images" in run("barycenter", *scans, status=4).stderr
+    assert "--output" in run("barycenter", *scans, status=2).stderr
+    assert "would overwrite" in run("barycenter", *scans, "--output", scans[0], status=4).stderr
     assert scans[0].read_bytes() == first
-    for _ in ("a new result", "replaces an old one"):
-        run("barycenter", "mean.nii", *scans)
-    scans[0].unlink()
-    run("barycenter", *scans)
-    assert mass_apart(read(scans[0]), pixels(blob((1.5, 0, 0)))) < 0.03
 
 
 @pytest.mark.parametrize(
@@ -157,11 +153,11 @@ def test_a_forgotten_output_does_not_cost_a_scan(run, folder):
         (("interpolate", *PAIR, "out.nii", "--time", 1.5), 3, "--time must be from 0"),
         (("interpolate", *PAIR, "out.vtk", "--time", 0, 1), 4, "Cannot write out.vtk"),
         (("interpolate", *PAIR, PAIR[0], "--time", 0.5), 4, "would overwrite"),
-        (("interpolate", *PAIR, "out{}.nii", "--time", 0, 1, "--figure", "out.jpg"), 4, "PNG"),
+        (("interpolate", *PAIR, "out{}.nii", "--time", 0, 1, "--figure", "out.jpg"), 4, ".png"),
         (("interpolate", *PAIR, "out{}.nii", "--time", 0, 1, "--max-cycles", 1, "--tolerance", 1e-9), 5, "converge"),
-        (("barycenter", "out.nii", *PAIR, "--weights", 1), 3, "--weights needs one number"),
-        (("barycenter", "out.nii", *PAIR, "missing.nii"), 3, "missing.nii"),
-        (("barycenter", "out.nii", PAIR[0], "box.nii", "--max-rounds", 1), 5, "--max-rounds"),
+        (("barycenter", "--output", "out.nii", *PAIR, "--weights", 1), 3, "--weights needs one number"),
+        (("barycenter", "--output", "out.nii", *PAIR, "missing.nii"), 3, "missing.nii"),
+        (("barycenter", "--output", "out.nii", PAIR[0], "box.nii", "--max-rounds", 1), 5, "--max-rounds"),
     ],
 )
 def test_a_command_that_fails_writes_nothing(run, folder, arguments, status, words):

@@ -118,7 +118,7 @@ def test_progress_rises_to_one(capsys):
     assert seen == sorted(seen)
     assert seen[0] < seen[-1] == 1
     ma.transport(SOURCE, TARGET, progress=True)
-    assert "100%" in capsys.readouterr().err
+    assert "/100 percent" in capsys.readouterr().err
 
 
 def test_another_thread_runs_during_a_solve_and_can_interrupt_it():

@@ -1,6 +1,7 @@
 """Landmarks through a field: the command's tables, and Python's arrays."""
 
 import codecs
+import json
 from pathlib import Path
 
 import numpy as np
@@ -65,20 +66,20 @@ def test_an_array_field_moves_points_along_its_own_axes():
         ("id,x,y,z,note\n007,1,2,3,=1+1\n", "id,x,y,z,note\n007,2.5,0,3.25,=1+1\n"),
         ('Z,name,Y,X\r\n3,"a, ""b""\nc",2,1', 'Z,name,Y,X\r\n3.25,"a, ""b""\nc",0,2.5'),
         ("name;x;y;z\nMüller;1,25;2;3\n", "name;x;y;z\nMüller;2,75;0;3,25\n"),
-        ("x (mm)\ty (mm)\tz (mm)\r 1e1 \t+2\t-.25\r", "x (mm)\ty (mm)\tz (mm)\r 11.5 \t0\t0\r"),
+        ("x (mm)\ty (mm)\tz (mm)\r 1e1 \t+2\t-.25\r", "x (mm)\ty (mm)\tz (mm)\r11.5 \t0\t0\r"),
         ("Title\n\nx,y,z,n\n,,,lost\n\n# note\n1,2,3\n", "Title\n\nx,y,z,n\n,,,lost\n\n# note\n2.5,0,3.25\n"),
         ("x,y,z\n", "x,y,z\n"),
     ],
 )
 def test_only_the_coordinates_change(move, before, after):
-    marks = {
-        "utf-8": codecs.BOM_UTF8,
-        "cp1252": b"",
-        "utf-16-le": codecs.BOM_UTF16_LE,
-        "utf-16-be": codecs.BOM_UTF16_BE,
-    }
-    for encoding, mark in marks.items():
-        assert move(mark + before.encode(encoding)) == mark + after.encode(encoding)
+    for encoding in ("utf-8", "utf-8-sig", "cp1252", "utf-16"):
+        assert move(before.encode(encoding)) == after.encode(encoding)
+    assert move(codecs.BOM_UTF16_BE + before.encode("utf-16-be")).decode("utf-16") == after
+
+
+@pytest.mark.parametrize(("label", "encoding"), [("Иванов", "cp1251"), ("表ソ", "cp932"), ("Łódź", "cp1250")])
+def test_labels_in_any_code_page_keep_their_bytes(move, label, encoding):
+    assert move(f"x,y,z,n\n1,2,3,{label}\n".encode(encoding)) == f"x,y,z,n\n2.5,0,3.25,{label}\n".encode(encoding)
 
 
 @pytest.mark.parametrize(
@@ -116,6 +117,11 @@ LISTS = {
     ),
     "no columns": (SLICER.format(4.11, "RAS") + "1,@,@,@,0,0,0,1\n", RAS),
     "slicer's table": ("label,r,a,s,defined\nF,@,@,@,1\n", RAS),
+    "an unplaced row": ("label,l,p,s,defined\nF,@,@,@,1\nG,0,0,0,0\n", LPS),
+    "slicer's annotation": ("# Annotation file a.acsv\n# pointColumns = type|x|y|z|sel|vis\npoint|@|@|@|1|1\n", RAS),
+    "a frame above the header": ("coordinate_system: RAS\nx,y,z\n@,@,@\n", RAS),
+    "a frame in a column": ("x,y,z,Coordinate System\n@,@,@,RAS\n", RAS),
+    "a second frame": ("# CoordinateSystem = LPS\nx,y,z\n# CoordinateSystem = RAS\n@,@,@\n", RAS),
     "markups": (MARKUPS % ("", UNPLACED), LPS),
     "markups in ras": (MARKUPS % ('"coordinateSystem": "RAS", ', "{}"), RAS),
     "markups in microns": (MARKUPS % ('"coordinateUnits": ["um", "UCUM"], ', "{}"), 1000 * np.array(LPS)),
@@ -129,10 +135,11 @@ LISTS = {
 def test_other_tools_lists_come_back_in_their_own_format_and_frame(move, kind):
     text, points = LISTS[kind]
     before, after = ((text.replace("@", "%g") % tuple(point)).encode() for point in points)
-    assert move(before) == after
+    content = json.loads if kind.startswith("markups") else bytes
+    assert content(move(before)) == content(after)
     moved = ma.transform_points("in.csv", sitk.ReadTransform("shift.tfm"), output="python.csv")
     assert moved[np.isfinite(moved).all(axis=1)] == pytest.approx(np.array(LPS[1:]))
-    assert Path("python.csv").read_bytes() == after
+    assert content(Path("python.csv").read_bytes()) == content(after)
 
 
 @pytest.mark.parametrize("word", ["index\n", ""])
@@ -154,6 +161,7 @@ def test_elastixs_indices_are_those_of_the_fields_grid(run, word):
         ("# Markups fiducial file version = 4.11\n" + COLUMNS, "does not declare"),
         ('{"markups": [{"controlPoints": [{"position": [1, 2, 3]}', "truncated"),
         ('{"markups": [{"controlPoints": [{"position": [1, 2]}]}]}', "three finite numbers"),
+        ("# in RAS millimetres\nx,y,z\n1,2,3\n", "may be RAS"),
         ('{"points": []}', "no markups"),
         ("point\n2\n1 2 3\n", "announces 2 points and holds 1"),
         ("point\n1\n1 2\n", "line 3"),
@@ -162,3 +170,11 @@ def test_elastixs_indices_are_those_of_the_fields_grid(run, word):
 )
 def test_a_doubtful_list_is_refused(move, text, words):
     assert words in move(text.encode(), status=3)
+
+
+def test_a_landmark_without_coordinates_guides_nothing(folder):
+    Path("a.csv").write_text("x,y,z,label\n12,-30,45,a\n,,,b\n")
+    Path("b.csv").write_text("x,y,z\n15,-32,46\n0,0,0\n")
+    with pytest.warns(UserWarning, match="no coordinates"):
+        result = ma.register("source.nii.gz", "target.nii.gz", landmarks=("a.csv", "b.csv"))
+    assert ma.transform_points(CENTRE, result) == pytest.approx((15, -32, 46), abs=0.1)

@@ -21,7 +21,7 @@ def test_the_reference_is_current():
 
 @pytest.mark.parametrize("name", ["transport", "register", "dirichlet"])
 def test_a_solvers_options_are_in_every_front_end_with_one_default(name):
-    (verb,) = (verb for verb in read_verbs(COMMAND) if verb.name == name)
+    (verb,) = (verb for verb in read_verbs() if verb.name == name)
     parameters = inspect.signature(getattr(ma, COUNTERPARTS[name][0])).parameters
     compared = 0
     for argument, (flag, python, cxx, *_) in zip(verb.arguments, rows_of(verb), strict=False):

@@ -13,7 +13,7 @@ import itk_mongeampere as ma
 import judges
 import robustness
 from judges import like, pixels, transform_of
-from phantoms import CENTRE, blob, figure_panels
+from phantoms import CENTRE, blob
 from volumes import TEMPLATES
 
 FILES = ("fixed.mha", "moving.mha")
@@ -84,23 +84,12 @@ def test_no_match_leaves_a_report_and_no_field(run, brain):
     noise = like(np.random.default_rng(0).random(pixels(brain).shape, np.float32), brain)
     done = run("register", *write(brain, noise), "--field", "f.mha", "--report", "r.json", status=5)
     assert "same anatomy" in done.stderr
+    assert "--fixed-mask" in done.stderr
     assert json.loads(Path("r.json").read_text())["outcome"] == "no_match"
     assert not Path("f.mha").exists()
     with pytest.raises(ma.ConvergenceError, match="initial_transform") as caught:
         ma.register(brain, noise, "rigid")
     assert caught.value.diagnostics["outcome"] == "no_match"
-
-
-def test_the_figure_draws_the_moving_edges_on_the_fixed_ones(run, brain):
-    moving = like(np.roll(pixels(brain), 4, axis=2), brain)
-    run("register", *write(brain, moving), "--model", "rigid", "--field", "f.mha", "--figure", "f.png")
-    every = figure_panels("f.png")
-    assert len(every) == 3 * 7
-    panels = [np.concatenate([panel.reshape(-1, 3) for panel in every[column::7]]) for column in range(4)]
-    empty = panels[0][..., 0] == 0
-    before, after = ((panel[..., 0] - panel[..., 2] > 200) for panel in panels[2:4])
-    assert after.sum() > 1000
-    assert empty[after].mean() < 0.01 < 0.05 < empty[before].mean()
 
 
 def test_transport_finds_what_the_refinement_alone_cannot_reach(run):

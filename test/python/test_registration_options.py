@@ -9,7 +9,7 @@ import pytest
 import SimpleITK as sitk
 
 import itk_mongeampere as ma
-from itk_mongeampere._cohort_command import main
+from itk_mongeampere._cli.main import run as main
 from judges import pixels
 from test_cohort import solved, table_in, threads_as_workers
 
@@ -68,9 +68,8 @@ def test_contradictions_and_no_output_are_bad_usage(pair, run):
     with pytest.raises(ValueError, match=r'model="affine".* linear'):
         ma.register(FIXED, MOVING, "affine", linear="rigid")
     Path("pairs.csv").write_text("source,target\nfixed.mha,moving.mha\n")
-    assert main(["pairs.csv", "out", "--register", *conflict]) == 2
-    with pytest.raises(SystemExit, match="2"):
-        main(["pairs.csv", "out", "--linear", "rigid"])
+    assert main(["cohort", "pairs.csv", "out", "--register", *conflict]) == 2
+    assert main(["cohort", "pairs.csv", "out", "--linear", "rigid"]) == 2
 
 
 def test_the_report_says_which_contrast_was_taken(pair, solve):
@@ -114,7 +113,7 @@ def test_a_cohort_gives_each_pair_its_own_start_and_notices_a_new_one(pair):
     options = {"initial_transform": "{name}.mha", "linear": "none", "use_transport": False}
     with threads_as_workers(0) as (address, _):
         flags = f"--register --initial-transform {{name}}.mha --linear none --no-transport --scheduler {address}"
-        assert main(["pairs.csv", "out", *flags.split()]) == 0
+        assert main(["cohort", "pairs.csv", "out", *flags.split()]) == 0
         assert sitk.ReadImage("out/one.nii.gz")[30, 30] == pytest.approx((FAR + 2, 1), abs=0.4)
         assert sitk.ReadImage("out/two.nii.gz")[30, 30] == pytest.approx((2, 1), abs=0.4)
         expected = ["similar", "identical"]

@@ -9,8 +9,6 @@ from phantoms import ROOT
 BELOW_TRANSPORT = {"core/base", "core/image", "core/field", "core/density", "core/multigrid", "core/potential"}
 FIELDS = {"core/base", "core/image", "core/field"}
 STAGES = {f"core/registration/{room}" for room in ("metric", "linear", "deformable")}
-# The command borrows the core's geometry, text and pixel access, and none of its numerics.
-BORROWED = {"core/base", "core/image", "itk"}
 MAY_INCLUDE = {
     "core/base": set(),
     "core/image": {"core/base"},
@@ -30,14 +28,7 @@ MAY_INCLUDE = {
     "core/morphometry": {"core/base", "core/image", "core/field", "core/density"},
     "core/fusion": FIELDS | {"core/registration"},
     "core/options": {"core/base"},
-    "core/headers": {"core/base"},
-    "core/reading": {"core/base", "core/image", "core/headers"},
-    "core/formats": {"core/base", "core/headers"},
     "filters": {"itk"},
-    "cli/terminal": BORROWED,
-    "cli/files": BORROWED,
-    "cli/figure": BORROWED,
-    "cli/commands": BORROWED | {"cli/terminal", "cli/files", "cli/figure"},
 }
 
 
@@ -45,7 +36,7 @@ def room_of(source, path, header):
     """None for the core's public headers, which every room may include, and for other libraries."""
     if re.match("itk|gdcm|vnl", header):
         return "itk"
-    for folder in (path.parent, source / "core", source / "cli", source):
+    for folder in (path.parent, source / "core", source):
         if (folder / header).is_file():
             return (folder / header).resolve().parent.relative_to(source).as_posix()
     return None
@@ -73,12 +64,11 @@ def test_no_include_crosses_a_wall():
         ("core/field/A.cxx", '#include "transport/fas/B.h"'),
         ("core/transport/dual/A.h", '#  include "../fas/B.h"'),
         ("core/base/A.h", "#include <itkImage.h>"),
-        ("cli/figure/A.h", '#include "commands/B.h"'),
         ("core/A.cxx", ""),
     ],
 )
 def test_a_crossing_is_found(tmp_path, path, line):
-    for name, text in {"core/transport/fas/B.h": "", "cli/commands/B.h": "", path: line}.items():
+    for name, text in {"core/transport/fas/B.h": "", path: line}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     assert len(list(crossings(tmp_path))) == 1

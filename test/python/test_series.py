@@ -1,5 +1,6 @@
 """Series and images of several components, which are warped a volume at a time."""
 
+import tracemalloc
 from pathlib import Path
 
 import itk
@@ -54,7 +55,6 @@ def test_images_in_memory(kind):
     assert_same(ma.warp(KINDS[kind](VOLUMES), FIELD, "intensity"), KINDS[kind](EXPECTED))
 
 
-@pytest.mark.package
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_path_gives_an_image_of_itk(warp, kind):
     sitk.WriteImage(KINDS[kind](VOLUMES), "in.nii")
@@ -111,3 +111,38 @@ def test_a_series_that_is_cut_short_is_bad_input_and_writes_nothing(warp, name):
     Path(name).write_bytes(Path(name).read_bytes()[:-20])
     assert "truncated" in warp(name, "out.nii", status=3).stderr
     assert not Path("out.nii").exists()
+
+
+def test_the_fourth_axis_keeps_its_step_and_its_unit(run):
+    values = np.arange(4**3 * 3, dtype="f4").reshape(4, 4, 4, 3)
+    mgh, spectrum = nibabel.MGHImage(values, np.eye(4)), nibabel.Nifti1Image(values, np.eye(4))
+    mgh.header["tr"] = 2500
+    spectrum.header.set_xyzt_units("mm", "ppm")
+    mgh.to_filename("a.mgz")
+    spectrum.to_filename("a.nii")
+    Path("a.nrrd").write_bytes(
+        b"NRRD0005\ntype: float\ndimension: 4\nsizes: 4 4 4 3\nendian: little\nencoding: raw\n"
+        b"space: right-anterior-superior-time\nspace directions: (1,0,0,0) (0,1,0,0) (0,0,1,0) (0,0,0,40)\n"
+        b'space units: "mm" "mm" "mm" "ms"\nspace origin: (0,0,0,0)\n\n' + values.tobytes("F")
+    )
+    sitk.WriteTransform(sitk.AffineTransform(3), "still.tfm")
+    for name, step, unit in (("a.mgz", 2.5, "sec"), ("a.nii", 1, "ppm"), ("a.nrrd", 0.04, "sec")):
+        run("warp", name, "still.tfm", "out.nii", "--mode", "intensity")
+        found = nibabel.load("out.nii")
+        assert (found.header["pixdim"][4], found.header.get_xyzt_units()[1]) == (pytest.approx(step), unit)
+        assert found.affine == pytest.approx(np.eye(4))
+        assert np.array_equal(found.dataobj, values)
+
+
+@pytest.mark.parametrize(
+    ("given", "out"), [("in.nii.gz", "out.nii.gz"), ("in.mha", "out.nrrd"), ("in.nrrd", "out.mha")]
+)
+def test_the_command_holds_a_few_frames_at_a_time(warp, given, out):
+    series = sitk.JoinSeries(VOLUMES * 100)
+    sitk.WriteImage(series, given)
+    warp(given, out)
+    tracemalloc.start()
+    warp(given, out)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 0.5 * pixels(series).nbytes

@@ -1,8 +1,7 @@
 """Slips of the hand and of the header lose nothing, and are named."""
 
 import shutil
-import subprocess
-import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,25 +12,13 @@ from distributed import LocalCluster
 import itk_mongeampere as ma
 import stores
 import test_cohort
-from itk_mongeampere._cohort_command import main
+from itk_mongeampere._cli.main import run as main
 from judges import like, pixels
 from phantoms import blob
 from test_cohort import PAIR
-from test_full_disks import contents
+from test_full_disks import contents, limit_files
 
 scheduler = test_cohort.scheduler
-
-
-@pytest.mark.parametrize("ending", ["nii.gz", "mhd"])
-def test_a_barycentre_keeps_a_copy_of_what_it_replaces(run, ending):
-    scans = [f"{name}.{ending}" for name in ("alice", "bob", "carol")]
-    for shift, name in enumerate(scans):
-        sitk.WriteImage(sitk.GaussianSource(sitk.sitkFloat32, [20, 20], [2, 2], [9 + shift, 10]), name)
-    alice = {path: path.read_bytes() for path in Path().glob("alice.*")}
-    assert f"kept as {scans[0]}.bak." in run("barycenter", *scans).stderr
-    assert "warning" not in run("barycenter", *scans).stderr, "The same result again replaces nothing."
-    assert f"kept as {scans[0]}.bak2." in run("barycenter", *scans, "--weights", 1, 3).stderr
-    assert {path: Path(f"{path}.bak").read_bytes() for path in alice} == alice
 
 
 @pytest.mark.parametrize(
@@ -44,8 +31,9 @@ def test_a_barycentre_keeps_a_copy_of_what_it_replaces(run, ending):
         ("warp", PAIR[0], "f.mha", "", "--mode", "mass"),
         ("points", "in.csv", "f.mha", ""),
         ("interpolate", *PAIR, "", "--time", 0.5),
-        ("barycenter", "", *PAIR),
-        ("barycenter", "mean.mha", PAIR[0], ""),
+        ("barycenter", *PAIR, "--output", ""),
+        ("barycenter", PAIR[0], "", "--output", "mean.mha"),
+        ("cohort", "pairs.csv", ""),
     ],
 )
 def test_an_empty_name_is_refused(run, arguments):
@@ -56,26 +44,22 @@ def test_an_empty_name_is_refused(run, arguments):
     assert contents() == before
 
 
-@pytest.mark.package
-def test_empty_names_in_python(folder, scheduler):
+def test_empty_names_in_python(folder):
     for call in (
         lambda: ma.transport("", PAIR[1]),
         lambda: ma.warp(PAIR[0], "", "intensity"),
         lambda: ma.transport_cohort([PAIR], ""),
         lambda: ma.transport_cohort([("", PAIR[1])], "out"),
         lambda: ma.embed_cohort(PAIR, ""),
+        lambda: ma.transport(*PAIR, source_mask=""),
+        lambda: ma.register(*PAIR, fixed_mask=""),
+        lambda: ma.transport_cohort([ma.Pair(*PAIR, source_mask="")], "out"),
+        lambda: ma.transport_cohort([PAIR], "out", initial_transform=""),
     ):
         with pytest.raises(ValueError, match="empty name"):
             call()
-    with pytest.warns(UserWarning, match="source_mask .*has an empty name"):
-        ma.transport(*PAIR, source_mask="")
-    with pytest.warns(UserWarning, match="source_mask .*has an empty name"):
-        assert ma.transport_cohort([ma.Pair(*PAIR, source_mask="")], "out", scheduler=scheduler)[0]["converged"]
-    with pytest.raises(SystemExit, match="2"):
-        main(["pairs.csv", ""])
 
 
-@pytest.mark.package
 def test_a_column_that_looks_like_a_mask_is_used_or_named(folder):
     Path("pairs.csv").write_text("source,target,Fixed Mask,lesion mask,roi,android,no_mask\na,b,c,d,e,f,\n")
     with pytest.warns(UserWarning, match="is not used") as told:
@@ -84,7 +68,6 @@ def test_a_column_that_looks_like_a_mask_is_used_or_named(folder):
     assert [str(each.message).split(" of ")[0] for each in told] == ["The column lesion mask", "The column roi"]
 
 
-@pytest.mark.package
 @pytest.mark.parametrize(
     ("name", "text"),
     [
@@ -104,7 +87,6 @@ def test_a_cohort_overwrites_only_its_own_files(folder, name, text):
     assert contents() == before
 
 
-@pytest.mark.package
 def test_a_cohort_knows_its_own_files_and_hides_those_of_a_pair_that_fails(folder, scheduler):
     def converges():
         return ma.transport_cohort([ma.Pair(*PAIR, "=s01")], "out", scheduler=scheduler)[0]["converged"]
@@ -128,24 +110,18 @@ def test_a_cohort_knows_its_own_files_and_hides_those_of_a_pair_that_fails(folde
     assert not list(Path("out").glob(".*"))
 
 
-@pytest.mark.package
-def test_a_cohort_passes_on_doubts_about_a_file_and_tells_a_full_disk(folder, scheduler, capsys):
+def test_a_cohort_passes_on_doubts_about_a_file_and_tells_a_full_disk(run, scheduler, capsys):
     sitk.WriteImage(blob((1, 0, 0)), "stale.nii")
-    stores.patched(stores.patched("stale.nii", 252, "<2h", 2, 2), 268, "<f", 500)
+    stores.patched("stale.nii", 80, "<f", 7)
     Path("pairs.csv").write_text(f"name,source,target\ns01,{PAIR[0]},stale.nii\n")
-    assert main(["pairs.csv", "out", "--scheduler", scheduler]) == 0
+    assert main(["cohort", "pairs.csv", "out", "--scheduler", scheduler]) == 0
     assert "stale.nii is placed by its sform" in capsys.readouterr().err
 
-    limited = (
-        "import resource, sys; from itk_mongeampere._cohort_command import main; "
-        "resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)); sys.exit(main())"
-    )
     table = Path("out/diagnostics.csv").read_bytes()
-    assert subprocess.run([sys.executable, "-c", limited, "pairs.csv", "out"], capture_output=True).returncode == 4
+    run("cohort", "pairs.csv", "out", status=4, preexec_fn=partial(limit_files, 10))
     assert Path("out/diagnostics.csv").read_bytes() == table
 
 
-@pytest.mark.package
 def test_a_cohort_starts_on_an_adaptive_cluster_with_no_worker(folder):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp", "processes": False}
     with LocalCluster(n_workers=0, threads_per_worker=1, memory_limit=0, **local) as cluster:

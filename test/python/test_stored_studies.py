@@ -22,7 +22,8 @@ def study(folder):
     for path in (*folder.rglob("*.json"), *folder.rglob("*.csv")):
         path.write_bytes(path.read_bytes().replace(b"{study}", bytes(folder)))
     for record in folder.rglob("*.json"):
-        for stamps in json.loads(record.read_text()).get("inputs", {}).get("files", {}).values():
+        inputs = json.loads(record.read_text()).get("inputs")
+        for stamps in inputs["files"].values() if isinstance(inputs, dict) else ():
             for name, _, written in stamps:
                 os.utime(name, ns=(written, written))
 

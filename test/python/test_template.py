@@ -13,8 +13,8 @@ import itk_mongeampere as ma
 import samples
 import test_cohort
 from example_truths import places
-from itk_mongeampere import _template_rounds
-from itk_mongeampere._cohort_command import main
+from itk_mongeampere._cli.main import run as main
+from itk_mongeampere._studies.template import rounds
 from judges import pixels
 from people import PEOPLE, read, scan, write_people
 
@@ -66,15 +66,15 @@ def test_a_run_that_is_killed_at_any_write_resumes_to_the_same_result(
     template, scans, scheduler, tmp_path, monkeypatch
 ):
     """Every run gets one task further, and dies between the next task's images and its record."""
-    write_record, written = _template_rounds.write_record, []
+    write_record, written = rounds.write_record, []
 
     def write_one(record, path):
         if len(written) == runs:
-            raise _template_rounds.WriteError("killed")
+            raise rounds.WriteError("killed")
         write_record(record, path)
         written.append(path)
 
-    monkeypatch.setattr(_template_rounds, "write_record", write_one)
+    monkeypatch.setattr(rounds, "write_record", write_one)
     for runs in range(1, 40):  # noqa: B007
         try:
             ma.build_template(scans, tmp_path, scheduler=scheduler, rounds=ROUNDS)
@@ -94,7 +94,7 @@ def test_a_worker_that_dies_loses_nothing(template, scans, tmp_path):
 
 
 def test_a_finished_template_is_not_built_again_and_may_move(template, scans, tmp_path, capsys):
-    assert main(["--build-template", *map(str, scans), str(template.folder), "--rounds", str(ROUNDS)]) == 0
+    assert main(["template", *map(str, scans), str(template.folder), "--rounds", str(ROUNDS)]) == 0
     assert "round" not in capsys.readouterr().err
     moved = ma.load_template(shutil.copytree(template.folder, tmp_path / "moved"))
     assert np.array_equal(moved.field("bo"), template.field("bo"))
@@ -122,7 +122,7 @@ def test_visits_give_their_change_against_the_persons_own_template(scheduler, tm
 def test_a_bad_scan_is_left_out_and_named(scans, scheduler, tmp_path, capsys):
     (tmp_path / "cut.nii").write_bytes(scans[0].read_bytes()[:-999])
     files = [*map(str, scans[1:]), str(tmp_path / "cut.nii")]
-    assert main(["--build-template", *files, str(tmp_path / "out"), "--rounds", "1", "--scheduler", scheduler]) == 5
+    assert main(["template", *files, str(tmp_path / "out"), "--rounds", "1", "--scheduler", scheduler]) == 5
     assert "cut is left out of the template" in capsys.readouterr().err
     assert ma.load_template(tmp_path / "out").names == ["bo", "cy"]
     assert [row["converged"] for row in test_cohort.table_in(tmp_path / "out")] == ["True", "True", "False"]
@@ -146,12 +146,11 @@ def test_refusals_touch_nothing(scans, tmp_path):
 @pytest.mark.parametrize(
     "line",
     [
-        "--build-template --embed a b out",
-        "--build-template a b out --floor 0",
-        "pairs.csv out --rounds 2",
-        "--fuse target image out",
+        "template out",
+        "template a b out --floor 0",
+        "cohort pairs.csv out --rounds 2",
+        "fuse target image out",
     ],
 )
-def test_bad_usage(line):
-    with pytest.raises(SystemExit, match="2"):
-        main(line.split())
+def test_bad_usage(run, line):
+    run(*line.split(), status=2)

@@ -10,7 +10,7 @@ import pytest
 import SimpleITK as sitk
 
 import itk_mongeampere as ma
-from itk_mongeampere._cohort_command import main
+from itk_mongeampere._cli.main import run as main
 from judges import like, pixels
 from phantoms import blob
 from test_cohort import table_in, threads_as_workers
@@ -160,7 +160,7 @@ def test_a_conflict_that_shows_only_after_reading_is_bad_usage(folder, run, clus
         in run("register", *PAIR, *flags, "--field", "f.mha", status=2).stderr
     )
     Path("pairs.csv").write_text("fixed,moving\nfixed.mha,moving.mha\n")
-    assert main(["pairs.csv", "out", "--register", *flags, *cluster]) == 2
+    assert main(["cohort", "pairs.csv", "out", "--register", *flags, *cluster]) == 2
 
 
 def test_the_closing_line_says_what_was_reached(folder, run):
@@ -178,7 +178,7 @@ def test_a_cohort_takes_a_mask_for_each_pair_or_one_for_all(folder, cluster):
         "name,fixed,moving,incompressible\nown,fixed.mha,moving.mha,own.mha\ncommon,fixed.mha,moving.mha,\n"
     )
     flags = ["--longitudinal", "--stiffness", "2", "--jacobian-range", "0.5", "2", "--incompressible", "common.mha"]
-    command = ["pairs.csv", "out", "--register", *flags, *cluster]
+    command = ["cohort", "pairs.csv", "out", "--register", *flags, *cluster]
 
     def written():
         assert main(command) == 0

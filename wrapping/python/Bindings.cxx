@@ -77,8 +77,10 @@ Define(nb::module_ & module)
     nb::arg(),
     nb::arg().none());
 
+  module.attr("__version__") = MongeAmpere_VERSION;
   module.attr("SOLVER_VERSION") = SolverVersion;
   module.def("available_memory", &AvailableMemory);
+  module.def("require_memory", &RequireMemory);
   module.def("available_processors", &AvailableProcessors);
   module.def("instruction_sets", &SupportedInstructionSets);
   module.def("use_instruction_set", &UseInstructionSet);

@@ -64,7 +64,7 @@ Released(unsigned int threads, const nb::object & progress, const TWork & work)
       progress(state.fraction);
     }
   };
-  const nb::object spelling = nb::module_::import_("itk_mongeampere._spelling").attr("current").attr("get")();
+  const nb::object spelling = nb::module_::import_("itk_mongeampere._api.spelling").attr("current").attr("get")();
   const auto       spell = [&spelling](Option option, const std::vector<std::string> & values) {
     const nb::gil_scoped_acquire gil;
     return nb::cast<std::string>(spelling(NameOf(option), values));

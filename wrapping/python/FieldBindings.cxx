@@ -2,8 +2,6 @@
 #include "FieldBindings.h"
 
 #include "MongeAmpereFields.h"
-#include "MongeAmpereFiles.h"
-#include "MongeAmpereFormats.h"
 #include "OptionBindings.h"
 
 #include <nanobind/stl/function.h>
@@ -109,39 +107,6 @@ DefineWarper(nb::module_ & module)
       nb::arg())
     .def("warnings", [](const Warper & warper) { return TextsOf(warper.GetWarnings()); });
 }
-
-void
-DefineFormats(nb::module_ & module)
-{
-  nb::class_<PointFile>(module, "PointFile")
-    .def(
-      "__init__",
-      [](PointFile * file, const std::string & path, unsigned int dimension, const std::optional<ImageView> & grid) {
-        new (file) PointFile(PointFile::Read(path, dimension, GridIn(grid)));
-      },
-      nb::arg(),
-      nb::arg(),
-      nb::arg().none())
-    .def("points", &PointFile::Points)
-    .def("warnings", [](const PointFile & file) { return TextsOf(file.GetWarnings()); })
-    .def("with_points", [](const PointFile & file, const std::vector<Vector> & points) {
-      const std::string bytes = file.With(points);
-      return nb::bytes(bytes.data(), bytes.size());
-    });
-  nb::class_<LinearTransform>(module, "LinearTransform")
-    .def_ro("dimension", &LinearTransform::dimension)
-    .def_prop_ro("parts", [](const LinearTransform & found) { return std::pair(found.map.matrix, found.map.offset); })
-    .def_prop_ro("header", [](const LinearTransform & found) {
-      return found.grid ? std::optional(ImageHeader{ *found.grid }) : std::nullopt;
-    });
-  module.def("read_linear_transforms", [](const std::vector<std::string> & paths, const OptionValues & values) {
-    MatrixOptions options;
-    Assign(MatrixRows(options), values);
-    return Released(1, nb::none(), [&](const Execution & execution) {
-      return ReadLinearTransforms(paths, options, execution.spelling);
-    });
-  });
-}
 } // namespace
 
 void
@@ -149,6 +114,5 @@ DefineFields(nb::module_ & module)
 {
   DefineChains(module);
   DefineWarper(module);
-  DefineFormats(module);
 }
 } // namespace mongeampere

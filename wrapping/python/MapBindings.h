@@ -8,7 +8,7 @@
 
 namespace mongeampere
 {
-/** Binds the table of a result's images, and `write`, which returns the warnings. */
+/** Binds the table of a result's images, and `write`, which returns each warning with its kind. */
 template <typename TResult>
 void
 DefineOutputs(nb::class_<TResult> & type, OutputRows (*outputsOf)(const TResult *))
@@ -17,9 +17,15 @@ DefineOutputs(nb::class_<TResult> & type, OutputRows (*outputsOf)(const TResult 
   type.def(
     "write",
     [outputsOf](const TResult & result, std::size_t row, const OutputArray & output, unsigned int threads) {
-      return TextsOf(Released(threads, nb::none(), [&](const Execution & execution) {
+      const auto write = [&](const Execution & execution) {
         return outputsOf(&result).at(row).write(BufferOf(output), execution);
-      }));
+      };
+      std::vector<std::pair<std::string, std::string>> warnings;
+      for (const Warning & warning : Released(threads, nb::none(), write))
+      {
+        warnings.emplace_back(warning.text, ToString(warning.kind));
+      }
+      return warnings;
     },
     nb::arg(),
     nb::arg().noconvert(),

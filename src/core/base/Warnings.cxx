@@ -34,10 +34,6 @@ ToString(WarningKind kind)
       return "no_overlap";
     case WarningKind::FieldFolds:
       return "field_folds";
-    case WarningKind::PointsAreIndices:
-      return "points_are_indices";
-    case WarningKind::PointsLeftAlone:
-      return "points_left_alone";
     case WarningKind::OddSpacings:
       return "odd_spacings";
     case WarningKind::SinglePrecision:

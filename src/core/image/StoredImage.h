@@ -49,14 +49,6 @@ struct StoredImage
   unsigned int          components{ 1 };
   std::shared_ptr<void> pixels;
 };
-
-/** The type of a result computed from an image: double gives double, and all else float. */
-inline PixelType
-RealTypeOf(const StoredImage & image, const StoredImage & other)
-{
-  return image.view.type == PixelType::Double || other.view.type == PixelType::Double ? PixelType::Double
-                                                                                      : PixelType::Float;
-}
 } // namespace mongeampere
 
 #endif

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 // Every option, under the verbs that take it. Its default is what its field holds in a new struct.
 #include "MongeAmpereFields.h"
-#include "MongeAmpereFormats.h"
 #include "MongeAmpereImageRegistration.h"
 #include "MongeAmpereMorphometry.h"
 #include "MongeAmpereVolume.h"
@@ -160,8 +159,8 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
     Row(Option::Labels, "labels", images.labels, "A pair of label images whose equal labels are to meet"),
     Row(Option::Landmarks, "landmarks", images.landmarks, "Two lists of points that are to meet, in the same order")
       .Setter("AddLandmark"),
-    Row(Option::SourceMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0"),
-    Row(Option::TargetMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")
+    Row(Option::FixedMask, "fixed_mask", images.fixedMask, "The fixed image counts only where this image is not 0"),
+    Row(Option::MovingMask, "moving_mask", images.movingMask, "The moving image counts only where this image is not 0")
       .OfSecondImage(),
     Row(Option::InitialTransform,
         "initial_transform",
@@ -249,12 +248,15 @@ PrescriptionRows(PrescriptionImages & images)
 OptionRows
 WarpRows(WarpOptions & options)
 {
-  return Joined({ Row(std::nullopt,
-                      "interpolation",
-                      options.interpolation,
-                      "cubic is the B-spline; of labels, linear takes the one with the largest weight")
-                    .IfLeftOut("linear, and nearest for labels") },
-                OutsideRows(options.outside));
+  return {
+    Row(std::nullopt,
+        "interpolation",
+        options.interpolation,
+        "cubic is the B-spline; of labels, linear takes the one with the largest weight")
+      .IfLeftOut("linear, and nearest for labels"),
+    Row(Option::Outside, "outside", options.outside, "What a warp finds outside the image; -1000 for CT")
+      .Setter("SetOutsideValue"),
+  };
 }
 
 OptionRows
@@ -270,34 +272,6 @@ MeasureRows(MeasureInputs & inputs)
         "landmarks",
         inputs.landmarks,
         "The same points in both images, in the same order; each gets a row"),
-  };
-}
-
-OptionRows
-MatrixRows(MatrixOptions & options)
-{
-  return {
-    Row(Option::MatrixConvention, "matrix", options.convention, "Who wrote a file that holds only a matrix")
-      .Member("convention"),
-    Row(Option::FlirtReference,
-        "flirt_ref",
-        options.flirtReference,
-        "The image that was FLIRT's reference; in a warp through that matrix alone, the reference by default")
-      .Member("flirtReference"),
-    Row(Option::FlirtInput,
-        "flirt_in",
-        options.flirtInput,
-        "The image that was FLIRT's input; in a warp through that matrix alone, the warped image by default")
-      .Member("flirtInput"),
-  };
-}
-
-OptionRows
-OutsideRows(double & outside)
-{
-  return {
-    Row(Option::Outside, "outside", outside, "What a warp finds outside the image; -1000 for CT")
-      .Setter("SetOutsideValue"),
   };
 }
 
@@ -327,7 +301,6 @@ Verbs()
     { "barycenter", Defaults(&BarycenterRows, BarycenterOptions{}) },
     { "warp", Defaults(&WarpRows, WarpOptions{}) },
     { "measure", Defaults(&MeasureRows, MeasureInputs{}) },
-    { "matrix", Defaults(&MatrixRows, MatrixOptions{}) },
     { "prescribe", Defaults(&PrescriptionRows, PrescriptionImages{}) },
   };
   return verbs;

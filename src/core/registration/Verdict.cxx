@@ -105,7 +105,7 @@ Explain(const Evidence & evidence, const Speller & spell)
            spell(Option::ConserveMass) + ", or give " + spell(Option::Linear, "rigid") + " if the subject has turned.";
   }
   return "quite different poses fit about as well. " + check + "If they do, mark what they share with " +
-         spell(Option::SourceMask) + " and " + spell(Option::TargetMask) + ". " + LetSearch(evidence, spell);
+         spell(Option::FixedMask) + " and " + spell(Option::MovingMask) + ". " + LetSearch(evidence, spell);
 }
 } // namespace
 

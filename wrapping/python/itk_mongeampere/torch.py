@@ -6,7 +6,7 @@ from typing import Any
 
 import torch
 
-from ._solvers import transport
+from ._api.transport import transport
 
 __all__ = ["wasserstein_loss"]
 

@@ -1,0 +1,1 @@
+"""The public functions on one pair, and on fields."""

@@ -1,0 +1,62 @@
+"""Tables of what a field does to labels and landmarks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _core
+from .._images.toolkits import Image
+from .chains import BareMatrices, Chain, Convention, warn_of
+from .execution import thread_count
+from .inputs import Spacing, load
+from .points import load_point_list
+
+
+def measure(
+    field: Any,
+    *,
+    labels: Image | None = None,
+    moving_labels: Image | None = None,
+    landmarks: tuple[Any, Any] | None = None,
+    spacing: Spacing = None,
+    threads: int | None = None,
+    matrix: Convention = None,
+    flirt_ref: Image | None = None,
+    flirt_in: Image | None = None,
+) -> list[dict[str, Any]]:
+    """Tabulate changes of volume, overlaps, landmark errors, folds and roughness.
+
+    The keywords that are not listed are those of `warp`.
+
+    Args:
+        field: What `warp` takes as its field.
+        labels: Labels of the fixed image, on any grid. Each gets a row; without them, the whole field gets one.
+        moving_labels: The same labels of the moving image, for Dice and the distances between surfaces.
+        landmarks: The same points in the fixed and in the moving image, each as `transform_points` takes them.
+
+    Returns:
+        The rows of the command's table, as `pandas.DataFrame` takes them. A cell that does not apply is None.
+    """
+    chain = Chain(field, spacing, BareMatrices(matrix, flirt_ref, flirt_in))
+    values: dict[str, Any] = {}
+    grid, messages = chain.grid, []
+    for key, given in (("moving_labels", moving_labels), ("labels", labels)):
+        if given is not None:
+            image = load(given, f"the {key.replace('_', ' ')}", spacing)
+            chain.require_same_space(image.grid, image.name)
+            values[key], grid = [image.view()], image.grid
+    tables = []
+    if grid is not None or landmarks is None:
+        links, sampling = (chain.for_points(), []) if grid is None else chain.on(grid, thread_count(threads))
+        tables.append(_core.measure(links, grid.view() if grid else None, values, thread_count(threads)))
+        messages += sampling
+    if landmarks is not None:
+        if not isinstance(landmarks, list | tuple) or len(landmarks) != 2:
+            raise TypeError("landmarks must be a pair (fixed, moving).")
+        fixed, moving = (load_point_list(each, chain.dimension, chain.kind) for each in landmarks)
+        pair = {"landmarks": [fixed.rows.tolist(), moving.rows.tolist()]}
+        tables.append(_core.measure(chain.for_points(), None, pair, 1))
+        messages += [*fixed.warnings, *moving.warnings]
+    warn_of([*messages, *(message for _, _, own in tables for message in own)])
+    blank = {column: None for columns, _, _ in tables for column in columns}
+    return [blank | dict(zip(columns, row, strict=True)) for columns, rows, _ in tables for row in rows]

@@ -1,0 +1,122 @@
+"""Resampling images through fields and transforms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._images.grids import Grid, Volume, readable
+from .._images.series import Series
+from .._images.toolkits import Image, image_of_series, pixels_of
+from .chains import BareMatrices, Chain, Convention, members_of, warn_of
+from .execution import progress_bar, thread_count
+from .inputs import Spacing, is_array, load_series
+from .options import values_of, with_options
+
+Mode: TypeAlias = Literal["mass", "intensity", "label"]
+
+
+class _LeftOut(str):
+    """A default that can be told from the same word, given on purpose."""
+
+
+_MASS = cast(Mode, _LeftOut("mass"))
+
+
+def _axis_of_frames(image: Image, channel_axis: int | None, field: Grid | None) -> int | None:
+    """Of an array. Of four axes it is the first or the last, whichever leaves the field's shape."""
+    if not is_array(image):
+        if channel_axis is not None:
+            raise ValueError("channel_axis is for NumPy arrays: an image knows its own axes.")
+        return None
+    shape, wanted = np.shape(image), field and tuple(field.size[::-1])
+    if channel_axis is not None or len(shape) != 4 or shape[0] == 1:
+        return channel_axis
+    if (shape[1:] == wanted) == (shape[:-1] == wanted):
+        raise ValueError("The image has 4 axes. Say which holds its frames or components, with channel_axis.")
+    return 0 if shape[1:] == wanted else -1
+
+
+def _frames_of_array(image: Image, axis: int, spacing: Spacing) -> Series:
+    frames = np.moveaxis(pixels_of(image), axis, 0)
+    return replace(load_series(frames[0], "the image", spacing), frames=len(frames), array=lambda: frames)
+
+
+def load_reference(image: Image | None, spacing: Spacing) -> Grid | None:
+    """The grid of an image, a series or a field."""
+    return None if image is None else load_series(image, "the reference image", spacing).grid
+
+
+@with_options("warp")
+def warp(
+    image: Image,
+    field: Any,
+    mode: Mode = _MASS,
+    *,
+    spacing: Spacing = None,
+    threads: int | None = None,
+    reference: Image | None = None,
+    channel_axis: int | None = None,
+    progress: bool = False,
+    matrix: Convention = None,
+    flirt_ref: Image | None = None,
+    flirt_in: Image | None = None,
+    **options: Any,
+) -> Image:
+    """Resample an image through a field, as image(x + d(x)), and return it as the field's kind.
+
+    Args:
+        image: It may be a series, or have several components. Those are warped as numbers, not turned as vectors.
+        field: A displacement field, a transform of itk or SimpleITK, the path of either, or a result that has a field.
+            A list is a chain, which moves points in its order; the image is resampled once.
+        mode: "mass" multiplies by the Jacobian and keeps the total, "intensity" keeps the values, and "label" keeps
+            them and their type. Left out for an image of integers, it brings a warning.
+        spacing: For arrays, the voxel's size along each axis of space.
+        threads: As in `transport`.
+        reference: An image whose grid the result takes. By default that is the first field's, or else the image's.
+        channel_axis: The axis of an array that holds its frames or components. Of four axes, it is by default the
+            first or the last, whichever leaves the field's shape.
+        progress: True for a bar that counts the volumes of a series.
+        matrix: Who wrote a file that holds only a matrix: "greedy" or "flirt".
+        flirt_ref: The image that was FLIRT's reference. In a warp through that matrix alone, `reference` by default.
+        flirt_in: The image that was FLIRT's input. In a warp through that matrix alone, `image` by default.
+    """
+    values, count, fixed = values_of("warp", options), thread_count(threads), load_reference(reference, spacing)
+    if len(members_of(field)) == 1:
+        flirt_ref, flirt_in = (reference if flirt_ref is None else flirt_ref), (image if flirt_in is None else flirt_in)
+    chain = Chain(field, spacing, BareMatrices(matrix, flirt_ref, flirt_in))
+    axis = _axis_of_frames(image, channel_axis, chain.grid)
+    moving = load_series(image, "the image", spacing) if axis is None else _frames_of_array(image, axis, spacing)
+    chain.require_same_space(moving.grid, "the image")
+    grid = chain.output_grid(fixed, moving.grid)
+    dtype = moving.dtype if mode == "label" or moving.dtype == np.float64 else np.dtype(np.float32)
+    moving.require_room(1)
+    replace(moving, grid=grid, dtype=dtype).require_room(1)
+    links, messages = chain.on(grid, count)
+    warper = _core.Warper(moving.grid.view(moving.name), links, grid.view(), str(mode), values, count)
+    if mode is _MASS and moving.dtype.kind != "f":
+        messages.append(
+            f'The pixels of {moving.name} are integers, and the default mode, "mass", blends them and multiplies by '
+            'the Jacobian. Give mode="label" for labels or "intensity" for a scan, or else mode="mass".'
+        )
+
+    def volumes() -> Iterator[NDArray[Any]]:
+        total = moving.frames * moving.components
+        with progress_bar(total, "volumes", progress and total > 1) as show:
+            for number, pixels in enumerate(moving.volumes(), 1):
+                warped = np.empty(grid.size[::-1], dtype)
+                warper.warp(Volume(readable(pixels), moving.grid, moving.name).view(), warped, count)
+                yield warped
+                show(number)
+        messages.extend(warper.warnings())
+        if grid.kind == "volume":
+            warn_of(messages)
+
+    result = image_of_series(replace(moving, grid=grid, dtype=dtype, stream=volumes, array=None))
+    warn_of(messages)
+    return result if axis is None else np.moveaxis(result.reshape(moving.frames, *grid.size[::-1]), 0, axis)

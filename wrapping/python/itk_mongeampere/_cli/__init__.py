@@ -1,0 +1,1 @@
+"""The monge-ampere command."""

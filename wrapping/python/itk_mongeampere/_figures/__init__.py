@@ -1,0 +1,1 @@
+"""Pictures, by Matplotlib, which is imported only to draw one."""

@@ -1,0 +1,1 @@
+"""Grids, volumes and series, and their forms in itk, SimpleITK, nibabel and NumPy."""

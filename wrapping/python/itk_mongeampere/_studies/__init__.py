@@ -1,0 +1,1 @@
+"""Jobs on many scans, which keep their work in a folder."""

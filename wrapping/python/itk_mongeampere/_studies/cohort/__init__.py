@@ -1,0 +1,1 @@
+"""Many pairs, each solved once."""

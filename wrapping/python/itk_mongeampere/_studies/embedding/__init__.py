@@ -1,0 +1,1 @@
+"""A cohort as points of a linear space."""

@@ -1,0 +1,1 @@
+"""The mean anatomy of many scans."""
