@@ -147,7 +147,7 @@ def verb_section(verb: Verb, of_transport: list[Row]) -> str:
     function, filter_name = COUNTERPARTS[verb.name]
     rows, borrowed = list(rows_of(verb)), []
     if "--workers" in (argument.names[0] for argument in verb.arguments):
-        borrowed = [row[0] for row in rows if not row[1] and re.findall(r"[\w-]+", row[0])[0] in TABLED_NAMES]
+        borrowed = [row[0] for row in rows if not row[1] and row[0].strip("`").split()[0] in TABLED_NAMES]
         rows = [row for row in rows if row[0] not in borrowed]
     shared = [row for row in rows if row in of_transport] if verb.name != "transport" else []
     others = f"In Python, [`{function}`](python-api.md#{function})."

@@ -166,7 +166,10 @@ def test_only_the_libraries_that_a_file_or_a_figure_needs_are_loaded(folder, wor
     sitk.WriteImage(blob((0, 0, 0)), "a.mha")
     program = "import sys; from itk_mongeampere._cli.main import main; assert main() == 0; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program, *words], text=True).split())
-    assert loaded & {"itk", "SimpleITK", "nibabel", "matplotlib", "distributed", "tifffile", "mrcfile"} == needed
+    assert (
+        loaded & {"itk", "SimpleITK", "nibabel", "matplotlib", "distributed", "pydicom", "tifffile", "mrcfile"}
+        == needed
+    )
 
 
 @pytest.mark.parametrize("variable", ["ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS", "NSLOTS"])

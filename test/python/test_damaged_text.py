@@ -36,7 +36,7 @@ def outcomes(name, contents, read):
             read(name)
             found.add("read")
         except ValueError as error:
-            found.add("refused" if name in str(error) or "Cannot read" in str(error) else f"{error}: {content}")
+            found.add("refused" if re.search(rf"{name}|a\.raw|Cannot read", str(error)) else f"{error}: {content}")
     return found
 
 

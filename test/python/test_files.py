@@ -1,6 +1,7 @@
 """Files that are easy to misread, each with its right values, through the command and Python."""
 
 import gzip
+import re
 import shutil
 import struct
 from dataclasses import replace
@@ -89,6 +90,13 @@ def test_two_forms_that_disagree_are_chosen_as_itk_chooses(reader, code, winner)
 
 def test_two_forms_that_disagree_about_one_space_are_refused(reader):
     refuses(reader, patched(nifti(VOLUME, "a.nii", codes=(4, 4)), 76, "<f", -1), "two places.*copysform2qform")
+
+
+def test_ome_may_have_blanks_around_its_signs(reader):
+    upright = replace(UPRIGHT, origin=np.zeros(3))
+    description = tifffile.tiffcomment(stores.ome(upright, "a.tif"))
+    tifffile.tiffcomment("a.tif", re.sub(r'(Physical\w+)="', r'\1 = "', description).encode())
+    reader.finds(upright, "a.tif")
 
 
 def test_analyze_is_read_as_itk_reads_it(reader):

@@ -1,5 +1,6 @@
 """Labels from atlases, judged by the target's own."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import people
 import test_cohort
 from itk_mongeampere._cli.main import run as main
 from judges import like, pixels
+from test_full_disks import limit_files
 
 scheduler = test_cohort.scheduler
 
@@ -83,3 +85,8 @@ def test_refusals_touch_nothing(atlases):
         with pytest.raises(ValueError, match=words):
             ma.fuse_labels("target.nii", given, "out")
     assert [path.read_bytes() for path in Path("out").iterdir()] == [mine]
+
+
+def test_fields_that_do_not_fit_on_the_disk_are_not_blamed_on_the_atlases(atlases, run):
+    said = run("fuse", "target.nii", *atlases[0], "out", status=4, preexec_fn=partial(limit_files, 5000)).stderr
+    assert "Cannot write" in said

@@ -1,4 +1,4 @@
-"""A header past the limits is refused before anything is set aside for it."""
+"""Large inputs are taken, and a header past the limits is refused before anything is set aside for it."""
 
 import gzip
 import resource
@@ -6,10 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nibabel
 import numpy as np
 import pytest
+import SimpleITK as sitk
 import tifffile
 
+import itk_mongeampere as ma
 import stores
 from stores import patched
 
@@ -77,3 +80,17 @@ def test_python_refuses_them_within_a_gibibyte(liars, monkeypatch):
     said = subprocess.check_output([sys.executable, "-c", READ_EACH, *liars], text=True, preexec_fn=cap_memory)
     for words, line in zip(liars.values(), said.splitlines(), strict=True):
         assert words in line
+
+
+def test_many_points_labels_links_and_frames(run):
+    step = sitk.TranslationTransform(3, (0.001, 0, 0))
+    np.savetxt("in.csv", np.ones((100_000, 3)), "%g", ",", header="x,y,z")
+    assert np.abs(ma.transform_points("in.csv", step, output="out.csv") - (1.001, 1, 1)).max() < 1e-9
+    assert ma.transform_points([0, 0, 0], [step] * 1000) == pytest.approx((1, 0, 0))
+    labels = sitk.GetImageFromArray(np.arange(1, 100_001).reshape(40, 50, 50))
+    assert len(ma.measure(step, labels=labels)) == 100_000
+    frames = np.arange(8 * 40_000, dtype="f4").reshape(2, 2, 2, -1)
+    nibabel.Nifti2Image(frames, np.eye(4)).to_filename("in.nii")
+    sitk.WriteTransform(sitk.AffineTransform(3), "still.tfm")
+    run("warp", "in.nii", "still.tfm", "out.nii", "--mode", "label")
+    assert np.array_equal(nibabel.load("out.nii").dataobj, frames)

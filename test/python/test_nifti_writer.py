@@ -1,4 +1,4 @@
-"""The command writes NIfTI's pixels itself, in stretches, and must give the file that ITK would."""
+"""NIfTI's pixels are written in stretches, and must give the file that ITK would."""
 
 import gzip
 from pathlib import Path

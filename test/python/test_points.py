@@ -90,6 +90,7 @@ def test_labels_in_any_code_page_keep_their_bytes(move, label, encoding):
         (b"x,y\n1,2\n", "no column z"),
         (b"x,y,z,x\n1,2,3,4\n", "two columns named x"),
         (b"x,y,z\n1,2,3\n1,,3\n", "line 3: y is ''"),
+        (b"n,x,y,z\na,1,2,3\nb,1,2,3\nTotal,2,4,6\n", "line 4: a row of totals"),
         (b"x,y,z\n1,2,inf\n", "no finite number"),
         (b"x,y,z\n1,5,2,5,3,5\n", "more cells"),
         (b'x,y,z\n"1,234",2,3\n', "decimals or thousands"),

@@ -1,6 +1,10 @@
-"""Tries an installed package. Only --files may load ITK."""
+"""Tries an installed package. With --files, also each job of the README, and paths in Python."""
 
+import re
+import shutil
+import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -36,3 +40,11 @@ if "--files" in sys.argv:
             sitk.WriteImage(image, path)
         for solve in (ma.transport, ma.register):
             expect_the_shift(itk.array_from_image(solve(*paths).displacement_field), -1)
+
+        root = Path(__file__).resolve().parents[2]
+        subprocess.run([sys.executable, root / "examples/samples.py", folder], check=True)
+        jobs = re.findall(r"^    (monge-ampere .*)", (root / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+        assert jobs
+        for job in jobs:
+            command, *words = job.split()
+            subprocess.run([shutil.which(command, path=sysconfig.get_path("scripts")), *words], cwd=folder, check=True)

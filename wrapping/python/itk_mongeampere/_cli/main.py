@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import signal
 import sys
 import warnings
@@ -14,6 +15,7 @@ from .._api.results import ConvergenceError
 from .._api.spelling import as_flag, spelled
 from .._core import OptionConflict, __version__
 from .._io.outputs import WriteError
+from .._io.reading import ending_of
 from .._io.staging import Outputs
 from . import field_verbs, morphometry_verbs, solver_verbs, study_verbs
 from .arguments import FOOTER, InputName, OutputName, Parser, Verb, names_in
@@ -80,7 +82,20 @@ def run(words: Sequence[str]) -> Status:
         return fail(Status.BAD_INPUT, f"Out of memory ({error}). Crop or downsample the images, or free some memory.")
 
 
+def _load_nibabel_alone() -> None:
+    """It would load pydicom and SciPy, for parts that are not used here, which takes three times as long."""
+    hidden = {"pydicom", "scipy"} - set(sys.modules)
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        importlib.import_module("nibabel")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
+
+
 def main() -> int:
+    if any(ending_of(word) in (".nii", ".mgz") for word in sys.argv[2:]):
+        _load_nibabel_alone()
     for name in ("SIGTERM", "SIGHUP"):
         # Windows has no SIGHUP, and nohup has it ignored.
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:

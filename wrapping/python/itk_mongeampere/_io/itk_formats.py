@@ -45,8 +45,9 @@ def _require_usable(name: str, header: TextHeader) -> None:
             f"{name} is one of Slicer's modeling fields, which run from the moving image to the fixed one. "
             "Invert it in Slicer's Transforms module, and save that as a resampling field."
         )
-    if len(sizes := header.numbers("sizes", "dimsize")) > 10:
-        raise damaged(name, f"its header gives it {len(sizes)} dimensions")
+    sizes, axes = header.numbers("sizes", "dimsize"), header.fields.get("ndims", "3")
+    if len(sizes) > 10 or not re.fullmatch("[1-9]", axes):
+        raise damaged(name, f"its header gives it {len(sizes)} sizes and {axes} dimensions")
     # A fourth axis holds vectors or frames, and is taken to be the shortest.
     checked_size(name, sorted([*sizes, 1, 1], reverse=True)[:3])
     start = start_of(name, 4)

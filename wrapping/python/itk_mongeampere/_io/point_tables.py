@@ -116,6 +116,8 @@ class _Table:
                 record,
                 "the row has more cells than the header. Quote text that holds the separator, and use decimal points.",
             )
+        if record.cells[0].strip().lower() in ("total", "sum"):
+            raise self._refusal(record, "a row of totals is no point. Remove it, or give the point another name.")
         words = [self._word(record, column) for column in self._columns[: self._dimension]]
         if self._is_unplaced(record) or all(word.lower() in MISSING for word in words):
             return None

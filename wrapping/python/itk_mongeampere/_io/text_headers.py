@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from .._images.grids import damaged
 from .reading import millimetres_per, start_of
 
 SECONDS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "usec": 1e-6, "min": 60}
@@ -119,6 +120,8 @@ def read_text_header(path: Path) -> TextHeader:
                 names = _named_files(header.fields[key], rest, slices)
                 if not is_nrrd:
                     break
+    if "\0" in "".join(names):
+        raise damaged(str(path), "the name of its data file is no text")
     for file in (path.parent / name for name in names):
         # MetaImage falls back on a compressed file.
         zipped = Path(f"{file}.gz")

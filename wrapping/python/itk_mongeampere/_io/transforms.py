@@ -60,7 +60,8 @@ def _members_in_text(name: str, text: str) -> list[tuple[str, int]]:
         numbers = {key: finite_numbers(words) for key, words in lines}
         if not kind.startswith(("CompositeTransform_", "IdentityTransform_")) and (len(lines), len(numbers)) != (2, 2):
             raise damaged(name, f"transform {number} needs one line of Parameters and one of FixedParameters")
-        if None in numbers.values():
+        # ITK stops quietly at any mark that is no part of a decimal number.
+        if None in numbers.values() or any(re.search(r"[^-+.eE0-9\s]", words) for _, words in lines):
             raise damaged(name, "one of its parameters is not a finite number")
         members.append((kind, len(numbers.get("Parameters") or ())))
     last, is_ended = text.strip().splitlines()[-1], text[-1].isspace()
