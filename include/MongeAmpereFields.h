@@ -4,7 +4,7 @@
 
 /** \file
  * Using fields and transforms: chains of them move points, warp images, compose, invert and are measured.
- * Beyond its grid a field moves a point as it does the nearest voxel, and a warning says so. */
+ * Beyond its grid a field moves a point as it does the nearest voxel. */
 
 #include "MongeAmpereNames.h"
 #include "MongeAmpereWarnings.h"
@@ -50,12 +50,14 @@ WriteChainField(const TransformChain & chain,
 
 /** Writes the field that takes each voxel of `grid` back through the chain. Where interpolating that would miss by more
  * than a tenth of a voxel, it is fitted to miss less. A link that is neither affine nor a field
- * is first sampled on that grid, with the links before it. */
+ * is first sampled on that grid, with the links before it. Throws InputError if a field folds, unless a rough way back
+ * is all that is wanted and `mayFold` says so. */
 std::vector<Warning>
 WriteChainInverse(const TransformChain & chain,
                   const Geometry &       grid,
                   OutputBuffer           output,
-                  const Execution &      execution = {});
+                  const Execution &      execution = {},
+                  bool                   mayFold = false);
 
 /** Writes the Jacobian of the chain's field on `grid`, by central differences. */
 std::vector<Warning>
@@ -86,8 +88,8 @@ struct WarpOptions
   WarpMode mode{ WarpMode::Intensity };
   /** By default the nearest voxel for labels, and linear for all else. */
   std::optional<Interpolation> interpolation{};
-  /** What a point finds outside the image. */
-  double outside{ 0 };
+  /** What a point finds outside the image. By default that is its background for intensities, and else 0. */
+  std::optional<double> outside{};
 };
 
 /** Resamples an image, or each frame of a series, once through a whole chain: output(x) = image(chain(x)). */

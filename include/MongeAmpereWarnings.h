@@ -31,16 +31,12 @@ enum class WarningKind : std::uint8_t
   MassBeyondGrid,
   /** A field moved points from beyond its grid, as it does the nearest voxel. */
   BeyondField,
-  /** No voxel of a warp lands in the image. */
+  /** No voxel of a warp lands in the image. The filter, Python and Measure refuse such a warp. */
   NoOverlap,
   /** A field that is measured folds or mirrors. */
   FieldFolds,
   /** Spacings are about a thousandfold apart, as under a wrong unit. */
   OddSpacings,
-  /** The images lie too far apart for a field of floats. */
-  SinglePrecision,
-  /** A mask leaves too few voxels to fix a pose. */
-  TinyMask,
   /** The initial transform fitted much worse than the header, which was used instead. */
   StartDiscarded,
   /** A quite different pose fits better than the one that was started from. */

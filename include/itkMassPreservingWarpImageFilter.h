@@ -109,6 +109,10 @@ protected:
       warper.Warp(image, output, execution);
       for (const mongeampere::Warning & warning : warper.GetWarnings())
       {
+        if (warning.kind == mongeampere::WarningKind::NoOverlap)
+        {
+          throw mongeampere::InputError(warning.text);
+        }
         itkWarningMacro(<< warning.text);
       }
     });

@@ -24,7 +24,9 @@ def call_of(name: str, function: Callable[..., object]) -> str:
     """The signature without its annotations, which name private aliases."""
     signature = inspect.signature(function)
     bare = [each.replace(annotation=each.empty) for each in signature.parameters.values() if each.name != "self"]
-    return name + str(signature.replace(parameters=bare, return_annotation=signature.empty)).replace("'", '"')
+    return name + str(signature.replace(parameters=bare, return_annotation=signature.empty)).replace("'", '"').replace(
+        "=Ellipsis", ""
+    )
 
 
 def described(subject: object) -> list[str]:

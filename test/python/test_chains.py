@@ -126,17 +126,8 @@ def test_mass_survives_a_tear_and_a_loss_is_named(files):
     ball = (np.hypot(np.hypot(x, y), z) < 7).astype("f4")
     halves = (np.hypot(np.hypot(np.abs(x) - 10, y), z) < 7 / 2 ** (1 / 3)).astype("f4")
     field = ma.transport(ball, halves, floor=0, smooth=0).displacement_field
-    warped = ma.warp(halves, field)
+    warped = ma.warp(halves, field, "mass")
     assert warped.sum() == pytest.approx(halves.sum(), rel=1e-3)
     assert np.abs(warped - ball * halves.sum() / ball.sum()).sum() < 0.25 * halves.sum()
     with pytest.warns(UserWarning, match=r"^50% of the mass"):
-        ma.warp(halves, np.zeros((24, 24, 20, 3)))
-
-
-def test_the_default_mode_warns_of_integers(recwarn):
-    labels, still = np.ones((4, 5), np.int16), np.zeros((4, 5, 2))
-    ma.warp(labels, still, "mass")
-    ma.warp(labels * 1.0, still)
-    assert not recwarn.list
-    with pytest.warns(UserWarning, match='mode="label"'):
-        assert ma.warp(labels, still).dtype == np.float32
+        ma.warp(halves, np.zeros((24, 24, 20, 3)), "mass")

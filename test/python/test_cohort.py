@@ -272,7 +272,7 @@ def test_a_cohort_is_registered_and_resumes(folder, scheduler):
     done, failed = table_in("out")
     assert float(done["similarity_after"]) > float(done["similarity_before"])
     assert "absent.nii" in failed["message"]
-    landing = transform_of(sitk.ReadImage(done["field"])).TransformPoint(CENTRE)
+    landing = transform_of(sitk.ReadImage(Path("out", done["field"]))).TransformPoint(CENTRE)
     assert landing - CENTRE == pytest.approx([3, -2, 1], abs=0.2)
     assert solved([PAIR], "out", scheduler, ma.register_cohort, model="affine") == []
     assert solved([PAIR], "out", scheduler, ma.register_cohort) == ["source_to_target"]

@@ -137,8 +137,9 @@ def test_a_transform_with_a_field_gives_its_grid(reader, image, name, make):
 def test_any_other_transform_takes_the_grid_of_the_image_or_a_reference(reader, image, name, make):
     sitk.WriteTransform(make(), name)
     agree(reader.warp(image, name, reference=by_itk(GRID, "grid.mha")), resampled(make()))
-    agree(reader.warp(image, name), resampled(make(), IMAGE))
-    agree(reader.warp(image, by_itk(VECTORS, "f.mha"), reference="grid.mha"), resampled(dense()))
+    with pytest.raises(ValueError, match="cut off"):
+        reader.warp(image, name)
+    agree(reader.warp(image, name, reference=image), resampled(make(), IMAGE))
 
 
 def test_our_own_transform_warps_as_our_field_does(reader, run):
@@ -177,7 +178,7 @@ def test_a_warped_ct_has_air_around_it(run):
     sitk.WriteImage(source[4:-4, 4:-4, 4:-4], "target.mha")
     flags = ("--field", "f.mha", "--warped", "w.mha", "--window", -1000, 0, "--best-effort")
     rims = []
-    for outside in (0, -1000):
-        run("register", "source.mha", "target.mha", *flags, "--outside", outside, status=None)
+    for outside in ((), ("--outside", 0)):
+        run("register", "source.mha", "target.mha", *flags, *outside, status=None)
         rims.append(sitk.ReadImage("w.mha")[0, 0, 0])
-    assert rims == [0, -1000]
+    assert rims == [-1000, 0]

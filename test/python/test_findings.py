@@ -35,11 +35,11 @@ def embedding(tmp_path_factory):
 
 
 def test_age_is_predicted_and_drawn_with_its_mass(embedding, tmp_path, monkeypatch):
-    finding = embedding.regress(AGES)
+    finding = embedding.regress(AGES, None)
     assert np.abs(finding.predicted - AGES).max() < 4
     assert finding.correlation > 0.99
     assert finding.p_value == 0.001
-    assert np.array_equal(embedding.regress(np.insert(AGES, 1, np.nan)).predicted, finding.predicted)
+    assert np.array_equal(embedding.regress(np.insert(AGES, 1, np.nan), None).predicted, finding.predicted)
     for age in (20, 80):
         assert np.abs(np.asarray(finding.image(age)) - disc(age)).sum() < 0.05 * disc(age).sum()
     finding.draw(tmp_path / "age.png", "age")
@@ -54,10 +54,10 @@ def test_age_is_predicted_and_drawn_with_its_mass(embedding, tmp_path, monkeypat
 
 
 def test_two_labels_become_0_and_1(embedding):
-    finding = embedding.regress(["young"] * 6 + ["old"] * 6)
+    finding = embedding.regress(["young"] * 6 + ["old"] * 6, None)
     assert finding.labels == ("old", "young")
     assert np.array_equal(finding.predicted[[0, 1, 2, -3, -2, -1]] > 0.5, [True] * 3 + [False] * 3)
-    assert finding.direction @ embedding.regress(AGES).direction < 0
+    assert finding.direction @ embedding.regress(AGES, None).direction < 0
     assert np.asarray(finding.image("old")).sum() == pytest.approx(disc(AGES[6:].mean()).sum(), rel=0.02)
     with pytest.raises(ValueError, match="'old' or 'young', not 'middle'"):
         finding.image("middle")
@@ -130,3 +130,10 @@ def test_repeated_scans_do_not_make_a_finding_of_nothing():
     assert np.mean(np.array(together) <= 0.05) <= 0.1
     assert 0.4 < np.mean(together) < 0.6
     assert np.median(apart) < 0.05
+
+
+def test_who_is_who_must_be_said_and_a_masked_value_is_missing(embedding):
+    with pytest.raises(ValueError, match="groups=None"):
+        embedding.regress(AGES)
+    with pytest.raises(ValueError, match="missing"):
+        embedding.regress(np.ma.masked_equal([*AGES[:-1], -999], -999), None)

@@ -27,7 +27,9 @@ def warps_as_simpleitk(reader, name, transform):
     sitk.WriteImage(image, "image.mha")
     expected = sitk.GetArrayFromImage(sitk.Resample(image, transform)).T
     assert np.abs(expected - VOLUME.values).mean() > 5
-    np.testing.assert_allclose(reader.warp("image.mha", name), expected, atol=0.01, equal_nan=False)
+    np.testing.assert_allclose(
+        reader.warp("image.mha", name, reference="image.mha"), expected, atol=0.01, equal_nan=False
+    )
 
 
 def test_a_deformation_of_spm_holds_positions(reader):
@@ -62,7 +64,7 @@ def test_imagej_calibrates_values(reader, truncate):
         return "a.tif"
 
     reader.finds(UNIT.holding(1.5 * UNIT.values - 32768), write(cf=0))
-    with reader.warns("curve"):
+    with pytest.raises(ValueError, match="curve"):
         reader.finds(UNIT, write(cf=4))
 
 

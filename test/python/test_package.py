@@ -60,7 +60,7 @@ def test_itk_images_keep_their_start_index_through_warp_and_pickle(folder, dtype
 def test_spacing_and_components_follow_the_axes_of_an_array():
     result = ma.transport(SOURCE, TARGET, spacing=(2.0, 1.0, 0.5), floor=0.01)
     assert result.displacement_field[10, 15, 14] == pytest.approx((6, 0, -0.5), abs=0.2)
-    assert np.abs(ma.warp(TARGET, result.displacement_field, spacing=(2.0, 1.0, 0.5)) - SOURCE).max() < 0.06
+    assert np.abs(ma.warp(TARGET, result.displacement_field, "mass", spacing=(2.0, 1.0, 0.5)) - SOURCE).max() < 0.06
 
 
 def test_any_layout_and_type_of_array():

@@ -163,6 +163,7 @@ def test_elastixs_indices_are_those_of_the_fields_grid(run, word):
         ('{"markups": [{"controlPoints": [{"position": [1, 2, 3]}', "truncated"),
         ('{"markups": [{"controlPoints": [{"position": [1, 2]}]}]}', "three finite numbers"),
         ("# in RAS millimetres\nx,y,z\n1,2,3\n", "may be RAS"),
+        ('{"markups": [{"type": "ROI", "controlPoints": [{"position": [1, 2, 3]}]}]}', "a box"),
         ('{"points": []}', "no markups"),
         ("point\n2\n1 2 3\n", "announces 2 points and holds 1"),
         ("point\n1\n1 2\n", "line 3"),

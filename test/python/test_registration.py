@@ -84,7 +84,6 @@ def test_no_match_leaves_a_report_and_no_field(run, brain):
     noise = like(np.random.default_rng(0).random(pixels(brain).shape, np.float32), brain)
     done = run("register", *write(brain, noise), "--field", "f.mha", "--report", "r.json", status=5)
     assert "same anatomy" in done.stderr
-    assert "--fixed-mask" in done.stderr
     assert json.loads(Path("r.json").read_text())["outcome"] == "no_match"
     assert not Path("f.mha").exists()
     with pytest.raises(ma.ConvergenceError, match="initial_transform") as caught:

@@ -17,7 +17,10 @@ from phantoms import blob
 VOLUMES = [blob((shift, 0, -shift)) * (1 + shift) for shift in range(3)]
 FIELD = judges.bulge(VOLUMES[0], np.array([3.0, -2.0, 4.0]))[2:, 1:-2, :-1]
 EXPECTED = [sitk.Resample(each, FIELD, judges.transform_of(FIELD)) for each in VOLUMES]
-KINDS = {"frames": lambda volumes: sitk.JoinSeries(volumes, 10, 2.5), "components": sitk.Compose}
+KINDS = {
+    "frames": lambda volumes: sitk.JoinSeries(volumes, 10, 2.5),
+    "components": lambda volumes: sitk.Compose(volumes[:2]),
+}
 
 
 def assert_same(found, expected):
@@ -77,7 +80,7 @@ def test_an_array_has_its_frames_first_or_last():
 def test_nifti_keeps_its_time_step_its_intent_and_its_labels(run):
     values = np.arange(2 * 6 * 4**3, dtype=np.int16).reshape(4, 4, 4, 2, 6)
     image = nibabel.Nifti1Image(values, np.diag([2.0, 2, 2, 1]))
-    image.header.set_intent("symmetric matrix", (3,))
+    image.header.set_intent("estimate")
     image.header.set_xyzt_units("mm", "msec")
     image.header["pixdim"][4] = 800
     image.to_filename("in.nii")
@@ -88,7 +91,7 @@ def test_nifti_keeps_its_time_step_its_intent_and_its_labels(run):
     found = nibabel.load("out.nii")
     assert np.array_equal(found.dataobj, values)
     assert found.get_data_dtype() == np.int16
-    assert found.header.get_intent()[0] == "symmetric matrix"
+    assert found.header.get_intent()[0] == "estimate"
     assert (found.header["pixdim"][4], found.header.get_xyzt_units()) == (pytest.approx(0.8), ("mm", "sec"))
 
 
@@ -101,7 +104,7 @@ def test_colours(run, given, out):
         packed = np.ascontiguousarray(colours.swapaxes(0, 1)).view([(each, "u1") for each in "RGB"])[..., 0]
         nibabel.Nifti1Image(packed, np.diag([-1.0, -1, 1, 1])).to_filename(given)
     sitk.WriteTransform(sitk.TranslationTransform(2, (1, 0)), "shift.tfm")
-    run("warp", given, "shift.tfm", out, "--mode", "label")
+    run("warp", given, "shift.tfm", out, "--mode", "label", "--reference", given)
     assert np.array_equal(pixels(sitk.ReadImage(out))[:, :-1], colours[:, 1:])
 
 

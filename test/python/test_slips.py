@@ -60,12 +60,13 @@ def test_empty_names_in_python(folder):
             call()
 
 
-def test_a_column_that_looks_like_a_mask_is_used_or_named(folder):
-    Path("pairs.csv").write_text("source,target,Fixed Mask,lesion mask,roi,android,no_mask\na,b,c,d,e,f,\n")
-    with pytest.warns(UserWarning, match="is not used") as told:
-        (pair,) = ma.read_pairs("pairs.csv")
-    assert pair.source_mask == Path("c")
-    assert [str(each.message).split(" of ")[0] for each in told] == ["The column lesion mask", "The column roi"]
+def test_a_column_of_masks_is_used_or_refused(folder):
+    Path("pairs.csv").write_text("source,target,Fixed Mask,mask volume,android,no_mask\na,b,c,1.5,f.nii,\n")
+    assert ma.read_pairs("pairs.csv")[0].source_mask == Path("c")
+    for column in ("lesion mask", "roi"):
+        Path("pairs.csv").write_text(f"source,target,{column}\na,b,m.nii\n")
+        with pytest.raises(ValueError, match=f"The column {column} "):
+            ma.read_pairs("pairs.csv")
 
 
 @pytest.mark.parametrize(
@@ -146,9 +147,9 @@ def test_absurd_spacings_are_named(run, factors):
 
 
 @pytest.mark.parametrize("verb", ["transport", "register"])
-def test_origins_too_far_apart_for_single_precision_are_named_once(run, verb):
+def test_origins_too_far_apart_for_single_precision_are_refused(run, verb):
     far = regridded("far.mha", origin=(1e8, 0, 0))
-    assert run(verb, PAIR[0], far, "--field", "f.mha").stderr.count("single precision") == 1
+    assert "single precision" in run(verb, PAIR[0], far, "--field", "f.mha", status=3).stderr
 
 
 def test_registration_names_a_tiny_mask_and_an_image_with_no_edge(run):
@@ -158,7 +159,7 @@ def test_registration_names_a_tiny_mask_and_an_image_with_no_edge(run):
     sitk.WriteImage(like(mask, image), "mask.mha")
     sitk.WriteImage(image * 0 + 5, "flat.mha")
     rigid = ("--model", "rigid", "--field", "f.mha")
-    assert "only 8 voxels" in run("register", *PAIR, "--fixed-mask", "mask.mha", *rigid, status=None).stderr
+    assert "only 8 voxels" in run("register", *PAIR, "--fixed-mask", "mask.mha", *rigid, status=3).stderr
     assert "no edge" in run("register", "flat.mha", "flat.mha", *rigid, status=3).stderr
 
 

@@ -186,7 +186,7 @@ def test_a_cohort_takes_a_mask_for_each_pair_or_one_for_all(folder, cluster):
 
     before = written()
     for row in table_in("out"):
-        reached = determinant(read(row["field"]))
+        reached = determinant(read(Path("out", row["field"])))
         changes = {name: np.abs(np.log(reached))[mask].mean() for name, mask in masks.items()}
         assert float(row["incompressible_error"]) == pytest.approx(changes.pop(row["name"]), abs=1e-4)
         assert float(row["incompressible_error"]) < 0.02 < changes.popitem()[1]

@@ -4,6 +4,7 @@
 
 #include "MongeAmpereNames.h"
 #include "MongeAmpereReport.h"
+#include "MongeAmpereWarnings.h"
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -71,6 +72,19 @@ Released(unsigned int threads, const nb::object & progress, const TWork & work)
   };
   const nb::gil_scoped_release release;
   return work(Execution{ threads, {}, report, spell });
+}
+
+/** Each as its text and its kind. */
+inline std::vector<std::pair<std::string, std::string>>
+ToPairs(const std::vector<Warning> & warnings)
+{
+  std::vector<std::pair<std::string, std::string>> pairs;
+  pairs.reserve(warnings.size());
+  for (const Warning & warning : warnings)
+  {
+    pairs.emplace_back(warning.text, ToString(warning.kind));
+  }
+  return pairs;
 }
 
 inline nb::dict

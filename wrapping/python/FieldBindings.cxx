@@ -29,6 +29,13 @@ WriteOfChain(const TransformChain & chain, const ImageView & grid, const OutputA
   });
 }
 
+template <bool VMayFold>
+std::vector<Warning>
+WriteInverse(const TransformChain & chain, const Geometry & grid, OutputBuffer output, const Execution & execution)
+{
+  return WriteChainInverse(chain, grid, output, execution, VMayFold);
+}
+
 std::pair<std::vector<Index>, std::string>
 MovePointArray(const TransformChain & chain, const PointArray & array)
 {
@@ -55,7 +62,8 @@ DefineChains(nb::module_ & module)
     .def(nb::init<std::string, unsigned int, PointMap>());
   module.def("transform_points", &MovePointArray, nb::arg(), exact);
   module.def("write_chain_field", &WriteOfChain<&WriteChainField>, nb::arg(), nb::arg(), exact, nb::arg());
-  module.def("write_chain_inverse", &WriteOfChain<&WriteChainInverse>, nb::arg(), nb::arg(), exact, nb::arg());
+  module.def("write_chain_inverse", &WriteOfChain<&WriteInverse<false>>, nb::arg(), nb::arg(), exact, nb::arg());
+  module.def("write_rough_inverse", &WriteOfChain<&WriteInverse<true>>, nb::arg(), nb::arg(), exact, nb::arg());
   module.def("write_chain_jacobian", &WriteOfChain<&WriteChainJacobian>, nb::arg(), nb::arg(), exact, nb::arg());
   module.def(
     "measure",
@@ -105,7 +113,7 @@ DefineWarper(nb::module_ & module)
       nb::arg(),
       nb::arg().noconvert(),
       nb::arg())
-    .def("warnings", [](const Warper & warper) { return TextsOf(warper.GetWarnings()); });
+    .def("warnings", [](const Warper & warper) { return ToPairs(warper.GetWarnings()); });
 }
 } // namespace
 

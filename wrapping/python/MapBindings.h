@@ -17,15 +17,9 @@ DefineOutputs(nb::class_<TResult> & type, OutputRows (*outputsOf)(const TResult 
   type.def(
     "write",
     [outputsOf](const TResult & result, std::size_t row, const OutputArray & output, unsigned int threads) {
-      const auto write = [&](const Execution & execution) {
+      return ToPairs(Released(threads, nb::none(), [&](const Execution & execution) {
         return outputsOf(&result).at(row).write(BufferOf(output), execution);
-      };
-      std::vector<std::pair<std::string, std::string>> warnings;
-      for (const Warning & warning : Released(threads, nb::none(), write))
-      {
-        warnings.emplace_back(warning.text, ToString(warning.kind));
-      }
-      return warnings;
+      }));
     },
     nb::arg(),
     nb::arg().noconvert(),

@@ -21,6 +21,8 @@ WindowOf(const Bounds & bounds)
 void
 DefineComparison(nb::module_ & module)
 {
+  module.def("is_in_hounsfield_units", &IsInHounsfieldUnits);
+  module.def("find_background", &FindBackground);
   module.def(
     "intensity_range",
     [](const ImageView & image, const Bounds & window, unsigned int threads) {

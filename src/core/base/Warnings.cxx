@@ -36,10 +36,6 @@ ToString(WarningKind kind)
       return "field_folds";
     case WarningKind::OddSpacings:
       return "odd_spacings";
-    case WarningKind::SinglePrecision:
-      return "single_precision";
-    case WarningKind::TinyMask:
-      return "tiny_mask";
     case WarningKind::StartDiscarded:
       return "start_discarded";
     case WarningKind::BetterPose:

@@ -48,7 +48,9 @@ WriteMappedGrid(const Workers & workers, const ChainMap & map, const Geometry & 
 std::vector<Warning>
 Extrapolation::Warnings(const TransformChain & chain, const Geometry & grid) const
 {
-  if (count == 0)
+  // Only the first link's grid was chosen to cover these voxels. The corners of any grid are soon moved out of the
+  // next.
+  if (count <= (link == 0 ? 0 : Product(grid.size) / 2))
   {
     return {};
   }

@@ -131,9 +131,38 @@ private:
   std::optional<VoxelMap> m_Map;
 };
 
-std::vector<Warning>
-WriteInverseOfLinks(const Workers & workers, const TransformChain & chain, const Geometry & grid, OutputBuffer output)
+/** A field that mirrors everywhere does not fold. */
+void
+RequireUnfolded(const ImageView & field, const Execution & execution)
 {
+  std::vector<float> jacobian(Product(field.geometry.size));
+  WriteFieldJacobian(field, jacobian.data(), execution);
+  const Index upright = std::count_if(jacobian.begin(), jacobian.end(), [](float value) { return value > 0; });
+  const Index mirrored = std::count_if(jacobian.begin(), jacobian.end(), [](float value) { return value < 0; });
+  if (const Index folded = Product(field.geometry.size) - std::max(upright, mirrored); folded > 0)
+  {
+    Refuse(field.name,
+           " folds at ",
+           folded,
+           " voxels, and so has no inverse. Find it again with more stiffness, or mend it with prescribe.");
+  }
+}
+
+std::vector<Warning>
+WriteInverseOfLinks(const TransformChain & chain,
+                    const Geometry &       grid,
+                    OutputBuffer           output,
+                    const Execution &      execution,
+                    bool                   mayFold)
+{
+  for (const ChainLink & link : chain)
+  {
+    if (const auto * field = std::get_if<ImageView>(&link.map); field != nullptr && !mayFold)
+    {
+      RequireUnfolded(*field, execution);
+    }
+  }
+  const Workers workers(execution);
   RequireMemory(static_cast<double>(Product(grid.size)) * grid.dimension * sizeof(double), "Inverting the chain");
   const StoredImage        inverse(grid, PixelType::Double, grid.dimension);
   std::vector<InverseLink> links;
@@ -156,7 +185,9 @@ WriteInverseOfLinks(const Workers & workers, const TransformChain & chain, const
       returns.begin(), returns.end(), Return{}, [](Return sum, const Return & each) { return sum += each; });
   });
   WriteFittedInverse(workers, chain, inverse, output);
-  std::vector<Warning> warnings = total.beyond.Warnings(chain, grid);
+  // Some of a grid always comes from beyond the field.
+  std::vector<Warning> warnings =
+    2 * total.beyond.count > Product(grid.size) ? total.beyond.Warnings(chain, grid) : std::vector<Warning>();
   if (total.failures > 0)
   {
     warnings.push_back({ WarningKind::InexactInverse,
@@ -164,7 +195,7 @@ WriteInverseOfLinks(const Workers & workers, const TransformChain & chain, const
                               total.failures,
                               " of ",
                               Product(grid.size),
-                              " voxels, where a field folds or all but folds. Do not trust it there.") });
+                              " voxels, where a field squeezes many voxels into one.") });
   }
   return warnings;
 }
@@ -181,21 +212,24 @@ InvertField(const ImageView & field, const Geometry & target, OutputBuffer outpu
 }
 
 std::vector<Warning>
-WriteChainInverse(const TransformChain & chain, const Geometry & grid, OutputBuffer output, const Execution & execution)
+WriteChainInverse(const TransformChain & chain,
+                  const Geometry &       grid,
+                  OutputBuffer           output,
+                  const Execution &      execution,
+                  bool                   mayFold)
 {
   ChainMap(chain).RequireFits(grid, "the output's grid");
-  const Workers workers(execution);
-  const auto    rest = std::find_if(chain.rbegin(), chain.rend(), [](const ChainLink & link) {
+  const auto rest = std::find_if(chain.rbegin(), chain.rend(), [](const ChainLink & link) {
                       return std::holds_alternative<PointMap>(link.map);
                     }).base();
   if (rest == chain.begin())
   {
-    return WriteInverseOfLinks(workers, chain, grid, output);
+    return WriteInverseOfLinks(chain, grid, output, execution, mayFold);
   }
-  const ComposedField sampled(workers, { chain.begin(), rest }, grid);
+  const ComposedField sampled(Workers(execution), { chain.begin(), rest }, grid);
   TransformChain      links = ChainOf(sampled.field.view);
   links.insert(links.end(), rest, chain.end());
-  std::vector<Warning> warnings = WriteInverseOfLinks(workers, links, grid, output);
+  std::vector<Warning> warnings = WriteInverseOfLinks(links, grid, output, execution, mayFold);
   warnings.insert(warnings.begin(), sampled.warnings.begin(), sampled.warnings.end());
   return warnings;
 }

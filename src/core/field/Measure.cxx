@@ -90,8 +90,14 @@ WarpedLabelsOf(const ImageView &      moving,
   std::vector<Label>       warped(Product(field.geometry.size));
   Warper                   warper(view, ChainOf(field), field.geometry, { WarpMode::Label }, execution);
   warper.Warp(view, warped.data(), execution);
-  const std::vector<Warning> own = warper.GetWarnings();
-  warnings.insert(warnings.end(), own.begin(), own.end());
+  for (const Warning & warning : warper.GetWarnings())
+  {
+    if (warning.kind == WarningKind::NoOverlap)
+    {
+      Refuse(warning.text);
+    }
+    warnings.push_back(warning);
+  }
   return warped;
 }
 
@@ -183,6 +189,67 @@ MeasureLabels(const ImageView &           field,
   return rows;
 }
 
+/** Of one link, at any point. A field's is taken on its own grid. */
+std::function<double(const Vector &)>
+JacobianOfLink(const ChainLink & link, double step, const Execution & execution)
+{
+  if (const auto * affine = std::get_if<AffineMap>(&link.map))
+  {
+    return [volume = Determinant(affine->matrix)](const Vector &) { return volume; };
+  }
+  if (const auto * field = std::get_if<ImageView>(&link.map))
+  {
+    const Extent        size = field->geometry.size;
+    std::vector<double> own(Product(size));
+    WriteFieldJacobian(*field, own.data(), execution);
+    return [size, own = std::move(own), toIndex = Inverse(IndexToPoint(field->geometry))](const Vector & point) {
+      return InterpolateLinearly(size, toIndex * point, [&](Index x, Index y, Index z) {
+        return own[OffsetOf(size, { x, y, z })];
+      });
+    };
+  }
+  return [&map = std::get<PointMap>(link.map), step](const Vector & point) {
+    Matrix edges = IdentityMatrix;
+    for (Vector & edge : edges)
+    {
+      edge = (0.5 / step) * (map(point + step * edge) - map(point - step * edge));
+    }
+    return Determinant(edges);
+  };
+}
+
+/** The product of the links' own, so that it does not matter how coarse or thin the grid is. */
+std::vector<double>
+JacobianOfLinks(const TransformChain & chain, const Geometry & grid, const Execution & execution)
+{
+  const double step = 0.01 * *std::min_element(grid.spacing.begin(), grid.spacing.end());
+  std::vector<std::function<double(const Vector &)>> factors;
+  std::vector<TransformChain>                        links;
+  for (const ChainLink & link : chain)
+  {
+    factors.push_back(JacobianOfLink(link, step, execution));
+    links.push_back({ link });
+  }
+  const AffineMap     toPoint = IndexToPoint(grid);
+  std::vector<double> jacobian(Product(grid.size), 1);
+  Workers(execution).ForRows(grid.size, [&](Index y, Index z) {
+    std::vector<Vector> points(grid.size[0]);
+    for (Index x = 0; x < grid.size[0]; ++x)
+    {
+      points[x] = toPoint * ToVector({ x, y, z });
+    }
+    for (std::size_t number = 0; number < chain.size(); ++number)
+    {
+      for (Index x = 0; x < grid.size[0]; ++x)
+      {
+        jacobian[OffsetOf(grid.size, { x, y, z })] *= factors[number](points[x]);
+      }
+      ChainMap(links[number]).Map(points.data(), number + 1 < chain.size() ? grid.size[0] : 0);
+    }
+  });
+  return jacobian;
+}
+
 std::vector<NamedCells>
 MeasureGrid(const TransformChain & chain,
             const Geometry &       grid,
@@ -194,8 +261,7 @@ MeasureGrid(const TransformChain & chain,
   const ComposedField composed(Workers(execution), chain, grid);
   const ImageView &   field = composed.field.view;
   warnings = composed.warnings;
-  std::vector<double> jacobian(Product(grid.size));
-  WriteFieldJacobian(field, jacobian.data(), execution);
+  const std::vector<double> jacobian = JacobianOfLinks(chain, grid, execution);
   if (const auto folded = std::count_if(jacobian.begin(), jacobian.end(), [](double value) { return !(value > 0); }))
   {
     warnings.push_back({ WarningKind::FieldFolds,
@@ -205,7 +271,7 @@ MeasureGrid(const TransformChain & chain,
                               folded,
                               " of ",
                               jacobian.size(),
-                              " voxels, where it folds or mirrors. Do not trust a change of volume there.") });
+                              " voxels, where it folds or mirrors.") });
   }
   if (inputs.labels)
   {

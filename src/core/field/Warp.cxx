@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "MongeAmpereComparison.h"
 #include "field/ChainMap.h"
 #include "field/ConservativeWarp.h"
 #include "field/Interpolator.h"
@@ -45,12 +46,12 @@ OutsideLabel(const Workers & workers, const ImageView & labels, double outside)
 
 struct Warper::State
 {
-  TransformChain chain;
-  Geometry       grid;
-  ImageView      image;
-  WarpMode       mode{};
-  Interpolation  interpolation{};
-  double         outside{ 0 };
+  TransformChain        chain;
+  Geometry              grid;
+  ImageView             image;
+  WarpMode              mode{};
+  Interpolation         interpolation{};
+  std::optional<double> outside;
 
   std::optional<ComposedField>    composed;
   std::optional<ConservativeWarp> conservative;
@@ -86,9 +87,10 @@ struct Warper::State
   WarpIntensities(const Workers & workers, const ImageView & frame, OutputBuffer output)
   {
     const Interpolator interpolator(workers, frame, interpolation);
+    const double       background = outside ? *outside : FindBackground(frame);
     ForMappedRows(workers, [&](Index first, const Vector * indices) {
       double * values = ScratchRow(grid.size[0]);
-      interpolator.Evaluate(indices, grid.size[0], outside, values);
+      interpolator.Evaluate(indices, grid.size[0], background, values);
       WritePixels(output, first, grid.size[0], values);
     });
   }
@@ -100,7 +102,7 @@ struct Warper::State
     {
       Refuse("Warped labels keep the pixel type of ", frame.name, ". Give an output of that type.");
     }
-    const StoredImage label = OutsideLabel(workers, frame, outside);
+    const StoredImage label = OutsideLabel(workers, frame, outside.value_or(0));
     ForMappedRows(workers, [&](Index first, const Vector * indices) {
       InterpolateLabels(frame,
                         interpolation,
@@ -164,7 +166,8 @@ Warper::Warp(const ImageView & frame, OutputBuffer output, const Execution & exe
   if (state.conservative)
   {
     state.lostShare =
-      std::max(state.lostShare, state.conservative->Warp(workers, frame, state.interpolation, state.outside, output));
+      std::max(state.lostShare,
+               state.conservative->Warp(workers, frame, state.interpolation, state.outside.value_or(0), output));
   }
   else if (state.mode == WarpMode::Label)
   {
@@ -185,12 +188,13 @@ Warper::GetWarnings() const
     state.composed ? state.composed->warnings : state.beyond.Warnings(state.chain, state.grid);
   if (!state.overlaps)
   {
-    warnings.push_back({ WarningKind::NoOverlap,
-                         Text("No voxel lands inside ",
-                              state.image.name,
-                              ", so the result holds nothing of it. Check that it is the moving image, or target, of ",
-                              state.chain.back().name,
-                              ".") });
+    warnings.push_back(
+      { WarningKind::NoOverlap,
+        Text("No voxel lands inside ",
+             state.image.name,
+             ", so the result would hold nothing of it. Check that it is the moving image, or target, of ",
+             state.chain.back().name,
+             ".") });
   }
   else if (state.lostShare > NotableLoss)
   {

@@ -66,26 +66,24 @@ FindOddSpacings(const ImageView & first, const ImageView & second)
   return std::nullopt;
 }
 
-std::optional<Warning>
-FindLostPrecision(const ImageView & first, const ImageView & second)
+void
+RequirePrecision(const ImageView & first, const ImageView & second)
 {
   constexpr double Noticeable = 0.1;
   const GridScales from(first.geometry);
   const GridScales to(second.geometry);
   const double     distance = Norm(to.centre - from.centre);
   const double     rounding = distance * std::numeric_limits<float>::epsilon() / std::min(from.finest, to.finest);
-  if (first.type == PixelType::Double || second.type == PixelType::Double || !(rounding > Noticeable))
+  if (first.type != PixelType::Double && second.type != PixelType::Double && rounding > Noticeable)
   {
-    return std::nullopt;
+    Refuse(first.name,
+           " and ",
+           second.name,
+           " lie ",
+           distance,
+           " mm apart, so a field in single precision would be rounded by up to ",
+           rounding,
+           " voxels. Bring their origins together, or convert one image to double.");
   }
-  return Warning{ WarningKind::SinglePrecision,
-                  Text(first.name,
-                       " and ",
-                       second.name,
-                       " lie ",
-                       distance,
-                       " mm apart, so a field in single precision is rounded by up to ",
-                       rounding,
-                       " voxels. Bring their origins together, or convert one image to double.") };
 }
 } // namespace mongeampere

@@ -12,9 +12,9 @@ namespace mongeampere
 std::optional<Warning>
 FindOddSpacings(const ImageView & first, const ImageView & second);
 
-/** Unless an image is double, a field between the two is float. Says so if that cannot hold a tenth of a voxel. */
-std::optional<Warning>
-FindLostPrecision(const ImageView & first, const ImageView & second);
+/** Unless an image is double, a field between the two is float. Refuses if that cannot hold a tenth of a voxel. */
+void
+RequirePrecision(const ImageView & first, const ImageView & second);
 } // namespace mongeampere
 
 #endif

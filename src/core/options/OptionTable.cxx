@@ -254,7 +254,8 @@ WarpRows(WarpOptions & options)
         options.interpolation,
         "cubic is the B-spline; of labels, linear takes the one with the largest weight")
       .IfLeftOut("linear, and nearest for labels"),
-    Row(Option::Outside, "outside", options.outside, "What a warp finds outside the image; -1000 for CT")
+    Row(Option::Outside, "outside", options.outside, "What a warp finds outside the image")
+      .IfLeftOut("its background, such as air in CT; 0 for mass and labels")
       .Setter("SetOutsideValue"),
   };
 }

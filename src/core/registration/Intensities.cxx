@@ -288,13 +288,12 @@ ReadIntensities(const Workers &                  workers,
   constexpr double WindowSide = 5;
   if (mask && static_cast<double>(census.counted) < std::pow(WindowSide, CountLongAxes(image.geometry)))
   {
-    warnings.push_back({ WarningKind::TinyMask,
-                         Text(mask->name,
-                              " leaves only ",
-                              census.counted,
-                              " voxels of ",
-                              image.name,
-                              ", which many poses fit. Check the result, or enlarge the mask.") });
+    Refuse(mask->name,
+           " leaves only ",
+           census.counted,
+           " voxels of ",
+           image.name,
+           ", which many poses fit. Enlarge the mask.");
   }
 
   IntensityRange range = RangeOf(census);

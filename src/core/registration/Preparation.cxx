@@ -85,10 +85,7 @@ PreparePair(const Workers &                  workers,
   const double bytesPerWorkingVoxel = plain ? 68 : 140;
   constexpr double BytesPerOwnVoxel = 32;
   RequireRegistrable(images);
-  if (const std::optional<Warning> lost = FindLostPrecision(images.fixed, images.moving))
-  {
-    warnings.push_back(*lost);
-  }
+  RequirePrecision(images.fixed, images.moving);
   const Geometry & fixed = images.fixed.geometry;
   const double     spacing = WorkingSpacing(fixed, images.moving.geometry);
   RequireMemory(std::max(bytesPerWorkingVoxel * static_cast<double>(Product(SizeAtSpacing(fixed, spacing))),

@@ -77,6 +77,7 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
   const Density source(workers, images.source, images.sourceMask, options.window);
   const Density target(workers, images.target, images.targetMask, options.window);
   RequireOrthogonalAxes(images.source);
+  RequirePrecision(images.source, images.target);
 
   const TransportTask task{
     workers, source, target, options, ChooseWorkingBox(source, target, options, workers.GetSpeller())
@@ -86,12 +87,9 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
   auto [attempt, preparation] = options.tolerance < FinestFloatTolerance ? Solve<double>(task) : Solve<float>(task);
   Diagnostics & diagnostics = attempt.diagnostics;
   WarnOfFloor(task, diagnostics);
-  for (const auto find : { &FindOddSpacings, &FindLostPrecision })
+  if (const std::optional<Warning> doubt = FindOddSpacings(images.source, images.target))
   {
-    if (const std::optional<Warning> doubt = find(images.source, images.target))
-    {
-      Warn(diagnostics, *doubt);
-    }
+    Warn(diagnostics, *doubt);
   }
 
   for (const Density * density : { &target, &source })

@@ -115,4 +115,15 @@ TEST(OptionTable, ARowWritesToItsField)
   start.assign(AffineMap{});
   EXPECT_TRUE(map && !field);
 }
+
+TEST(OptionTable, AMessageNamesAnOptionAsItsOwnVerbDoes)
+{
+  for (const std::string & verb : VerbsWithRows())
+  {
+    for (const OptionRow & row : RowsOfVerb(verb))
+    {
+      EXPECT_EQ(row.option ? RowOf(*row.option).name : row.name, row.name) << verb;
+    }
+  }
+}
 } // namespace mongeampere::option_table

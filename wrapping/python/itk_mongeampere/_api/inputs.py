@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._images.grids import Grid, Kind, Volume, printable, readable_type
 from .._images.series import Series, series_of
@@ -43,6 +43,11 @@ def is_array(image: object) -> bool:
     if isinstance(image, Volume):
         return image.grid.kind == "numpy"
     return not is_path(image) and toolkit_of(image) == "numpy"
+
+
+def unmasked(values: ArrayLike) -> NDArray[np.float64]:
+    """With NaN for what a masked array hides."""
+    return np.ma.filled(np.ma.asarray(values, float), np.nan)
 
 
 def require_same_space(first: bool, second: bool, names: str) -> None:

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from .. import _core
+from .._images.grids import Grid
 from .._images.toolkits import Image
 from .chains import BareMatrices, Chain, Convention, warn_of
 from .execution import thread_count
 from .inputs import Spacing, load
 from .points import load_point_list
+
+
+def _with_depth(grid: Grid) -> Grid:
+    """A transform that is sampled on one slice would lose its stretch across that slice."""
+    start = [first - (length == 1) for first, length in zip(grid.start, grid.size, strict=True)]
+    return replace(grid, size=[3 if length == 1 else length for length in grid.size], start=start)
 
 
 def measure(
@@ -47,7 +55,9 @@ def measure(
             values[key], grid = [image.view()], image.grid
     tables = []
     if grid is not None or landmarks is None:
-        links, sampling = (chain.for_points(), []) if grid is None else chain.on(grid, thread_count(threads))
+        links, sampling = (
+            (chain.for_points(), []) if grid is None else chain.on(_with_depth(grid), thread_count(threads))
+        )
         tables.append(_core.measure(links, grid.view() if grid else None, values, thread_count(threads)))
         messages += sampling
     if landmarks is not None:

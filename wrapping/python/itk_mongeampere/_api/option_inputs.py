@@ -13,7 +13,7 @@ from .._images.grids import Grid, Volume
 from .._images.transforms import affine_map
 from .._io.points import PointFile
 from .chains import as_field, load_link, require_dimension, warn_of
-from .inputs import Spacing, is_array, is_path, require_same_space
+from .inputs import Spacing, is_array, is_path, require_same_space, unmasked
 from .spelling import spell
 
 
@@ -42,7 +42,7 @@ def _points(given: Any, option: str, grid: Grid) -> NDArray[np.float64]:
         file = PointFile(given, grid.dimension)
         warn_of(file.warnings)
         return np.asarray(file.rows)
-    points = np.asarray(given, float)
+    points = unmasked(given)
     if points.ndim != 2 or points.shape[1] != grid.dimension:
         raise ValueError(f"{option} needs a row of {grid.dimension} coordinates for each point.")
     return points[:, ::-1] if grid.kind == "numpy" else points

@@ -10,13 +10,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from typing import Any, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._core import Kind, OptionRow
 from .._images.grids import Volume
-from .inputs import Spacing, load
+from .inputs import Spacing, load, unmasked
 from .option_inputs import load_landmarks, load_transform
 from .spelling import spell
 
@@ -88,7 +87,7 @@ def count(name: str, value: int, most: int = 10**9) -> int:
 
 
 def numbers(name: str, values: ArrayLike) -> list[float]:
-    array = np.asarray(values, float)
+    array = unmasked(values)
     if array.ndim > 1:
         raise ValueError(f"{name} must be a list of numbers, not an array of shape {array.shape}.")
     return [float(value) for value in array.ravel()]

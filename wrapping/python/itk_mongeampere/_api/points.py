@@ -15,7 +15,7 @@ from .._images.grids import Grid, Kind
 from .._images.toolkits import Image
 from .._io.points import PointFile
 from .chains import BareMatrices, Chain, Convention, warn_of
-from .inputs import Spacing
+from .inputs import Spacing, unmasked
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def load_point_list(
             raise TypeError(f"{points} has a place in space, and an array has none. Give the points as an array too.")
         file = PointFile(points, dimension, grid)
         return PointList(np.pad(file.rows, ((0, 0), (0, 3 - dimension))), file.rows.shape, file.warnings, file)
-    given = np.asarray(points, np.float64)
+    given = unmasked(points)
     if given.shape[-1:] != (dimension,) and given.shape != (0,):
         raise ValueError(f"The field is {dimension}D, so points needs a last axis of {dimension}, not {given.shape}.")
     rows = np.zeros((given.size // dimension, 3))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,10 +32,10 @@ def resampled(
     threads: int,
     interpolation: str = "linear",
     mode: str = "intensity",
-    outside: float = np.nan,
+    outside: float | None = np.nan,
     dtype: DTypeLike = np.float32,
 ) -> NDArray[Any]:
-    values, pixels = {"interpolation": interpolation, "outside": float(outside)}, np.empty(grid.size[::-1], dtype)
+    values, pixels = {"interpolation": interpolation, "outside": outside}, np.empty(grid.size[::-1], dtype)
     warper = _core.Warper(image.view(), _chain(links, grid.dimension), grid.view(), mode, values, threads)
     warper.warp(image.view(), pixels, threads)
     return pixels
@@ -47,8 +48,9 @@ def composed(links: Links, grid: Grid, threads: int) -> Volume:
 
 
 def inverted(links: Links, grid: Grid, threads: int) -> Volume:
+    """As nearly as it can be, for a mean of fields, which may fold."""
     field = empty_field(grid)
-    _core.write_chain_inverse(_chain(links, grid.dimension), grid.view(), field.pixels, threads)
+    _core.write_rough_inverse(_chain(links, grid.dimension), grid.view(), field.pixels, threads)
     return field
 
 
@@ -64,7 +66,23 @@ def sparse(grid: Grid) -> tuple[slice, ...]:
     return tuple(slice(None, None, min(step, max(1, size // 16))) for size in grid.size[::-1])
 
 
+def coarse(image: Volume) -> Volume:
+    """An even sample of the voxels."""
+    index, grid = sparse(image.grid), image.grid
+    pixels, steps = np.ascontiguousarray(image.pixels[index], np.float32), [each.step for each in index[::-1]]
+    size = list(pixels.shape[::-1])
+    grid = replace(grid, size=size, start=[0] * len(size), origin=grid.first, spacing=grid.spacing * steps)
+    return Volume(pixels, grid, image.name)
+
+
 def sparse_points(grid: Grid) -> NDArray[Any]:
     """Where those voxels lie, one in each row."""
     indices = np.meshgrid(*map(np.ndarray.__getitem__, map(np.arange, grid.size[::-1]), sparse(grid)), indexing="ij")
     return np.asarray(grid.first + np.stack(indices[::-1], -1).reshape(-1, grid.dimension) @ grid.axes.T)
+
+
+def share_reached(body: Volume, links: Sequence[_core.ChainLink], threads: int) -> float:
+    """How much of a body the voxels of its own grid land on."""
+    pixels = np.empty_like(body.pixels)
+    _core.Warper(body.view(), links, body.grid.view(), "mass", {}, threads).warp(body.view(), pixels, threads)
+    return float(pixels.sum() / body.pixels.sum()) if body.pixels.any() else 1

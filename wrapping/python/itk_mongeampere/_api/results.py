@@ -41,8 +41,8 @@ def judged(diagnostics: dict[str, Any], started: float, best_effort: bool) -> di
     return diagnostics
 
 
-def summary_of(report: Mapping[str, Any]) -> str:
-    """One sentence on any solver's diagnostics."""
+def summary_of(report: Mapping[str, Any], with_time: bool = True) -> str:
+    """One sentence on any solver's diagnostics. A figure's leaves the time out, so that one result gives one file."""
     figures = {
         "residual": "residual {:.4g}",
         "mass_defect": "mass defect {:.2%}",
@@ -57,10 +57,11 @@ def summary_of(report: Mapping[str, Any]) -> str:
     if report.get("missing_tissue", "none") != "none":
         figures["missing_tissue"] = "a blank region taken for missing tissue ({})"
     outcome = "Converged" if report["converged"] else f"Not converged ({report['outcome']})"
-    cycles = f"{report['cycles']} cycle{'s' * (report['cycles'] != 1)} and " if "cycles" in report else ""
+    costs = [f"{report['cycles']} cycle{'s' * (report['cycles'] != 1)}"] if "cycles" in report else []
+    cost = " and ".join(costs + [f"{report['seconds']:.3g} s"] * with_time)
     start = f" from the start '{report['start']}'" if "start" in report else ""
     found = ", ".join(form.format(report[key]) for key, form in figures.items() if key in report)
-    return f"{outcome} in {cycles}{report['seconds']:.3g} s{start}: {found}."
+    return f"{outcome}{cost and f' in {cost}'}{start}: {found}."
 
 
 class _Result:
@@ -215,7 +216,7 @@ class PrescriptionResult(_FieldResult, _IteratedResult):
 class _PairResult(_FieldResult):
     _linear: Affine | None = None
 
-    def _warped(self, mode: str | None = None, outside: float = 0) -> Volume:
+    def _warped(self, mode: str | None = None, outside: float | None = None) -> Volume:
         problem, field = self._problem, self._field
         mode = mode or ("mass" if problem.conserves_mass else "intensity")
         dtype, image, lowest = real_type(problem.first, problem.second), problem.second, 0.0
@@ -223,7 +224,7 @@ class _PairResult(_FieldResult):
             # The mass is what lies above the window's lower bound.
             lowest, highest = problem.window
             image = replace(image, pixels=np.clip(image.pixels.astype(dtype), lowest, highest) - dtype(lowest))
-            outside = outside and float(np.clip(outside, lowest, highest)) - lowest
+            outside = None if outside is None else float(np.clip(outside, lowest, highest)) - lowest
         pixels = resampled(image, [field], field.grid, problem.threads, mode=mode, outside=outside, dtype=dtype)
         pixels += lowest
         return Volume(pixels, field.grid, "the warped image")
@@ -249,7 +250,7 @@ class _PairResult(_FieldResult):
         from .._figures.sheet import save
         from .._figures.style import Style
 
-        style, title = Style(window, jacobian), summary_of(self.diagnostics)
+        style, title = Style(window, jacobian), summary_of(self.diagnostics, with_time=False)
         if self._linear is None:
             return save(draw_transport(self._problem, self._field, style, title), path)
         return save(draw_registration(self._problem, self._field, self._linear, style, title), path)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, Literal, TypeAlias, cast
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,15 +17,13 @@ from .chains import BareMatrices, Chain, Convention, members_of, warn_of
 from .execution import progress_bar, thread_count
 from .inputs import Spacing, is_array, load_series
 from .options import values_of, with_options
+from .resampling import coarse, share_reached
+from .spelling import spell
 
 Mode: TypeAlias = Literal["mass", "intensity", "label"]
-
-
-class _LeftOut(str):
-    """A default that can be told from the same word, given on purpose."""
-
-
-_MASS = cast(Mode, _LeftOut("mass"))
+# Of a body, the share that may be lost at the faces of a grid that nobody chose.
+MOST_CUT_OFF = 0.01
+MOST_LABELS_NAMED = 12
 
 
 def _axis_of_frames(image: Image, channel_axis: int | None, field: Grid | None) -> int | None:
@@ -52,11 +50,46 @@ def load_reference(image: Image | None, spacing: Spacing) -> Grid | None:
     return None if image is None else load_series(image, "the reference image", spacing).grid
 
 
+def _require_whole_body(
+    image: Volume, is_labels: bool, chain: Chain, links: list[_core.ChainLink], threads: int
+) -> None:
+    sample = coarse(image)
+    contrast = np.nan_to_num(
+        np.abs(sample.pixels - (0 if is_labels else _core.find_background(image.view()))), posinf=0
+    )
+    body = contrast > (0 if is_labels else 0.1 * np.quantile(contrast, 0.99))
+    if (lost := 1 - share_reached(replace(sample, pixels=body.astype(np.float32)), links, threads)) > MOST_CUT_OFF:
+        raise ValueError(
+            f"{chain.name} has no grid, and on that of {image.name} it would cut off {lost:.0%} of the body. "
+            f"Give the fixed image as {spell('reference')}, or the image itself to keep its grid all the same."
+        )
+
+
+def _lost_labels(image: Volume, warped: Volume, links: list[_core.ChainLink], threads: int) -> list[str]:
+    """A warning of those that fall between the result's voxels. What lies beyond its grid was not asked for."""
+
+    def labels_in(pixels: NDArray[Any]) -> NDArray[Any]:
+        flat = pixels.ravel()
+        return np.append(flat[1:][flat[1:] != flat[:-1]], flat[0])
+
+    absent = np.setdiff1d(labels_in(image.pixels), labels_in(warped.pixels))
+    if not len(absent := absent[(absent != 0) & (absent == np.round(absent))]):
+        return []
+    inside, mass = replace(image, pixels=np.isin(image.pixels, absent).view(np.uint8)), np.empty(warped.pixels.shape)
+    _core.Warper(inside.view(), links, warped.grid.view(), "mass", {}, threads).warp(inside.view(), mass, threads)
+    if mass.sum() * abs(np.linalg.det(warped.grid.axes) / np.linalg.det(image.grid.axes)) < 0.5:
+        return []
+    names = ", ".join(str(int(label)) for label in absent[:MOST_LABELS_NAMED]) + " and more" * (
+        len(absent) > MOST_LABELS_NAMED
+    )
+    return [f"The result lacks the labels {names} of {image.name}. For those that are thin, warp onto a finer grid."]
+
+
 @with_options("warp")
 def warp(
     image: Image,
     field: Any,
-    mode: Mode = _MASS,
+    mode: Mode,
     *,
     spacing: Spacing = None,
     threads: int | None = None,
@@ -71,14 +104,15 @@ def warp(
     """Resample an image through a field, as image(x + d(x)), and return it as the field's kind.
 
     Args:
-        image: It may be a series, or have several components. Those are warped as numbers, not turned as vectors.
+        image: It may be a series, or have several components. A file of vectors or tensors is refused.
         field: A displacement field, a transform of itk or SimpleITK, the path of either, or a result that has a field.
             A list is a chain, which moves points in its order; the image is resampled once.
         mode: "mass" multiplies by the Jacobian and keeps the total, "intensity" keeps the values, and "label" keeps
-            them and their type. Left out for an image of integers, it brings a warning.
+            them and their type.
         spacing: For arrays, the voxel's size along each axis of space.
         threads: As in `transport`.
-        reference: An image whose grid the result takes. By default that is the first field's, or else the image's.
+        reference: An image whose grid the result takes. By default that is the first field's. A transform that
+            has no grid takes the image's own, unless that would cut the body off.
         channel_axis: The axis of an array that holds its frames or components. Of four axes, it is by default the
             first or the last, whichever leaves the field's shape.
         progress: True for a bar that counts the volumes of a series.
@@ -93,27 +127,34 @@ def warp(
     axis = _axis_of_frames(image, channel_axis, chain.grid)
     moving = load_series(image, "the image", spacing) if axis is None else _frames_of_array(image, axis, spacing)
     chain.require_same_space(moving.grid, "the image")
+    if moving.is_oriented:
+        raise ValueError(
+            f"{moving.name} declares vectors, tensors or a field, which a warp would not turn with the anatomy. "
+            "Join fields with compose, and fit tensors after warping their scans. If the components are only "
+            "channels, save them as a 4D series."
+        )
     grid = chain.output_grid(fixed, moving.grid)
     dtype = moving.dtype if mode == "label" or moving.dtype == np.float64 else np.dtype(np.float32)
     moving.require_room(1)
     replace(moving, grid=grid, dtype=dtype).require_room(1)
     links, messages = chain.on(grid, count)
     warper = _core.Warper(moving.grid.view(moving.name), links, grid.view(), str(mode), values, count)
-    if mode is _MASS and moving.dtype.kind != "f":
-        messages.append(
-            f'The pixels of {moving.name} are integers, and the default mode, "mass", blends them and multiplies by '
-            'the Jacobian. Give mode="label" for labels or "intensity" for a scan, or else mode="mass".'
-        )
 
     def volumes() -> Iterator[NDArray[Any]]:
         total = moving.frames * moving.components
         with progress_bar(total, "volumes", progress and total > 1) as show:
             for number, pixels in enumerate(moving.volumes(), 1):
-                warped = np.empty(grid.size[::-1], dtype)
-                warper.warp(Volume(readable(pixels), moving.grid, moving.name).view(), warped, count)
+                volume, warped = Volume(readable(pixels), moving.grid, moving.name), np.empty(grid.size[::-1], dtype)
+                warper.warp(volume.view(), warped, count)
+                if number == 1 and not (fixed or chain.grid):
+                    _require_whole_body(volume, mode == "label", chain, links, count)
+                if refusals := [text for text, kind in warper.warnings() if kind == "no_overlap"]:
+                    raise ValueError(refusals[0])
+                if mode == "label" and total == 1:
+                    messages.extend(_lost_labels(volume, replace(volume, pixels=warped, grid=grid), links, count))
                 yield warped
                 show(number)
-        messages.extend(warper.warnings())
+        messages.extend(text for text, _ in warper.warnings())
         if grid.kind == "volume":
             warn_of(messages)
 

@@ -9,7 +9,7 @@ from .._api.points import transform_points
 from .._api.warp import warp
 from .._core import OptionConflict
 from .._images.series import series_of
-from .._io.outputs import write_table
+from .._io.outputs import require_ending, write_table
 from .._io.staging import Outputs
 from .arguments import Arguments, OutputName, Parser, Verb, take
 from .terminal import Status, shows_progress
@@ -37,9 +37,7 @@ def _take_chain(arguments: Arguments) -> tuple[list[str], str]:
 
 
 def _define_warp(parser: Parser) -> None:
-    parser.positional(
-        "image", "An image or a series on the target's side; components are warped as numbers, not turned as vectors"
-    )
+    parser.positional("image", "An image or a series on the target's side")
     _define_chain(parser, "The result")
     modes = (
         "mass multiplies by the Jacobian and keeps the total, intensity keeps the values, label keeps their type too"
@@ -100,6 +98,7 @@ def _define_measure(parser: Parser) -> None:
 
 def _measure(arguments: Arguments, outputs: Outputs) -> Status:
     chain, name = _take_chain(arguments)
+    require_ending(name, "a table", ".csv")
     rows = measure(chain, **arguments)
     cells = ([float(f"{cell:.8g}") if isinstance(cell, float) else cell for cell in row.values()] for row in rows)
     with outputs.path_for(name) as path:

@@ -19,7 +19,7 @@ from .._images.grids import Volume, real_type
 from .._images.series import Series, series_of
 from .._io.staging import Outputs
 from .arguments import Arguments, Parser, Verb, take
-from .reports import conclude, define_figure, define_report, take_figure
+from .reports import conclude, define_figure, define_report, take_figure, take_report
 from .terminal import Status, shows_progress
 
 MOST_FRAMES_DRAWN = 11
@@ -32,7 +32,10 @@ def _draw(
     from .._figures.sheet import save
 
     captions, volumes = zip(*frames, strict=True)
-    save(draw_frames(volumes, captions, arguments.get("window", [0])[0], style, summary_of(report)), path)
+    save(
+        draw_frames(volumes, captions, arguments.get("window", [0])[0], style, summary_of(report, with_time=False)),
+        path,
+    )
 
 
 def _define_interpolate(parser: Parser) -> None:
@@ -47,7 +50,7 @@ def _define_interpolate(parser: Parser) -> None:
 
 
 def _interpolate(arguments: Arguments, outputs: Outputs) -> Status:
-    pattern, times, report = arguments.pop("out"), arguments["times"], arguments.pop("report", None)
+    pattern, times, report = arguments.pop("out"), arguments["times"], take_report(arguments)
     (figure, style), best_effort = take_figure(arguments), take(arguments, "best_effort")
     names = [pattern.replace("{}", str(number)) for number in range(len(times) if "{}" in pattern else 1)]
     for name in names:
@@ -85,7 +88,7 @@ def _define_barycenter(parser: Parser) -> None:
 
 
 def _barycenter(arguments: Arguments, outputs: Outputs) -> Status:
-    name, report, (figure, style) = arguments.pop("output"), arguments.pop("report", None), take_figure(arguments)
+    name, report, (figure, style) = arguments.pop("output"), take_report(arguments), take_figure(arguments)
     first = load_series(arguments["images"][0], "")
     outputs.require_format_holds(name, Series(first.grid, "", np.dtype("f8" if first.dtype == np.float64 else "f4")))
     try:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from .._api.results import summary_of
 from .._figures.style import Style, require_picture_name
-from .._io.outputs import WriteError
+from .._io.outputs import require_ending
 from .._io.staging import Outputs
 from .arguments import Arguments, Parser
 from .terminal import Status, fail, say
@@ -31,11 +31,14 @@ def define_figure(parser: Parser, meaning: str) -> None:
 
 def take_figure(arguments: Arguments) -> tuple[str | None, Style]:
     if name := arguments.pop("figure", None):
-        try:
-            require_picture_name(name)
-        except ValueError as error:
-            raise WriteError(str(error)) from None
+        require_picture_name(name)
     return name, Style(arguments.pop("figure_window", None), arguments.pop("figure_jacobian", None))
+
+
+def take_report(arguments: Arguments) -> str | None:
+    if name := arguments.pop("report", None):
+        require_ending(name, "a report", ".json")
+    return cast("str | None", name)
 
 
 def conclude(diagnostics: Mapping[str, Any], name: str | None, outputs: Outputs) -> Status:

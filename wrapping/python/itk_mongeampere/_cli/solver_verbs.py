@@ -21,7 +21,7 @@ from .._images.transforms import transform_of_affine
 from .._io.staging import Outputs
 from .._io.transforms import write_transform
 from .arguments import Arguments, OutputName, Parser, Verb, names_in, take
-from .reports import conclude, define_figure, define_report, take_figure
+from .reports import conclude, define_figure, define_report, take_figure, take_report
 from .terminal import Status, shows_progress
 
 TRANSFORMS = ("transform", "linear_transform")
@@ -88,9 +88,9 @@ def _solve(solver: Callable[..., Any], rows: Sequence[OutputRow], arguments: Arg
     if "halfway" in arguments and not {"symmetric", "longitudinal"} & set(arguments):
         raise OptionConflict("--halfway needs --symmetric or --longitudinal, under which the images meet halfway.")
     wanted = take(arguments, *(row.attribute for row in rows), "warped", *TRANSFORMS)
-    (figure, style), report = take_figure(arguments), arguments.pop("report", None)
+    (figure, style), report = take_figure(arguments), take_report(arguments)
     warping, best_effort = (
-        (arguments.pop("warped_mode", None), arguments.pop("outside", 0)),
+        (arguments.pop("warped_mode", None), arguments.pop("outside", None)),
         take(arguments, "best_effort"),
     )
     names, threads = take(arguments, "first", "second").values(), arguments.pop("threads", None)
@@ -129,7 +129,7 @@ def _define_dirichlet(parser: Parser) -> None:
 def _dirichlet(arguments: Arguments, outputs: Outputs) -> Status:
     name, report, best_effort = (
         arguments.pop("potential"),
-        arguments.pop("report", None),
+        take_report(arguments),
         take(arguments, "best_effort"),
     )
     rhs, boundary = (load(each, each) for each in take(arguments, "rhs", "boundary").values())

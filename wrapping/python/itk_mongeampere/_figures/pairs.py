@@ -12,12 +12,12 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from .._api.resampling import Links, composed, jacobian_of, resampled
+from .._api.resampling import Links, coarse, composed, jacobian_of, resampled
 from .._images.grids import Affine, Volume
 from .planes import Plane, interest_in, planes_through
 from .sheet import DIVERGING, Sheet, show, show_jacobian
 from .style import Style
-from .tissue import Greys, body_of, coarse, greys_of_density, greys_of_pair
+from .tissue import Greys, body_of, greys_of_density, greys_of_pair
 
 if TYPE_CHECKING:
     from .._api.results import Problem

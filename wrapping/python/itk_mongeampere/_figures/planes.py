@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.resampling import Links, resampled
+from .._api.resampling import Links, coarse, resampled
 from .._images.grids import Grid, Volume
-from .tissue import LUNG_TISSUE, Greys, coarse
+from .tissue import LUNG_TISSUE, Greys
 
 NAMES = ("sagittal", "coronal", "axial")
 PIXELS = 256

@@ -10,11 +10,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from .._api.resampling import coarse
 from .._images.grids import Grid, Volume
 from .planes import Plane, interest_in, planes_through
 from .sheet import DIVERGING, Sheet, show
 from .style import Style
-from .tissue import Greys, body_of, coarse, greys_of_density
+from .tissue import Greys, body_of, greys_of_density
 
 
 def _greys_and_body(frames: Sequence[Volume], empty: float) -> tuple[Greys, Volume]:

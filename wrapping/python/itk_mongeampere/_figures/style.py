@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._api.spelling import as_flag, current
+from .._io.outputs import require_ending
 from .._io.reading import FileName
 
 
 def require_picture_name(path: FileName) -> None:
-    if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise ValueError(f"Cannot draw {path}. End its name in .png, .pdf or .svg.")
+    require_ending(Path(path), "a figure", ".png", ".pdf", ".svg")
 
 
 @dataclass(frozen=True)

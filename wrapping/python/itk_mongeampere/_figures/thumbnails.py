@@ -11,11 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
+from .._api.resampling import coarse
 from .._images.grids import Volume
 from .colours import SIMILARITY_COLOURS
 from .planes import Plane, interest_in, planes_through
 from .sheet import add_panel, mark_sides, show, show_jacobian
-from .tissue import Greys, body_of, coarse, greys_of_pair
+from .tissue import Greys, body_of, greys_of_pair
 
 TILE_INCHES, DOTS_PER_INCH = 1.76, 100
 SIMILARITY = LinearSegmentedColormap.from_list("similarity", SIMILARITY_COLOURS)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.resampling import sparse
+from .. import _core
+from .._api.resampling import coarse
 from .._images.grids import Volume
 
 # In Hounsfield units.
@@ -33,29 +34,19 @@ class Greys:
         return np.nan_to_num(np.clip((values - self.black) / (self.white - self.black), 0, 1))
 
 
-def coarse(image: Volume) -> Volume:
-    """An even sample of the voxels."""
-    index, grid = sparse(image.grid), image.grid
-    pixels, steps = np.ascontiguousarray(image.pixels[index], np.float32), [each.step for each in index[::-1]]
-    size = list(pixels.shape[::-1])
-    grid = replace(grid, size=size, start=[0] * len(size), origin=grid.first, spacing=grid.spacing * steps)
-    return Volume(pixels, grid, image.name)
-
-
 def _sample(image: Volume) -> NDArray[np.float64]:
     values = coarse(image).pixels
     return np.asarray(values[np.isfinite(values)] if np.isfinite(values).any() else [0], float)
 
 
-def _greys_of_ct(sample: NDArray[np.float64]) -> Greys | None:
-    """In Hounsfield units, air or lung lies near -1000 and little lies above bone."""
+def _greys_of_ct(image: Volume) -> Greys | None:
+    if not _core.is_in_hounsfield_units(image.view()):
+        return None
+    sample = _sample(image)
 
     def share(low: float, high: float) -> float:
         return float(np.mean((sample > low) & (sample < high)))
 
-    # Values that are merely signed have as many on the other side of 0, or between those of air and of water.
-    if share(-1100, -700) <= 0.01 + max(share(700, 1100), share(-600, -200)):
-        return None
     if share(*LUNG_TISSUE) > 0.25 * share(-200, 200):
         return Greys(*LUNG_WINDOW, LUNG_TISSUE[0], is_ct=True)
     return Greys(*SOFT_TISSUE_WINDOW, LUNG_TISSUE[1], is_ct=True) if share(-200, 200) > 0.01 else None
@@ -69,7 +60,7 @@ def _greys_between(low: float, high: float) -> Greys:
 def greys_of_anatomy(image: Volume, window: Sequence[float] | None = None) -> Greys:
     """`window` is the one under which the image was registered."""
     sample = _sample(image)
-    ct = _greys_of_ct(sample)
+    ct = _greys_of_ct(image)
     if ct and (window is None or (ct.skin == LUNG_TISSUE[0] and window[0] < LUNG_TISSUE[1])):
         return ct
     low, high = np.quantile(sample, (OUTLIERS, 1 - OUTLIERS)) if window is None else window
@@ -85,7 +76,7 @@ def greys_of_pair(fixed: Volume, moving: Volume, window: Sequence[float] | None)
 def greys_of_density(image: Volume, empty: float) -> Greys:
     """A small share of the mass is drawn too bright."""
     sample = np.sort(_sample(image))
-    if (ct := _greys_of_ct(sample)) and ct.skin == LUNG_TISSUE[0]:
+    if (ct := _greys_of_ct(image)) and ct.skin == LUNG_TISSUE[0]:
         return ct
     mass = np.cumsum(np.maximum(sample - empty, 0))
     return _greys_between(empty, sample[np.searchsorted(mass, (1 - OUTLIERS) * mass[-1])])

@@ -14,7 +14,7 @@ from .. import _core
 
 Kind: TypeAlias = Literal["itk", "SimpleITK", "nibabel", "numpy", "volume"]
 """What results are given as. The last is this package's own Volume, for which no toolkit has to be loaded."""
-Affine: TypeAlias = NDArray[np.float64]
+Affine: TypeAlias = NDArray[Any]
 """A homogeneous matrix, of one more row than the images have axes."""
 
 RAS_TO_LPS = np.diag([-1.0, -1.0, 1.0, 1.0])

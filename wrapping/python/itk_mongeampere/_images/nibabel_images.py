@@ -16,7 +16,7 @@ from .grids import RAS_TO_LPS, Affine, Grid, InputError, checked_size, damaged, 
 from .series import Series, refusal_of_colour
 
 SCANNER_SPACE = 1
-DISPLACEMENTS, VECTORS = 1006, 1007
+MATRICES, DISPLACEMENTS, VECTORS = (1004, 1005), 1006, 1007
 # By the codes of xyzt_units.
 MILLIMETRES = {1: 1e3, 3: 1e-3}
 SECONDS = {16: 1e-3, 24: 1e-6}
@@ -143,6 +143,7 @@ def series_of_nifti(name: str, header: Any, dtype: np.dtype[Any], stream: Callab
         intent=(intent, tuple(float(header[f"intent_p{k}"]) for k in "123")) if components > 1 and intent else None,
         to_lps=scale * _vector_frame(name, header) if holds_vectors else None,
         holds_positions=holds_vectors and header["intent_name"].item() == b"Mapping",
+        is_oriented=intent in MATRICES or (holds_vectors and components == grid.dimension and dtype != np.uint8),
         fsl_steps=np.abs(widths[:3]) * (-1 if is_mirrored else 1, 1, 1),
         warnings=tuple(doubts),
     )

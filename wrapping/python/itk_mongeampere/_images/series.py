@@ -35,6 +35,8 @@ class Series:
     to_lps: NDArray[np.float64] | None = None
     """If the components may be vectors, the matrix that takes them to LPS millimetres."""
     holds_positions: bool = False
+    is_oriented: bool = False
+    """The file says that the components have directions in space."""
     fsl_steps: NDArray[np.float64] | None = None
     """How FSL measures a step along each axis, if not as the grid does."""
     warnings: tuple[str, ...] = ()

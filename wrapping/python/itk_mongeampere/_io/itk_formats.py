@@ -124,7 +124,11 @@ def open_by_itk(name: str) -> Series:
 
     streams = header.is_bare and io != "VTKImageIO" and components == 1
     # Formats with no word for a pixel's kind store colours as bytes, which cannot point both ways.
-    is_colour = dtype == np.uint8 or "color" in header.word("kinds")
+    kinds = header.word("kinds")
+    is_colour, holds_vectors = (
+        dtype == np.uint8 or "color" in kinds,
+        bool(re.search("vector|gradient|normal|point", kinds)),
+    )
     series = Series(
         grid,
         name,
@@ -136,6 +140,7 @@ def open_by_itk(name: str) -> Series:
         time_step=header.seconds * abs(spacing[3]) if count > 3 else 1,
         first_time=header.seconds * origin[3] if count > 3 else 0,
         to_lps=None if is_colour or components == 1 else header.vectors_to_lps,
+        is_oriented="matrix" in kinds or (holds_vectors and components == grid.dimension and not is_colour),
         warnings=_doubts_of_length(name, header, math.prod(size) * components, dtype.itemsize),
     )
     return series

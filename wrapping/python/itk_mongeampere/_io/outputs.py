@@ -77,3 +77,9 @@ def write_table(header: Sequence[str], rows: Iterable[Iterable[Any]], path: Path
     """Write a CSV file. A list of sentences becomes one cell."""
     with replacing(path) as partial, partial.open("w", newline="", encoding="utf-8", errors="surrogateescape") as file:
         csv.writer(file, lineterminator=line_end).writerows(map(_cell, row) for row in (header, *rows))
+
+
+def require_ending(name: str | Path, what: str, *endings: str) -> None:
+    """A name that does not fit is most often that of an input, which has slipped into the place of the output."""
+    if Path(name).suffix.lower() not in endings:
+        raise WriteError(f"Cannot write {name}: it is {what}. End its name in {' or '.join(filter(None, endings))}.")

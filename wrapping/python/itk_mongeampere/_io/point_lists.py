@@ -76,9 +76,13 @@ def read_markups(name: str, text: str, dimension: int) -> PointList:
         raise damaged(name, f"its JSON breaks off ({error})") from None
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{name} is JSON, but holds no markups. Give a .mrk.json of 3D Slicer, or a table.") from None
-    stale = f"Of {name}, only the control points count, and not the centre, size or orientation of a box or a plane."
-    doubts = [stale] * any(markup.get("type") in ("ROI", "Plane") for markup in markups)
-    return PointList(points, lambda: json.dumps(document, indent=4, ensure_ascii=False) + "\n", warnings=doubts)
+
+    def rewritten() -> str:
+        if any(markup.get("type") in ("ROI", "Plane") for markup in markups):
+            raise InputError(f"{name} holds a box or a plane, which would not move with its points. Save points alone.")
+        return json.dumps(document, indent=4, ensure_ascii=False) + "\n"
+
+    return PointList(points, rewritten)
 
 
 def _point_in_line(name: str, lines: list[str], number: int, span: tuple[int, int], dimension: int) -> Point:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._images.grids import Grid, InputError
-from .outputs import replacing
+from .outputs import replacing, require_ending
 from .point_lists import read_elastix_list, read_markups
 from .point_tables import read_point_table
 from .reading import FileName, read_text
@@ -25,7 +25,9 @@ class PointFile:
     def __init__(self, path: FileName, dimension: int, grid: Grid | None = None) -> None:
         """`grid` places the points of a list of indices."""
         name, (text, self._encoding) = os.fspath(path), read_text(path)
+        self._endings: tuple[str, ...] = (".csv", ".tsv", ".txt", ".fcsv", Path(name).suffix.lower())
         if text.lstrip().startswith("{"):
+            self._endings = (".json", self._endings[-1])
             self._list = read_markups(name, text, dimension)
         else:
             self._list = read_elastix_list(name, text, dimension) or read_point_table(name, text, dimension)
@@ -52,6 +54,7 @@ class PointFile:
 
     def write(self, rows: NDArray[np.float64], path: Path) -> None:
         """With these points in place of its own. Indices become points."""
+        require_ending(path, "a list of points", *dict.fromkeys(self._endings))
         for point, values in zip(self._list.points, (rows / self._scales).tolist(), strict=True):
             if point.stored:
                 point.replace(values)

@@ -141,6 +141,8 @@ def open_tiff(name: str) -> Series:
                 f"{name} holds {what}. Save one of them alone; or, if they are really slices, say so "
                 "(in ImageJ: Image > Properties)."
             )
+        if notes.is_curved:
+            raise InputError(f"{name} has a curve as its ImageJ calibration. Convert it to 32-bit in ImageJ.")
         is_unlisted = notes.may_be_unlisted and len(pages) == 1 < slices and first.is_contiguous
         if slices != len(pages) and not is_unlisted:
             raise InputError(
@@ -166,8 +168,4 @@ def open_tiff(name: str) -> Series:
                 plane[...] = page.asarray().reshape(plane.shape)
             return scaled(values, *scaling)
 
-    curve = (
-        f"{name} has a curve as its ImageJ calibration, which is not applied. "
-        "For calibrated values, convert it to 32-bit in ImageJ."
-    )
-    return Series(grid, name, scaled_type(stored, *scaling), array=array, warnings=(curve,) * notes.is_curved)
+    return Series(grid, name, scaled_type(stored, *scaling), array=array)

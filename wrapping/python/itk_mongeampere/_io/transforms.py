@@ -108,13 +108,23 @@ def _itk_link(name: str, members: list[tuple[str, int]], copy: Path | None = Non
         raise _not_itks(name, gist_of(error)) from None
     link, count = link_of_transform(transform, name), SimpleITK.CompositeTransform(transform).GetNumberOfTransforms()
     if count == 0:
-        warnings.warn(f"{name} holds a composite of no transforms. It may be cut short.", stacklevel=2)
+        raise damaged(name, "it holds a composite of no transforms")
     if link.grid and count == 1:
         field = first_field(transform, link.dimension)
         return replace(link, map=Volume(np.array(pixels_of(field)), link.grid, name))
     if not link.is_foreign and not np.isfinite(link.map).all():
         raise damaged(name, "one of its parameters is not a finite number")
     return link
+
+
+def _itk_text_link(name: str, text: str) -> Link:
+    """ITK is given the very text that was checked, whatever the file's encoding and line ends."""
+    members = _members_in_text(name, text)
+    if start_of(name) == text.encode():
+        return _itk_link(name, members)
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "copy.tfm")).write_bytes(text.encode())
+        return _itk_link(name, members, copy)
 
 
 def read_link(path: FileName, link_of_matrix: Callable[[str, Affine], Link]) -> Link:
@@ -134,10 +144,7 @@ def read_link(path: FileName, link_of_matrix: Callable[[str, Affine], Link]) -> 
             if (matrix := bare_matrix(name, text)) is not None:
                 return link_of_matrix(name, matrix)
             if ending in (".tfm", ".txt"):
-                # ITK is given the very text that was checked, whatever the file's encoding and line ends.
-                with tempfile.TemporaryDirectory() as folder:
-                    (copy := Path(folder, "copy.tfm")).write_text(text, encoding="utf-8")
-                    return _itk_link(name, _members_in_text(name, text), copy)
+                return _itk_text_link(name, text)
         if ending in ITK_ENDINGS:
             return _itk_link(name, _members_in_matlab(name, start_of(name)) if ending == ".mat" else [])
     series = open_image(name)

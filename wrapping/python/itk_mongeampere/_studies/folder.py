@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +28,40 @@ def folder_named(name: FileName) -> Path:
 def make_folder(path: Path) -> None:
     with writing(path):
         path.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Two studies in one folder would take each other's files for their own."""
+    from filelock import FileLock, Timeout
+
+    make_folder(folder)
+    if not os.access(folder, os.W_OK):
+        yield  # A finished study may still be read there.
+        return
+    lock = FileLock(folder / ".lock")
+    with writing(folder):
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise ValueError(f"Another study is running in {folder}. Wait for it, or choose another folder.") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            (folder / ".lock").unlink()
+        lock.release()
+
+
+def concealed(value: Any) -> Any:
+    """With a hash for each absolute path, whose folders may name a patient. It still tells one file from another."""
+    if isinstance(value, dict):
+        return {key: concealed(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(concealed, value))
+    if isinstance(value, str | Path) and Path(value).is_absolute():
+        return hashlib.sha256(os.fsencode(value)).hexdigest()[:32]
+    return value
 
 
 def stamp(path: Path) -> list[Any]:
@@ -102,6 +139,7 @@ class Owner:
             raise ValueError(
                 f"{folder} holds {found[0]}, which is not {article} {self.kind}'s own. Choose another output folder."
             )
-        make_folder(folder)
+        if data_files(folder):
+            raise ValueError(f"{folder} holds a DICOM scan. Name an output folder after the scans.")
         self.write(folder, **content)
         return self.claim(folder)

@@ -26,7 +26,7 @@ from .cluster import Cluster
 from .cohort.jobs import Row, complete_options
 from .cohort.pairs import Pair
 from .cohort.run import REGISTER, plan_jobs, run_jobs
-from .folder import TABLE, Owner, folder_named, is_of_another_solver, make_folder, refusal_to_mix
+from .folder import TABLE, Owner, folder_named, is_of_another_solver, locked, make_folder, refusal_to_mix
 from .names import distinct_names
 
 LABELS, FIELDS, INPUTS = "labels.nii.gz", "fields", "inputs"
@@ -90,6 +90,7 @@ def fuse(
     fusion = _core.LabelFusion(fixed.view(), options["window"], thread_count(threads))
     with ExitStack() as stack:
         root = Path(stack.enter_context(tempfile.TemporaryDirectory())) if folder is None else folder_named(folder)
+        stack.enter_context(locked(root))
         cluster = stack.enter_context(Cluster(scheduler, workers, threads, progress))
         OWNER.require_outside(root, map(Path, filter(is_path, [target, *(each for pair in atlases for each in pair)])))
         if is_of_another_solver(OWNER.claim(root)):
@@ -97,7 +98,9 @@ def fuse(
         source = _file_of(target, "target", spacing, root)
         files = [_file_of(image, f"atlas {number}", spacing, root) for number, (image, _) in enumerate(atlases, 1)]
         names = distinct_names(files)
-        jobs = plan_jobs(REGISTER, [Pair(source, file, name) for file, name in names.items()], root / FIELDS, options)
+        jobs = plan_jobs(
+            REGISTER, [Pair(source, file, name) for file, name in names.items()], root, root / FIELDS, options
+        )
         # Earlier labels must not pass for those of a run that fails.
         stale = root / f".{LABELS}.stale"
         if (root / LABELS).exists():

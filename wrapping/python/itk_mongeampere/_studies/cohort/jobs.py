@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import json
+import os
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -18,10 +19,11 @@ from ... import _core
 from ..._api.options import default_of, rows_of, validate
 from ..._api.results import ConvergenceError
 from ..._core import OptionRow
+from ..._images.grids import printable
 from ..._io.images import count_voxels, open_image, write_volume
 from ..._io.outputs import WriteError, write_table
 from ..cluster import Cluster, Task
-from ..folder import fingerprint, write_record
+from ..folder import concealed, fingerprint, write_record
 from ..review.cards import Card
 
 Row: TypeAlias = dict[str, Any]
@@ -68,10 +70,12 @@ class Job:
     solver: Solver
     name: str
     files: dict[str, Path]
+    study: Path
     folder: Path
+    """That of the field, which is the study's or lies within it."""
     options: dict[str, Any]
-    # The folder of a review page, to have the job draw its card while its files are at hand.
-    reviewed_in: Path | None = None
+    draws_card: bool = False
+    """For the review page, while its files are at hand."""
 
     @property
     def field(self) -> Path:
@@ -102,7 +106,23 @@ class Job:
 
     def inputs(self) -> dict[str, Any]:
         """What the result depends on, as it reads back from JSON."""
-        return {"files": {role: fingerprint(path) for role, path in self.files.items()}, "options": self.options}
+        files = {role: fingerprint(path) for role, path in self.files.items()}
+        return dict(concealed({"files": files, "options": self.options}))
+
+    def shown(self, value: Any) -> Any:
+        """A row or a text as it is stored: with the inputs' names alone, and outputs relative to the study's folder."""
+        if isinstance(value, dict):
+            return {key: self.shown(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return list(map(self.shown, value))
+        if not isinstance(value, str):
+            return value
+        if value == str(self.field):
+            return self.field.relative_to(self.study).as_posix()
+        folders = {self.study, *(path.parent for path in self.files.values())}
+        for folder in sorted((str(each) for each in folders if each != each.parent), key=len, reverse=True):
+            value = value.replace(folder + os.sep, "").replace(printable(folder) + os.sep, "")
+        return value
 
     def upgraded(self, record: dict[str, Any]) -> dict[str, Any]:
         """A record of format 1, which knew one method and listed no data files, as format 2 has it."""
@@ -123,9 +143,9 @@ class Job:
             # A record knows no option that came after it, and may know some that are gone.
             recorded = record["inputs"]["options"]
             options = {name: recorded.get(name, default) for name, default in defaults_of(self.solver).items()}
-            same = {**record["inputs"], "options": options} == self.inputs()
+            same = concealed({**record["inputs"], "options": options}) == self.inputs()
             if same and record["field_bytes"] == self.field.stat().st_size:
-                return self.row(**record["row"] | {"field": str(self.field)})
+                return self.row(**record["row"] | self.places(True))
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             pass
         return None
@@ -137,13 +157,15 @@ class Job:
     def row(self, **values: Any) -> Row:
         return {**dict.fromkeys(self.solver.columns), **self.places(False), "converged": False, **values}
 
+    def cells(self, row: Row) -> list[Any]:
+        return [self.shown(row.get(column)) for column in self.solver.columns]
+
     def row_of_error(self, error: BaseException) -> Row:
         return self.row(outcome="error", message=f"{type(error).__name__}: {error}")
 
-    def card(self, row: Row, folder: Path) -> Card:
-        """For the review page in that folder."""
+    def card(self, row: Row) -> Card:
         return Card(
-            folder / "review_cache" / f"{self.name}.json",
+            self.study / "review_cache" / f"{self.name}.json",
             self.files["source"],
             self.files["target"],
             self.field if row["converged"] else None,
@@ -159,8 +181,8 @@ class Job:
 
     def run(self, threads: int) -> Row:
         row = self._solve(threads)
-        if self.reviewed_in and row["outcome"] != "error":
-            self.card(row, self.reviewed_in).draw(threads)
+        if self.draws_card and row["outcome"] != "error":
+            self.card(row).draw(threads)
         return row
 
     def _solve(self, threads: int) -> Row:
@@ -193,7 +215,7 @@ class Job:
                     "solver_version": _core.SOLVER_VERSION,
                     "inputs": inputs,
                     "field_bytes": self.field.stat().st_size,
-                    "row": row,
+                    "row": self.shown(row),
                 },
                 self.record,
             )
@@ -231,7 +253,7 @@ def solve_jobs(
     def save_table() -> float:
         """Return when it is next due. Saving after every job would take time in the square of their number."""
         started = time.monotonic()
-        write_table(solver.columns, ([row.get(column) for column in solver.columns] for row in rows.values()), table)
+        write_table(solver.columns, (job.cells(rows[job.name]) for job in jobs), table)
         return started + (time.monotonic() - started) / TABLE_SHARE_OF_TIME
 
     due = save_table()

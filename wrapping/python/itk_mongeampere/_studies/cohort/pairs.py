@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import dataclass, fields
 from pathlib import Path
 
@@ -51,18 +50,18 @@ def read_pairs(path: FileName) -> list[Pair]:
     """Read a CSV file with the columns source and target, and optionally name, source_mask and target_mask.
 
     They may be called fixed, moving, fixed_mask and moving_mask instead. To register, incompressible is a column too.
-    Other columns are ignored, with a warning if they look like masks. Relative paths start from the file's folder.
-    The text is UTF-8, UTF-16 or Windows' western code page.
+    Other columns are ignored, but one that names files of masks is refused. Relative paths start from the file's
+    folder. The text is UTF-8, UTF-16 or Windows' western code page.
     """
     table = Path(path)
     header, *records = _records_from_header(table)
     columns, known = _columns(header.cells), {field.name for field in fields(Pair)}
     if repeated := [column for column in known if columns.count(column) > 1]:
         raise ValueError(f"{table} has two columns called {repeated[0]}. Keep one.")
-    pairs, filled = [], set()
+    pairs, with_files = [], set()
     for record in records:
         row = [cell.strip() for cell in record.cells]
-        filled |= {number for number, cell in enumerate(row) if cell}
+        with_files |= {number for number, cell in enumerate(row) if re.search(r"[/\\]|\.[A-Za-z]", cell)}
         cells = {column: cell for column, cell in zip(columns, row, strict=False) if column in known and cell}
         if "source" not in cells or "target" not in cells or any(row[len(columns) :]) or not record.is_closed:
             raise ValueError(
@@ -71,8 +70,10 @@ def read_pairs(path: FileName) -> list[Pair]:
             )
         name = cells.pop("name", None)
         pairs.append(Pair(name=name, **{column: table.parent / cell for column, cell in cells.items()}))
-    for number in sorted(filled):
+    for number in sorted(with_files):
         if columns[number] not in known and re.search("mask|(^|_)roi($|_)", columns[number]):
-            unused = f"The column {header.cells[number].strip()} of {table} is not used."
-            warnings.warn(f"{unused} For masks, call it source_mask or target_mask.", stacklevel=2)
+            raise ValueError(
+                f"The column {header.cells[number].strip()} of {table} would not be used. "
+                "Call it source_mask or target_mask, or remove it."
+            )
     return pairs

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -15,7 +14,7 @@ from ..._api.transport import transport
 from ..._io.images import data_files
 from ..._io.reading import FileName
 from ..cluster import Cluster
-from ..folder import TABLE, folder_named, make_folder, refusal_to_mix
+from ..folder import TABLE, folder_named, locked, make_folder, refusal_to_mix
 from ..names import stem
 from ..review.run import withdraw_review, write_review
 from .jobs import FIRST_COLUMNS, LAST_COLUMNS, ROLES, Job, Row, Solver, complete_options, solve_jobs
@@ -76,12 +75,15 @@ def _own_options(solver: Solver, pair: Pair, number: int) -> dict[str, Any]:
         return {}
     if "incompressible" in solver.options:
         return {"incompressible": pair.incompressible}
-    warnings.warn(f"The incompressible mask of pair {number} is for registration alone, and is left out.", stacklevel=5)
-    return {}
+    raise ValueError(f"The incompressible mask of pair {number} is for registration alone. Register, or remove it.")
 
 
 def plan_jobs(
-    solver: Solver, pairs: Iterable[Pair | tuple[FileName, FileName]], folder: Path, options: dict[str, Any]
+    solver: Solver,
+    pairs: Iterable[Pair | tuple[FileName, FileName]],
+    study: Path,
+    folder: Path,
+    options: dict[str, Any],
 ) -> list[Job]:
     jobs: list[Job] = []
     for given in pairs:
@@ -93,7 +95,7 @@ def plan_jobs(
         if Path(name).name != name or name.startswith("."):
             raise ValueError(f"A pair's name must be a plain file name, not {name!r}.")
         own = _own_options(solver, pair, len(jobs) + 1)
-        jobs.append(_with_named_files(Job(solver, name, files, folder, options | own)))
+        jobs.append(_with_named_files(Job(solver, name, files, study, folder, options | own)))
     if repeated := [name for name, count in Counter(job.name.casefold() for job in jobs).items() if count > 1]:
         raise ValueError(f"Several pairs are called {repeated[0]!r}. Give each a name of its own.")
     named = {path for job in jobs for path in job.files.values()}
@@ -124,7 +126,7 @@ def run_jobs(
     if not review:
         return solve_jobs(solver, jobs, table, cluster, on_result)
     withdraw_review(folder)
-    rows = solve_jobs(solver, [replace(job, reviewed_in=folder) for job in jobs], table, cluster, on_result)
+    rows = solve_jobs(solver, [replace(job, draws_card=True) for job in jobs], table, cluster, on_result)
     write_review(folder, jobs, rows, cluster)
     return rows
 
@@ -137,9 +139,9 @@ def _run_cohort(
     on_result: Callable[[Row], None] | None,
     options: dict[str, Any],
 ) -> list[Row]:
-    with cluster:
-        folder = folder_named(output_folder)
-        jobs = plan_jobs(solver, pairs, folder, complete_options(solver, options))
+    folder = folder_named(output_folder)
+    jobs = plan_jobs(solver, pairs, folder, folder, complete_options(solver, options))
+    with locked(folder), cluster:
         return run_jobs(solver, jobs, folder, cluster, on_result)
 
 

@@ -24,7 +24,7 @@ def _is_missing(entry: Any) -> bool:
 
 def _of_subjects(what: str, given: ArrayLike, rows: Sequence[Row]) -> list[Any]:
     """One entry for each subject that converged, from one for each of those or for each path."""
-    entries = np.asarray(given, dtype=object)
+    entries = np.where(np.ma.getmask(given), None, np.asarray(given, dtype=object))  # type: ignore[call-overload]
     kept = [number for number, row in enumerate(rows) if row["converged"]]
     if entries.shape == (len(rows),):
         entries = entries[kept]

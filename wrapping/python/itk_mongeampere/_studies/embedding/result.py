@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from types import EllipsisType
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
 from ..._api.execution import thread_count
-from ..._api.inputs import read_image
+from ..._api.inputs import read_image, unmasked
 from ..._api.morphometry import warn_of_escape
 from ..._images.toolkits import Image, new_image
 from ..._io.reading import FileName
@@ -99,11 +100,11 @@ class Embedding:
         if np.shape(values) != self.shares.shape:
             raise ValueError(f"Give {len(self.shares)} values, not an array of shape {np.shape(values)}.")
         pixels = np.zeros(self.support.shape)
-        pixels[self.support] = values
+        pixels[self.support] = unmasked(values)
         return self._image(pixels)
 
     def _vector(self, scores: ArrayLike) -> NDArray[np.float64]:
-        given = np.asarray(scores, float)
+        given = unmasked(scores)
         if given.ndim != 1 or len(given) > len(self.components) or not np.isfinite(given).all():
             raise ValueError(f"Give scores as one list of at most {len(self.components)} finite numbers.")
         return given
@@ -138,7 +139,12 @@ class Embedding:
         return self._image(density + self._offset)
 
     def regress(
-        self, values: ArrayLike, groups: ArrayLike | None = None, *, permutations: int = 999, seed: int = 0
+        self,
+        values: ArrayLike,
+        groups: ArrayLike | EllipsisType | None = ...,
+        *,
+        permutations: int = 999,
+        seed: int = 0,
     ) -> Finding:
         """Find what goes with a value, how well the scans predict it, and whether chance would do as well.
 
@@ -147,13 +153,16 @@ class Embedding:
 
         Args:
             values: Numbers such as ages, or two labels. One for each path, or for each subject that converged.
-            groups: Whose each scan is, listed likewise. By default every scan is another person's.
+            groups: Required: whose each scan is, listed likewise. None says that every scan is another person's.
+                Two scans of one person that pass for two people make findings out of noise.
             permutations: How often to exchange the values of whole people, among those with equally many scans.
             seed: For the permutations and the tenths.
 
         Raises:
-            ValueError: A value is missing, all are equal, or there are fewer than five people.
+            ValueError: `groups` or a value is missing, all are equal, or there are fewer than five people.
         """
+        if groups is ...:
+            raise ValueError("Say whose each scan is with groups, or give groups=None if all are of different people.")
         return Finding(self, values, groups, permutations, seed)
 
     def _draw(

@@ -19,7 +19,7 @@ from ..._io.outputs import write_table
 from ..._io.reading import FileName
 from ..cluster import Cluster, Result, Task
 from ..cohort.jobs import Row, complete_options, solve_jobs
-from ..folder import TABLE, folder_named, is_of_another_solver, refusal_to_mix, write_record
+from ..folder import TABLE, folder_named, is_of_another_solver, locked, refusal_to_mix, write_record
 from ..names import scan_files
 from ..review.run import withdraw_review, write_review
 from .analysis import Features, write_arrays
@@ -113,7 +113,12 @@ def _store(
     withdraw(folder)
     subjects, masses = [study.subjects[file] for file in solved], [rows[file]["mass"] for file in solved]
     write_arrays(folder, features, subjects, masses, components)
-    manifest = {"format": OWNER.format, "options": template.options, **kept, "rows": [rows[file] for file in files]}
+    manifest = {
+        "format": OWNER.format,
+        "options": template.options,
+        **kept,
+        "rows": [study.subjects[file].shown(rows[file]) for file in files],
+    }
     write_record(manifest, folder / MANIFEST)
     embedding = Embedding(folder)
     header = ["name", *(f"mode_{number + 1}" for number in range(len(embedding.components)))]
@@ -173,7 +178,8 @@ def embed_cohort(
     files = scan_files(paths)
     OWNER.require_outside(stored.folder, files)
     given = None if template is None else _load_template(template, stored)
-    with Cluster(scheduler, workers, threads, progress) as cluster:
+    cluster = Cluster(scheduler, workers, threads, progress)
+    with locked(stored.folder), cluster:
         stored.claim_folder()
         study = _Study(stored, plan_subjects(files, stored.image, stored.options), cluster, on_result)
         tolerance = step_tolerance if template is None else None
@@ -185,9 +191,10 @@ def embed_cohort(
         else:
             rows = study.solve() if given is None else study.against(given)
         write_review(stored.folder, list(study.subjects.values()), list(rows.values()), cluster)
-    embedding = _store(
-        study, files, rows, most_components, keep_position=bool(keep_position), keep_mass=bool(keep_mass)
-    )
+        cluster.close()
+        embedding = _store(
+            study, files, rows, most_components, keep_position=bool(keep_position), keep_mass=bool(keep_mass)
+        )
     for row in rows.values():
         if not row["converged"]:
             warnings.warn(f"{row['name']} is left out of the embedding. {row['message']}", stacklevel=2)

@@ -22,6 +22,7 @@ from ..._images.grids import Volume
 from ..._images.toolkits import Image
 from ..._io.images import write_volume
 from ..cohort.jobs import FIRST_COLUMNS, LAST_COLUMNS, Job, Row, Solver
+from ..folder import concealed
 from ..names import candidate_names
 
 # Where the template is empty the field may fold, and the logarithm needs a bound.
@@ -102,11 +103,14 @@ class Subject(Job):
         write_volume(image, self.log_jacobian)
 
 
-def _names_in(fields: Path) -> dict[Path, str]:
+def _names_in(fields: Path) -> dict[str, str]:
+    """By the hash of the path."""
     names = {}
     for record in sorted(fields.glob("[!.]*.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):
-            names[Path(json.loads(record.read_text(encoding="utf-8"))["row"]["target"])] = record.stem
+            names[concealed(json.loads(record.read_text(encoding="utf-8"))["inputs"]["files"]["target"][0][0])] = (
+                record.stem
+            )
     return names
 
 
@@ -115,8 +119,12 @@ def plan_subjects(paths: Sequence[Path], template: Path, options: dict[str, Any]
     fields = template.with_name("fields")
     names = _names_in(fields)
     taken = {name.casefold() for name in names.values()}
+    subjects = {}
     for path in paths:
-        if path not in names:
-            names[path] = next(name for name in candidate_names(path) if name.casefold() not in taken)
-            taken.add(names[path].casefold())
-    return {path: Subject(EMBED, names[path], {"source": template, "target": path}, fields, options) for path in paths}
+        if (key := concealed(path)) not in names:
+            names[key] = next(name for name in candidate_names(path) if name.casefold() not in taken)
+            taken.add(names[key].casefold())
+        subjects[path] = Subject(
+            EMBED, names[key], {"source": template, "target": path}, template.parent, fields, options
+        )
+    return subjects

@@ -17,7 +17,7 @@ from ..._api.results import ConvergenceError
 from ..._images.grids import Volume
 from ..._io.images import open_image, write_volume
 from ..._io.outputs import save_array
-from ..folder import make_folder
+from ..folder import concealed, make_folder
 from .store import OWNER, withdraw
 from .subjects import mass_of, mass_of_template
 
@@ -61,7 +61,7 @@ class Template:
 
     def is_barycenter_of_any(self, paths: Sequence[Path]) -> bool:
         state = self.state()
-        began = set(state.get("images", ())) & set(map(str, paths))
+        began = set(concealed(state.get("images", ()))) & set(concealed(paths))
         return bool(began) and state["options"] == self._defining_options() and self.image.is_file()
 
     def _in_units(self, density: Volume) -> Volume:
@@ -129,7 +129,7 @@ class Template:
                 grid = replace(grid, origin=grid.origin + shift)
         self._note()
         self._write(Volume(guess, grid, "the template"))
-        self._note(images=list(map(str, members)), options=self._defining_options(), round=1, step=None)
+        self._note(images=concealed(members), options=self._defining_options(), round=1, step=None)
 
     def measure_step(self, fields: Sequence[Path], threads: int) -> tuple[float, float]:
         """Return the step that a round's fields ask for, and the mass that escapes. The next guess is set aside."""
@@ -157,7 +157,7 @@ class Template:
         state = self.state()
         if ending["outcome"] == "mass_defect":
             raise ConvergenceError(
-                f"{-ending['mass_defect']:.1%} of the template's mass leaves the grid of {state['images'][0]}. "
+                f"{-ending['mass_defect']:.1%} of the template's mass leaves the grid of the first scan. "
                 f"Pad that image or put a larger one first, and delete {self.image}."
             )
         if ending["outcome"] != "converged":

@@ -16,7 +16,7 @@ from ... import _core
 from ..._api.resampling import jacobian_of, resampled, sparse
 from ..._images.grids import Volume
 from ..._io.images import open_image
-from ..folder import fingerprint, write_record
+from ..folder import concealed, fingerprint, write_record
 
 CARD_FORMAT = 2
 BYTES_PER_VOXEL = 80
@@ -67,7 +67,7 @@ class Card:
 
     def _inputs(self) -> list[Any]:
         files = [path and fingerprint(path) for path in (self.fixed, self.moving, self.field, self.fixed_mask)]
-        return [*files, self.window, self.conserves_mass, self.jacobian_limit]
+        return [*concealed(files), self.window, self.conserves_mass, self.jacobian_limit]
 
     def read(self) -> dict[str, Any] | None:
         """Its `measures` and `pictures`, or None if they are not of these files."""

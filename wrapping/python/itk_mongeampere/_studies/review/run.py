@@ -43,8 +43,9 @@ def _draw_missing(cards: Sequence[Card], cluster: Cluster) -> None:
 
 def write_review(folder: Path, jobs: Sequence[Job], rows: Sequence[Row], cluster: Cluster) -> dict[str, list[str]]:
     """Return the reasons to look at each subject that has any, the most doubtful first."""
-    cards = [job.card(row, folder) for job, row in zip(jobs, rows, strict=True)]
+    cards = [job.card(row) for job, row in zip(jobs, rows, strict=True)]
     _draw_missing([card for card, row in zip(cards, rows, strict=True) if row["outcome"] != "error"], cluster)
+    rows = [job.shown(row) for job, row in zip(jobs, rows, strict=True)]
     doubts = find_doubts(rows, [(card.read() or {}).get("measures", {}) for card in cards])
     order = sorted(range(len(rows)), key=lambda index: doubts[index].rank)
     try:

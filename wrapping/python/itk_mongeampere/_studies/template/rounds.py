@@ -54,7 +54,7 @@ def _quiet() -> Iterator[None]:
         yield
 
 
-def once(path: Path, work: Callable[[int], Row], threads: int) -> Row:
+def once(path: Path, scan: Job, work: Callable[[int], Row], threads: int) -> Row:
     """What is wrong with a scan is its result too. What is wrong with the disk is not."""
     if row := stored_row(path):
         return row
@@ -66,7 +66,7 @@ def once(path: Path, work: Callable[[int], Row], threads: int) -> Row:
         raise
     except ValueError as error:
         row = {"converged": False, "outcome": "error", "message": str(error)}
-    write_record(row, path)
+    write_record(scan.shown(row), path)
     return row
 
 
@@ -235,5 +235,5 @@ class Round:
         return row
 
 
-def task_of(path: Path, work: Callable[..., Row], *arguments: Any) -> Callable[[int], Row]:
-    return partial(once, path, partial(work, *arguments))
+def task_of(path: Path, scan: Job, work: Callable[..., Row], *arguments: Any) -> Callable[[int], Row]:
+    return partial(once, path, scan, partial(work, *arguments))

@@ -22,7 +22,7 @@ from ..._io.outputs import WriteError, write_table
 from ..._io.reading import FileName
 from ..cluster import Cluster, Task
 from ..cohort.jobs import FIRST_COLUMNS, LAST_COLUMNS, Job, Row, Solver, complete_options
-from ..folder import TABLE, fingerprint, folder_named, is_of_another_solver, refusal_to_mix
+from ..folder import TABLE, fingerprint, folder_named, is_of_another_solver, locked, refusal_to_mix
 from ..names import distinct_names, scan_files
 from ..review.run import withdraw_review, write_review
 from .result import FIELDS, IMAGE, LOG_JACOBIANS, OWNER, WORK, Template
@@ -66,7 +66,7 @@ class _Build:
         row: Row | Exception | None = stored_row(path)
         if row is None:
             ((_, row),) = self.cluster.run(
-                [Task(task_of(path, work, *arguments), TEMPLATE.bytes_per_voxel * self._typical)]
+                [Task(task_of(path, self.scans[0], work, *arguments), TEMPLATE.bytes_per_voxel * self._typical)]
             )
         if isinstance(row, Exception):
             raise row
@@ -81,7 +81,7 @@ class _Build:
         rows = {scan.name: row for scan in scans if (row := stored_row(path_of(scan)))}
         due = [scan for scan in scans if scan.name not in rows]
         needs = (scan.bytes_per_voxel * max(self._voxels[scan.name], self._typical) for scan in due)
-        tasks = [Task(task_of(path_of(scan), work, scan), need) for scan, need in zip(due, needs, strict=True)]
+        tasks = [Task(task_of(path_of(scan), scan, work, scan), need) for scan, need in zip(due, needs, strict=True)]
         for index, outcome in self.cluster.run(tasks, "scans" if number is None else f"scans of round {number}"):
             scan = due[index]
             if isinstance(outcome, WriteError):
@@ -132,7 +132,7 @@ def _plan(files: Sequence[Path], folder: Path, options: dict[str, Any]) -> dict[
         raise ValueError("A template needs two or more scans, each given once.")
     OWNER.require_outside(folder, files)
     return {
-        file: Job(TEMPLATE, name, {"source": folder / IMAGE, "target": file}, folder / FIELDS, options)
+        file: Job(TEMPLATE, name, {"source": folder / IMAGE, "target": file}, folder, folder / FIELDS, options)
         for file, name in distinct_names(files).items()
     }
 
@@ -205,7 +205,8 @@ def build_template(
     root, files, settings = folder_named(folder), scan_files(paths), complete_options(TEMPLATE, options)
     scans = _plan(files, root, settings)
     rounds = int(count("rounds", rounds, 100))
-    with Cluster(scheduler, workers, threads, progress) as cluster:
+    cluster = Cluster(scheduler, workers, threads, progress)
+    with locked(root), cluster:
         manifest = OWNER.claim(root, names=[])
         digest = _digest(manifest["format"], scans, settings, rounds)
         finished = _is_finished(root, manifest, digest)
@@ -221,12 +222,12 @@ def build_template(
             manifest["inputs"] = None if build.lost else digest
         jobs = [scans[file] for file in files]
         table = [job.row(**rows[job.name]) | job.places(rows[job.name]["converged"]) for job in jobs]
-        write_table(TEMPLATE.columns, ([row[column] for column in TEMPLATE.columns] for row in table), root / TABLE)
+        write_table(TEMPLATE.columns, map(Job.cells, jobs, table), root / TABLE)
         doubts = write_review(root, jobs, table, cluster)
-    names = [row["name"] for row in table if row["converged"]]
-    kept = {key: manifest[key] for key in ("inputs", "steps", "settled")}
-    OWNER.write(root, options=settings, **kept, names=names, rows=table, doubts=doubts)
-    shutil.rmtree(root / WORK, ignore_errors=True)
+        names = [row["name"] for row in table if row["converged"]]
+        kept = {key: manifest[key] for key in ("inputs", "steps", "settled")}
+        OWNER.write(root, options=settings, **kept, names=names, rows=list(map(Job.shown, jobs, table)), doubts=doubts)
+        shutil.rmtree(root / WORK, ignore_errors=True)
     if not kept["settled"]:
         message = f"The template's shape still changed by {kept['steps'][-1]:.1f} mm in its last round."
         warnings.warn(f"{message} Give more rounds.", stacklevel=2)
