@@ -70,7 +70,7 @@ public:
   itkGetConstMacro(MaximumNumberOfRounds, unsigned int);
 
 protected:
-  WassersteinBarycenterImageFilter() {}
+  WassersteinBarycenterImageFilter() = default;
   ~WassersteinBarycenterImageFilter() override = default;
 
   void

@@ -140,6 +140,7 @@ def test_any_other_transform_takes_the_grid_of_the_image_or_a_reference(reader, 
     with pytest.raises(ValueError, match="cut off"):
         reader.warp(image, name)
     agree(reader.warp(image, name, reference=image), resampled(make(), IMAGE))
+    agree(reader.warp(image, by_itk(VECTORS, "f.mha"), reference="grid.mha"), resampled(dense()))
 
 
 def test_our_own_transform_warps_as_our_field_does(reader, run):

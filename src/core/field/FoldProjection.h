@@ -9,8 +9,8 @@ namespace mongeampere
 /** Bounds on the real eigenvalues of the derivative of x + d(x). A map does not fold where all are above 0. */
 struct Stretches
 {
-  double withWeight;
-  double withoutWeight;
+  double withWeight{};
+  double withoutWeight{};
   /** How far beyond its bound a voxel is taken, at most. More is faster, if there is room for it. */
   double margin{ 0.15 };
 };

@@ -22,9 +22,9 @@ private:
   {
     Geometry  grid;
     AffineMap toBox;
-    Vector    centroid;
+    Vector    centroid{};
     /** Of the values that count. */
-    double             sum;
+    double             sum{};
     Grid<std::uint8_t> ignored;
   };
 

@@ -77,11 +77,11 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
   const Density source(workers, images.source, images.sourceMask, options.window);
   const Density target(workers, images.target, images.targetMask, options.window);
   RequireOrthogonalAxes(images.source);
-  RequirePrecision(images.source, images.target);
 
   const TransportTask task{
     workers, source, target, options, ChooseWorkingBox(source, target, options, workers.GetSpeller())
   };
+  RequirePrecision(images.source, images.target);
   // Float arithmetic leaves a residual of about 1e-6.
   constexpr double FinestFloatTolerance = 1e-4;
   auto [attempt, preparation] = options.tolerance < FinestFloatTolerance ? Solve<double>(task) : Solve<float>(task);

@@ -28,17 +28,24 @@ TEST(Scales, AWrongUnitIsToldFromATrueDifferenceInResolution)
   EXPECT_FALSE(odd({ 1, 1, 1 }, { 1, 1, 1 }));
 }
 
-TEST(Scales, AFloatFieldHoldsATenthOfAVoxelOrIsWarnedOf)
+TEST(Scales, AFloatFieldHoldsATenthOfAVoxelOrIsRefused)
 {
   const ImageView here = HeaderOnly({ 32, 32, 32 }, { 0.01, 0.01, 0.01 });
   for (double distance = 1; distance < 1e8; distance *= 3)
   {
     const auto   rounded = static_cast<float>(distance);
     const double voxels = (std::nextafter(rounded, 1e9F) - rounded) / 0.01;
-    const bool warned = FindLostPrecision(here, HeaderOnly({ 32, 32, 32 }, { 0.01, 0.01, 0.01 }, distance)).has_value();
-    EXPECT_TRUE(warned ? voxels > 0.05 : voxels <= 0.1) << distance;
+    try
+    {
+      RequirePrecision(here, HeaderOnly({ 32, 32, 32 }, { 0.01, 0.01, 0.01 }, distance));
+      EXPECT_LE(voxels, 0.1) << distance;
+    }
+    catch (const InputError &)
+    {
+      EXPECT_GT(voxels, 0.05) << distance;
+    }
   }
-  EXPECT_FALSE(FindLostPrecision(here, HeaderOnly({ 32, 32, 32 }, { 0.01, 0.01, 0.01 }, 1e6, PixelType::Double)));
+  EXPECT_NO_THROW(RequirePrecision(here, HeaderOnly({ 32, 32, 32 }, { 0.01, 0.01, 0.01 }, 1e6, PixelType::Double)));
 }
 } // namespace
 } // namespace mongeampere::test

@@ -45,15 +45,15 @@ ErrorOfGradient(const std::array<Phantom<double>, 2> & pair,
 
 /** By the dimension, the background and the reach. Smooth bodies on a background go to multigrid, and bare ones to the
  * dual method. */
-class Gradient : public ::testing::TestWithParam<std::tuple<int, double, std::optional<double>>>
+class GradientOfDistance : public ::testing::TestWithParam<std::tuple<int, double, std::optional<double>>>
 {};
 INSTANTIATE_TEST_SUITE_P(Transport,
-                         Gradient,
+                         GradientOfDistance,
                          ::testing::Combine(::testing::Values(2, 3),
                                             ::testing::Values(0.0, 0.2),
                                             ::testing::Values(std::nullopt, 15.0)));
 
-TEST_P(Gradient, AgreesWithFiniteDifferencesInsideAndOutsideTheMass)
+TEST_P(GradientOfDistance, AgreesWithFiniteDifferencesInsideAndOutsideTheMass)
 {
   const auto [dimension, background, reach] = GetParam();
   const Geometry grid =
