@@ -78,7 +78,8 @@ def check_warp(files, flags):
     if flags["--mode"] == ["label"]:
         usual, interpolators["linear"] = "nearest", sitk.sitkLabelLinear
     interpolator = interpolators[flags.get("--interpolation", [usual])[0]]
-    outside = float(*flags.get("--outside", [0]))
+    background = image[0, 0, 0] if flags["--mode"] == ["intensity"] else 0
+    outside = float(*flags.get("--outside", [background]))
     transform = read_chain([files[1], *flags.get("--then", ())])
     expected = pixels(sitk.Resample(image, found, transform, interpolator, outside))
     if flags["--mode"] == ["mass"]:

@@ -12,8 +12,6 @@ from itk_mongeampere._studies.embedding.regression import PENALTIES, cross_valid
 from test_cohort import threads_as_workers
 from test_embedding import write
 
-pytestmark = pytest.mark.package
-
 AGES = np.linspace(20, 80, 12)
 
 

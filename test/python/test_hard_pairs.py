@@ -16,8 +16,6 @@ from judges import like, pixels
 from robustness import centre_of
 from volume_cases import points_of, values_at
 
-pytestmark = pytest.mark.package
-
 
 @cache
 def scan(data, name, shrink=3):

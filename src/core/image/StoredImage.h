@@ -38,13 +38,6 @@ struct StoredImage
     return { pixels.get(), view.type };
   }
 
-  /** Nothing for an image that was not given, and so has no pixels. */
-  [[nodiscard]] std::optional<ImageView>
-  OptionalView() const
-  {
-    return pixels ? std::optional(view) : std::nullopt;
-  }
-
   ImageView             view;
   unsigned int          components{ 1 };
   std::shared_ptr<void> pixels;
