@@ -61,7 +61,7 @@ def summary_of(report: Mapping[str, Any], with_time: bool = True) -> str:
     cost = " and ".join(costs + [f"{report['seconds']:.3g} s"] * with_time)
     start = f" from the start '{report['start']}'" if "start" in report else ""
     found = ", ".join(form.format(report[key]) for key, form in figures.items() if key in report)
-    return f"{outcome}{cost and f' in {cost}'}{start}: {found}."
+    return f"{outcome}{cost and f' in {cost}'}{start}: {found}.".replace("-0.00%", "0.00%")
 
 
 class _Result:
