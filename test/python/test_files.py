@@ -321,6 +321,19 @@ def test_an_end_slice_that_is_cut_short_is_not_left_out(reader, syntax):
         refuses(reader, "ct", "last.dcm is truncated")
 
 
+@pytest.mark.parametrize("name", ["a.mha", "a.mhd", "a.nrrd", "a.nhdr", "a.nii.gz"])
+def test_a_flaw_in_compressed_pixels_is_refused(reader, name):
+    Path("flawed").mkdir()
+    values = np.random.default_rng(0).integers(0, 50, (20, 20, 20), np.int16)
+    sitk.WriteImage(sitk.GetImageFromArray(values), path := f"flawed/{name}", useCompression=True)
+    np.testing.assert_array_equal(ma.read_image(path), values)
+    data = max(Path("flawed").iterdir(), key=lambda file: file.stat().st_size)
+    whole = data.read_bytes()
+    for at in range(len(whole) // 3, len(whole), 401):
+        data.write_bytes(whole[:at] + bytes([whole[at] ^ 0x55]) + whole[at + 1 :])
+        refuses(reader, path, "damaged")
+
+
 def test_real_files_agree_with_simpleitk(data):
     slices = sitk.ImageSeriesReader.GetGDCMSeriesFileNames(str(data / "awkward/dicom_ct"))
     for name, stored in (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import math
 import re
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +24,7 @@ from .text_headers import TextHeader, read_text_header
 
 HDF5_MARK = b"\x89HDF"
 GIPL_HEADER_BYTES = 256
+ZLIB_OR_GZIP = 32 + zlib.MAX_WBITS
 
 
 def hdf5_groups(name: str) -> list[str]:
@@ -87,6 +89,21 @@ def _doubts_of_length(name: str, header: TextHeader, values: int, itemsize: int)
     return ()
 
 
+def _require_intact(name: str, header: TextHeader, expected_bytes: int) -> None:
+    """ITK's readers of MetaImage and NRRD ignore the checksum of compressed pixels, and return what a flaw leaves."""
+    is_compressed = header.word("compresseddata", "encoding") in ("true", "gz", "gzip")
+    if not is_compressed or len(header.data_files) > 1 or any(header.numbers("lineskip", "headersize")):
+        return
+    data, offset = (header.data_files[0], 0) if header.data_files else (Path(name), header.length)
+    stream, length = zlib.decompressobj(ZLIB_OR_GZIP), 0
+    with data.open("rb") as file, blaming(str(data)):
+        file.seek(offset)
+        while not stream.eof and (chunk := file.read(2**14)):
+            length += len(stream.decompress(chunk))
+    if not stream.eof and length != expected_bytes:
+        raise damaged(str(data), "its compressed pixels have no end")
+
+
 def open_by_itk(name: str) -> Series:
     header, reader = read_text_header(Path(name)), SimpleITK.ImageFileReader()
     _require_usable(name, header)
@@ -113,6 +130,7 @@ def open_by_itk(name: str) -> Series:
 
     def array() -> NDArray[Any]:
         series.require_room(frames * components)
+        _require_intact(name, header, math.prod(size) * components * dtype.itemsize)
         with blaming(name):
             return np.asarray(SimpleITK.GetArrayFromImage(reader.Execute()))
 
