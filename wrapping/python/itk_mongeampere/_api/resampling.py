@@ -81,8 +81,14 @@ def sparse_points(grid: Grid) -> NDArray[Any]:
     return np.asarray(grid.first + np.stack(indices[::-1], -1).reshape(-1, grid.dimension) @ grid.axes.T)
 
 
+def mass_reached(image: Volume, links: Sequence[_core.ChainLink], grid: Grid, dtype: DTypeLike, threads: int) -> Any:
+    """The sum of an image once it is warped onto a grid as mass."""
+    pixels = np.empty(grid.size[::-1], dtype)
+    _core.Warper(image.view(), links, grid.view(), "mass", {}, threads).warp(image.view(), pixels, threads)
+    return pixels.sum()
+
+
 def share_reached(body: Volume, links: Sequence[_core.ChainLink], threads: int) -> float:
     """How much of a body the voxels of its own grid land on."""
-    pixels = np.empty_like(body.pixels)
-    _core.Warper(body.view(), links, body.grid.view(), "mass", {}, threads).warp(body.view(), pixels, threads)
-    return float(pixels.sum() / body.pixels.sum()) if body.pixels.any() else 1
+    reached = mass_reached(body, links, body.grid, body.pixels.dtype, threads)
+    return float(reached / body.pixels.sum()) if body.pixels.any() else 1

@@ -17,7 +17,7 @@ from .chains import BareMatrices, Chain, Convention, members_of, warn_of
 from .execution import progress_bar, thread_count
 from .inputs import Spacing, is_array, load_series
 from .options import values_of, with_options
-from .resampling import coarse, share_reached
+from .resampling import coarse, mass_reached, share_reached
 from .spelling import spell
 
 Mode: TypeAlias = Literal["mass", "intensity", "label"]
@@ -75,9 +75,9 @@ def _lost_labels(image: Volume, warped: Volume, links: list[_core.ChainLink], th
     absent = np.setdiff1d(labels_in(image.pixels), labels_in(warped.pixels))
     if not len(absent := absent[(absent != 0) & (absent == np.round(absent))]):
         return []
-    inside, mass = replace(image, pixels=np.isin(image.pixels, absent).view(np.uint8)), np.empty(warped.pixels.shape)
-    _core.Warper(inside.view(), links, warped.grid.view(), "mass", {}, threads).warp(inside.view(), mass, threads)
-    if mass.sum() * abs(np.linalg.det(warped.grid.axes) / np.linalg.det(image.grid.axes)) < 0.5:
+    inside = replace(image, pixels=np.isin(image.pixels, absent).view(np.uint8))
+    mass = mass_reached(inside, links, warped.grid, np.float64, threads)
+    if mass * abs(np.linalg.det(warped.grid.axes) / np.linalg.det(image.grid.axes)) < 0.5:
         return []
     names = ", ".join(str(int(label)) for label in absent[:MOST_LABELS_NAMED]) + " and more" * (
         len(absent) > MOST_LABELS_NAMED

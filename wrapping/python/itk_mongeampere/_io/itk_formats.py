@@ -69,7 +69,7 @@ def _doubts_of_length(name: str, header: TextHeader, values: int, itemsize: int)
         start_of(file, 0)
     if len(header.data_files) > 1:
         return ()
-    data, offset = (header.data_files[0], 0) if header.data_files else (Path(name), header.length)
+    data, offset = header.place_of_pixels(name)
     length, needed = data.stat().st_size, 0
     if header.is_ascii:
         text = data.read_bytes()[offset:]
@@ -94,7 +94,7 @@ def _require_intact(name: str, header: TextHeader, expected_bytes: int) -> None:
     is_compressed = header.word("compresseddata", "encoding") in ("true", "gz", "gzip")
     if not is_compressed or len(header.data_files) > 1 or any(header.numbers("lineskip", "headersize")):
         return
-    data, offset = (header.data_files[0], 0) if header.data_files else (Path(name), header.length)
+    data, offset = header.place_of_pixels(name)
     stream, length = zlib.decompressobj(ZLIB_OR_GZIP), 0
     with data.open("rb") as file, blaming(str(data)):
         file.seek(offset)

@@ -30,6 +30,10 @@ class TextHeader:
     def numbers(self, *keys: str) -> list[float]:
         return [float(each) for each in re.findall(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", self.word(*keys))]
 
+    def place_of_pixels(self, name: str) -> tuple[Path, int]:
+        """The file and the offset at which they start, given the header's own file."""
+        return (self.data_files[0], 0) if self.data_files else (Path(name), self.length)
+
     @property
     def is_ascii(self) -> bool:
         return self.word("encoding", "binarydata") in ("false", "ascii", "text", "txt")
