@@ -1,3 +1,10 @@
+if(ITK_VERSION_MAJOR EQUAL 5 AND ITK_VERSION_MINOR LESS 4)
+  # These versions have CastXML parse an older C++ than the module's.
+  foreach(standard IN ITEMS CXX11_STANDARD CXX11_EXTENSION CXX14_STANDARD CXX14_EXTENSION)
+    set(CMAKE_${standard}_COMPILE_OPTION "${CMAKE_CXX17_STANDARD_COMPILE_OPTION} -fsized-deallocation")
+  endforeach()
+endif()
+
 itk_wrap_module(MongeAmpere)
 set(WRAPPER_SUBMODULE_ORDER itkMongeAmpereEnums itkMongeAmpereSolverImageFilter itkMongeAmpereDensityImageFilter
                             itkMongeAmpereTransportImageFilter)
