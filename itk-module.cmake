@@ -11,6 +11,5 @@ itk_module(
   TEST_DEPENDS
     ITKGoogleTest
     ITKImageGrid
-    ITKTestKernel
   EXCLUDE_FROM_DEFAULT
   DESCRIPTION "${DOCUMENTATION}")

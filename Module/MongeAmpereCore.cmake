@@ -1,8 +1,16 @@
 # The core library: one list of sources behind every way of building.
 get_filename_component(MongeAmpere_ROOT "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
 
-file(GLOB_RECURSE MongeAmpere_CORE_SOURCES CONFIGURE_DEPENDS "${MongeAmpere_ROOT}/src/core/*.cxx")
-file(GLOB MongeAmpere_FILTER_SOURCES CONFIGURE_DEPENDS "${MongeAmpere_ROOT}/src/filters/*.cxx")
+# Appends files of one folder, which lies beside the calling script, to a list.
+macro(mongeampere_list variable folder)
+  foreach(file IN ITEMS ${ARGN})
+    list(APPEND ${variable} "${CMAKE_CURRENT_LIST_DIR}/${folder}/${file}")
+  endforeach()
+endmacro()
+
+set(MongeAmpere_CORE_SOURCES "")
+set(MongeAmpere_FILTER_SOURCES "")
+include("${MongeAmpere_ROOT}/src/Sources.cmake")
 
 option(MongeAmpere_USE_SYSTEM_HIGHWAY "Link the system's Highway if there is one. Otherwise it is compiled in." ON)
 

@@ -15,7 +15,7 @@ if(NOT MSVC)
   add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${MongeAmpere_WARNINGS_AS_ERRORS}>:-Werror>)
 endif()
 
-set(MongeAmpere_ITK_COMPONENTS ITKCommon ITKDisplacementField ITKImageGrid ITKTransform)
+set(MongeAmpere_ITK_COMPONENTS ITKCommon ITKDisplacementField ITKTransform)
 find_package(ITK REQUIRED COMPONENTS ${MongeAmpere_ITK_COMPONENTS})
 
 # The core stays free of ITK; the filters have a library of their own.
@@ -45,6 +45,7 @@ endif()
 add_library(MongeAmpere STATIC ${MongeAmpere_FILTER_SOURCES})
 set_target_properties(MongeAmpere PROPERTIES POSITION_INDEPENDENT_CODE ON)
 add_library(MongeAmpere::MongeAmpere ALIAS MongeAmpere)
+target_include_directories(MongeAmpere PRIVATE src/core)
 target_include_directories(MongeAmpere SYSTEM PUBLIC ${ITK_INCLUDE_DIRS})
 target_link_libraries(MongeAmpere PUBLIC MongeAmpereCore ${ITK_LIBRARIES})
 

@@ -2,6 +2,7 @@
 // Takes a transport apart for limits.py. The images are files of raw floats, and the figures are printed.
 //   MongeAmpereProfile SOURCE TARGET NX NY NZ sweeps COUNT
 //   MongeAmpereProfile SOURCE TARGET NX NY NZ multigrid|dual THREADS
+#include "MongeAmpereTransport.h"
 #include "transport/fas/TransportProblem.h"
 
 #include <cmath>

@@ -49,9 +49,11 @@ size=($((200 / voxel)) $((260 / voxel)) $((180 / voxel)))
 } >made/grid.mha
 printf '%s\n' x,y,z 30,-30,10 -35,20,40 0,70,0 -20,40,-30 45,10,-10 >made/landmarks.csv
 affine still "1 0 0 0 1 0 0 0 1 0 0 0"
+affine smaller "1.1 0 0 0 1.1 0 0 0 1.1 0 0 0"
 affine squeezed "0.8 0 0 0 1.4 0 0 0 1 0 58 0"
 affine turned "0.28 -0.96 0 0.9216 0.2688 -0.28 0.2688 0.0784 0.96 10 18 -2"
 monge-ampere warp "$brain" made/still.tfm source.nii.gz --mode mass --reference made/grid.mha
+monge-ampere warp "$brain" made/smaller.tfm smaller.nii.gz --mode mass --reference made/grid.mha
 monge-ampere warp "$brain" made/squeezed.tfm target.nii.gz --mode mass --reference made/grid.mha
 monge-ampere warp "$brain" made/turned.tfm turned.nii.gz --mode intensity --reference made/grid.mha
 block factors 40 '\x33\x33\x73\x3f' 1 # 0.95
@@ -60,8 +62,9 @@ block free 72 '\x00\x00\x00\x00' 1    # 0
 monge-ampere prescribe made/factors.nii --free made/free.nii --inverse-field made/back.nii
 monge-ampere warp source.nii.gz made/back.nii followup.nii.gz --mode intensity --interpolation cubic
 
-printf '\n1. The ITK filter, with no option: examples/transport.cxx makes the brain a tenth larger.\n'
-show transport source.nii.gz
+printf '\n1. The ITK filter, with no option: examples/transport.cxx, on the same brain made smaller.\n'
+show transport source.nii.gz smaller.nii.gz shrinking.nii
+judge shrinking.nii smaller
 
 printf '\n2. The command: the target is the same brain, squeezed and pushed forward.\n'
 show monge-ampere transport source.nii.gz target.nii.gz --field transport.nii --figure transport.png

@@ -6,8 +6,7 @@
  * Using fields and transforms: chains of them move points, warp images, compose, invert and are measured.
  * Beyond its grid a field moves a point as it does the nearest voxel. */
 
-#include "MongeAmpereNames.h"
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereImage.h"
 
 #include <variant>
 
@@ -75,13 +74,15 @@ enum class Interpolation : std::uint8_t
   Cubic
 };
 
-inline Names<Interpolation>
-NamesOf(Interpolation)
+enum class WarpMode : std::uint8_t
 {
-  return { { "nearest", Interpolation::Nearest },
-           { "linear", Interpolation::Linear },
-           { "cubic", Interpolation::Cubic } };
-}
+  /** image(x + d) * |det(I + grad d)|, corrected so that the mass which the field covers is kept */
+  Mass,
+  /** image(x + d), interpolated linearly */
+  Intensity,
+  /** The voxel nearest to x + d, bit for bit: the output has the image's pixel type. */
+  Label
+};
 
 struct WarpOptions
 {
@@ -114,6 +115,24 @@ private:
   struct State;
   std::shared_ptr<State> m_State;
 };
+
+/** Pulls an image back onto the field's grid. Points that land outside the image find `outside` there. */
+void
+Warp(const ImageView & image,
+     const ImageView & field,
+     WarpMode          mode,
+     OutputBuffer      output,
+     const Execution & execution = {},
+     double            outside = 0);
+
+/** Writes det(I + grad d) of any field, by central differences in physical space. */
+void
+WriteFieldJacobian(const ImageView & field, OutputBuffer output, const Execution & execution = {});
+
+/** Writes the inverse of any field that does not fold, on the grid `target`. Returns the number of voxels at
+ * which it was not found. */
+[[nodiscard]] Index
+InvertField(const ImageView & field, const Geometry & target, OutputBuffer output, const Execution & execution = {});
 
 struct MeasureInputs
 {

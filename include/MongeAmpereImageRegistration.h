@@ -5,11 +5,17 @@
 /** \file
  * The core's registration: the point x of the fixed image corresponds to the point x + d(x) of the moving image. */
 
-#include "MongeAmpereCore.h"
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereTransport.h"
 
 namespace mongeampere
 {
+enum class RegistrationModel : std::uint8_t
+{
+  Rigid,
+  Affine,
+  Deformable
+};
+
 /** The stage before the deformable one. */
 enum class LinearModel : std::uint8_t
 {
@@ -38,6 +44,10 @@ enum class MissingTissue : std::uint8_t
   Moving,
   Both
 };
+
+/** A stable lower-case name, such as "none". */
+std::string
+ToString(MissingTissue missing);
 
 /** An axis of the fixed image's grid. */
 enum class GridAxis : std::uint8_t

@@ -12,8 +12,7 @@
  * centroid onto the first's. Alignment::Auto is None, but refuses images that only centring would fit on the grid.
  * Mass that leaves it is held at its faces, and is the diagnostics' mass defect. */
 
-#include "MongeAmpereCore.h"
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereTransport.h"
 
 namespace mongeampere
 {

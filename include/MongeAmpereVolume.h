@@ -5,7 +5,7 @@
 /** \file
  * Displacement fields with a given change of volume, to simulate atrophy or growth, or to mend a field. */
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

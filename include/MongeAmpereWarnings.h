@@ -5,10 +5,14 @@
 /** \file
  * Warnings, which a program tells apart by their kind. Their wording may change. */
 
-#include "MongeAmpereCore.h"
+#include <cstdint>
+#include <string>
+#include <vector>
 
 namespace mongeampere
 {
+struct Diagnostics;
+
 enum class WarningKind : std::uint8_t
 {
   /** One that a caller added. */

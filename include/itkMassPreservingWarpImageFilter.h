@@ -2,7 +2,6 @@
 #ifndef itkMassPreservingWarpImageFilter_h
 #define itkMassPreservingWarpImageFilter_h
 
-#include "MongeAmpereFields.h"
 #include "itkImageToImageFilter.h"
 #include "itkMongeAmpereBridge.h"
 
@@ -14,6 +13,15 @@ namespace itk
  * The output lies on the grid of the reference image, by default the field's, and the image may lie on any other. With
  * the field of MongeAmpereTransportImageFilter, this brings the target onto the source. It keeps the mass that the
  * field covers, also through a mirror, a fold or a tear, and warns of what is lost. NaN holds no mass.
+ *
+ * \code
+ * using Image = itk::Image<float, 3>;
+ * using Field = itk::Image<itk::Vector<float, 3>, 3>;
+ * auto filter = itk::MassPreservingWarpImageFilter<Image, Field>::New();
+ * filter->SetInput(itk::ReadImage<Image>("target.nii.gz"));
+ * filter->SetDisplacementField(itk::ReadImage<Field>("field.nii.gz"));
+ * itk::WriteImage(filter->GetOutput(), "pulled.nii.gz");
+ * \endcode
  *
  * \ingroup MongeAmpere
  */
@@ -83,7 +91,7 @@ protected:
   void
   GenerateInputRequestedRegion() override
   {
-    MongeAmpereBridge::RequestWholeInputs(*this);
+    MongeAmpereBridge::RequestWhole(this->GetInputs());
   }
 
   void
@@ -95,7 +103,7 @@ protected:
   void
   GenerateData() override
   {
-    MongeAmpereBridge::TranslateErrors(*this, [this] {
+    MongeAmpereBridge::Generate(*this, [this] {
       const mongeampere::ImageView image = MongeAmpereBridge::ViewOf(*this->GetInput(), "the image");
       const mongeampere::ImageView field =
         MongeAmpereBridge::ViewOf(*this->GetDisplacementField(), "the displacement field");
@@ -103,9 +111,10 @@ protected:
       const mongeampere::OutputBuffer output = MongeAmpereBridge::Allocate(*this->GetOutput());
       mongeampere::Warper             warper(image,
                                  { { field.name, field.geometry.dimension, field } },
-                                 MongeAmpereBridge::ViewOf(*this->GetOutput()).geometry,
+                                 MongeAmpereBridge::GeometryOf(*this->GetOutput()),
                                  { mongeampere::WarpMode::Mass, {}, m_OutsideValue },
                                  execution);
+      MongeAmpereBridge::ReportProgress(*this, 0.5);
       warper.Warp(image, output, execution);
       for (const mongeampere::Warning & warning : warper.GetWarnings())
       {
@@ -113,10 +122,9 @@ protected:
         {
           throw mongeampere::InputError(warning.text);
         }
-        itkWarningMacro(<< warning.text);
+        MongeAmpereBridge::ShowWarning(*this, warning.text);
       }
     });
-    this->UpdateProgress(1.0F);
   }
 
   void

@@ -39,7 +39,7 @@ public:
   void
   SetFloor(double floor)
   {
-    this->SetOption(m_Options.floor, floor);
+    MongeAmpereBridge::SetOption(*this, m_Options.floor, floor);
   }
 
   double
@@ -53,7 +53,7 @@ public:
   void
   SetSmooth(double sigma)
   {
-    this->SetOption(m_Options.smooth, std::isnan(sigma) ? std::nullopt : std::optional(sigma));
+    MongeAmpereBridge::SetOption(*this, m_Options.smooth, std::isnan(sigma) ? std::nullopt : std::optional(sigma));
   }
 
   double
@@ -66,14 +66,14 @@ public:
   void
   ClearSmooth()
   {
-    this->SetOption(m_Options.smooth, std::nullopt);
+    MongeAmpereBridge::SetOption(*this, m_Options.smooth, std::nullopt);
   }
 
   /** Bounds the relative L1 mass residual. 1e-3 by default. */
   void
   SetTolerance(double tolerance)
   {
-    this->SetOption(m_Options.tolerance, tolerance);
+    MongeAmpereBridge::SetOption(*this, m_Options.tolerance, tolerance);
   }
 
   double
@@ -86,8 +86,8 @@ public:
   void
   SetReach(double reach)
   {
-    this->SetOption(m_Options.reach,
-                    reach == std::numeric_limits<double>::infinity() ? std::nullopt : std::optional(reach));
+    MongeAmpereBridge::SetOption(
+      *this, m_Options.reach, reach == std::numeric_limits<double>::infinity() ? std::nullopt : std::optional(reach));
   }
 
   double
@@ -99,26 +99,26 @@ public:
   void
   ClearReach()
   {
-    this->SetOption(m_Options.reach, std::nullopt);
+    MongeAmpereBridge::SetOption(*this, m_Options.reach, std::nullopt);
   }
 
   /** Clamps the intensities to [lower, upper] and measures them from `lower`. */
   void
   SetWindow(double lower, double upper)
   {
-    this->SetOption(m_Options.window, mongeampere::Window{ lower, upper });
+    MongeAmpereBridge::SetOption(*this, m_Options.window, mongeampere::Window{ lower, upper });
   }
 
   void
   ClearWindow()
   {
-    this->SetOption(m_Options.window, std::nullopt);
+    MongeAmpereBridge::SetOption(*this, m_Options.window, std::nullopt);
   }
 
   void
   SetAlign(AlignEnum align)
   {
-    this->SetOption(m_Options.alignment, MongeAmpereBridge::ToCore(align));
+    MongeAmpereBridge::SetOption(*this, m_Options.alignment, align);
   }
 
   AlignEnum
@@ -131,7 +131,7 @@ public:
   void
   SetMethod(MethodEnum method)
   {
-    this->SetOption(m_Options.method, MongeAmpereBridge::ToCore(method));
+    MongeAmpereBridge::SetOption(*this, m_Options.method, method);
   }
 
   MethodEnum
@@ -151,7 +151,7 @@ public:
   void
   SetMaximumNumberOfCycles(unsigned int cycles)
   {
-    this->SetOption(m_Options.maximumCycles, cycles);
+    MongeAmpereBridge::SetOption(*this, m_Options.maximumCycles, cycles);
   }
 
   unsigned int
@@ -164,7 +164,7 @@ public:
   void
   SetMaximumMassDefect(double defect)
   {
-    this->SetOption(m_Options.maximumMassDefect, defect);
+    MongeAmpereBridge::SetOption(*this, m_Options.maximumMassDefect, defect);
   }
 
   double
@@ -208,18 +208,7 @@ protected:
   PrintSelf(std::ostream & os, Indent indent) const override
   {
     Superclass::PrintSelf(os, indent);
-    os << indent << "Floor: " << GetFloor() << '\n';
-    os << indent << "Smooth: " << GetSmooth() << '\n';
-    os << indent << "Tolerance: " << GetTolerance() << '\n';
-    os << indent << "Reach: " << GetReach() << '\n';
-    if (m_Options.window)
-    {
-      os << indent << "Window: " << m_Options.window->lower << " to " << m_Options.window->upper << '\n';
-    }
-    os << indent << "Align: " << mongeampere::NameOf(m_Options.alignment) << '\n';
-    os << indent << "Method: " << mongeampere::NameOf(m_Options.method) << '\n';
-    os << indent << "MaximumNumberOfCycles: " << GetMaximumNumberOfCycles() << '\n';
-    os << indent << "MaximumMassDefect: " << GetMaximumMassDefect() << '\n';
+    MongeAmpereBridge::PrintOptions(os, indent, m_Options);
     os << indent << "MassDefect: " << GetMassDefect() << '\n';
     os << indent << "MinimumJacobian: " << GetMinimumJacobian() << '\n';
     os << indent << "WassersteinDistance: " << GetWassersteinDistance() << '\n';

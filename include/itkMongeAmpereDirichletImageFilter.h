@@ -18,6 +18,14 @@ namespace itk
  * The scheme is that of Liu, Froese, Oberman and Xiao, "A multigrid scheme for 3D Monge-Ampere equations". It is
  * second order for smooth solutions, and may fail to converge where f = 0.
  *
+ * \code
+ * using Image = itk::Image<double, 2>;
+ * auto filter = itk::MongeAmpereDirichletImageFilter<Image>::New();
+ * filter->SetRightHandSide(itk::ReadImage<Image>("f.mha"));
+ * filter->SetBoundaryValues(itk::ReadImage<Image>("boundary.mha"));
+ * itk::WriteImage(filter->GetOutput(), "solution.mha");
+ * \endcode
+ *
  * \ingroup MongeAmpere
  */
 template <typename TInputImage, typename TOutputImage = TInputImage>
@@ -57,7 +65,7 @@ public:
   void
   SetMethod(MethodEnum method)
   {
-    this->SetOption(m_Options.method, MongeAmpereBridge::ToCore(method));
+    MongeAmpereBridge::SetOption(*this, m_Options.method, method);
   }
 
   MethodEnum
@@ -71,7 +79,8 @@ public:
   void
   SetTolerance(double tolerance)
   {
-    this->SetOption(m_Options.tolerance, std::isnan(tolerance) ? std::nullopt : std::optional(tolerance));
+    MongeAmpereBridge::SetOption(
+      *this, m_Options.tolerance, std::isnan(tolerance) ? std::nullopt : std::optional(tolerance));
   }
 
   double
@@ -84,7 +93,7 @@ public:
   void
   SetMaximumNumberOfCycles(unsigned int cycles)
   {
-    this->SetOption(m_Options.maximumCycles, cycles == 0 ? std::nullopt : std::optional(cycles));
+    MongeAmpereBridge::SetOption(*this, m_Options.maximumCycles, cycles == 0 ? std::nullopt : std::optional(cycles));
   }
 
   unsigned int
@@ -112,16 +121,14 @@ protected:
       MongeAmpereBridge::OptionalViewOf(this->GetInitialGuess(), "the initial guess")
     };
     diagnostics = mongeampere::SolveDirichlet(
-      images, MongeAmpereBridge::Allocate(*this->GetOutput()), m_Options, this->ReportingExecution(1));
+      images, MongeAmpereBridge::Allocate(*this->GetOutput()), m_Options, this->ReportingExecution());
   }
 
   void
   PrintSelf(std::ostream & os, Indent indent) const override
   {
     Superclass::PrintSelf(os, indent);
-    os << indent << "Method: " << mongeampere::NameOf(m_Options.method) << '\n';
-    os << indent << "Tolerance: " << GetTolerance() << '\n';
-    os << indent << "MaximumNumberOfCycles: " << GetMaximumNumberOfCycles() << '\n';
+    MongeAmpereBridge::PrintOptions(os, indent, m_Options);
   }
 
 private:

@@ -26,8 +26,8 @@ public:
     NoMatch
   };
 
-  /** Auto moves the centroids together if the images cover different boxes and there is no initial transform. Off is
-   * the command line's "none", a word that Python reserves. */
+  /** Whether the centroids are brought together first; each class says what Auto does. Off is the command line's
+   * "none", a word that Python reserves. */
   enum class Align : std::uint8_t
   {
     Auto,

@@ -2,10 +2,7 @@
 #ifndef itkMongeAmpereImageRegistrationMethod_h
 #define itkMongeAmpereImageRegistrationMethod_h
 
-#include "MongeAmpereImageRegistration.h"
-#include "itkDataObjectDecorator.h"
-#include "itkMongeAmperePairBridge.h"
-#include "itkMongeAmpereTransformBridge.h"
+#include "itkMongeAmpereBridge.h"
 
 namespace itk
 {
@@ -21,8 +18,29 @@ namespace itk
  * -# A deformation without folds is composed from small steps, from coarse to fine.
  * -# If the images were not brought into correspondence, Update() throws, unless BestEffort is on.
  *
+ * The field, its inverse and the other images are outputs too. They cost nothing until their getter is first called,
+ * which may be before or after Update(). As everywhere in ITK, no getter updates the method.
+ *
  * A MultiResolutionIterationEvent begins each level, and an IterationEvent follows each iteration. As everywhere in
  * ITK, an observer of the second hears the first too; GetCurrentIteration() is 0 then.
+ *
+ * \code
+ * using Image = itk::Image<float, 3>;
+ * auto fixed = itk::ReadImage<Image>("fixed.nii.gz");
+ * auto moving = itk::ReadImage<Image>("moving.nii.gz");
+ * auto method = itk::MongeAmpereImageRegistrationMethod<Image>::New();
+ * method->SetFixedImage(fixed);
+ * method->SetMovingImage(moving);
+ * method->SetModel(itk::MongeAmpereEnums::Model::Rigid); // Leave this out to deform.
+ * method->Update();
+ * itk::WriteImage(method->GetDisplacementField(), "motion.nii.gz");
+ *
+ * auto resampler = itk::ResampleImageFilter<Image, Image>::New();
+ * resampler->SetInput(moving);
+ * resampler->SetTransform(method->GetTransform());
+ * resampler->SetOutputParametersFromImage(fixed);
+ * itk::WriteImage(resampler->GetOutput(), "warped.nii.gz");
+ * \endcode
  *
  * \ingroup MongeAmpere
  */
@@ -102,7 +120,7 @@ public:
   void
   ClearLandmarks()
   {
-    SetOption(m_Landmarks, std::nullopt);
+    MongeAmpereBridge::SetOption(*this, m_Landmarks, std::nullopt);
   }
 
   /** Any transform from fixed points to moving points. The result includes it. */
@@ -112,7 +130,7 @@ public:
   void
   SetModel(ModelEnum model)
   {
-    SetOption(m_Options.model, MongeAmpereBridge::ToCore(model));
+    MongeAmpereBridge::SetOption(*this, m_Options.model, model);
   }
 
   ModelEnum
@@ -125,7 +143,7 @@ public:
   void
   SetLinear(LinearEnum linear)
   {
-    SetOption(m_Options.linear, MongeAmpereBridge::ToCore(linear));
+    MongeAmpereBridge::SetOption(*this, m_Options.linear, linear);
   }
 
   LinearEnum
@@ -137,7 +155,7 @@ public:
   void
   SetContrast(ContrastEnum contrast)
   {
-    SetOption(m_Options.contrast, MongeAmpereBridge::ToCore(contrast));
+    MongeAmpereBridge::SetOption(*this, m_Options.contrast, contrast);
   }
 
   ContrastEnum
@@ -150,7 +168,7 @@ public:
   void
   SetStiffness(double stiffness)
   {
-    SetOption(m_Options.stiffness, stiffness);
+    MongeAmpereBridge::SetOption(*this, m_Options.stiffness, stiffness);
   }
 
   double
@@ -163,7 +181,7 @@ public:
   void
   SetSymmetric(bool on)
   {
-    SetOption(m_Options.symmetric, on);
+    MongeAmpereBridge::SetOption(*this, m_Options.symmetric, on);
   }
 
   bool
@@ -177,7 +195,7 @@ public:
   void
   SetLongitudinal(bool on)
   {
-    SetOption(m_Options.longitudinal, on);
+    MongeAmpereBridge::SetOption(*this, m_Options.longitudinal, on);
   }
 
   bool
@@ -191,7 +209,7 @@ public:
   void
   SetConserveMass(bool on)
   {
-    SetOption(m_Options.conserveMass, on);
+    MongeAmpereBridge::SetOption(*this, m_Options.conserveMass, on);
   }
 
   bool
@@ -205,20 +223,20 @@ public:
   void
   SetJacobianRange(double lower, double upper)
   {
-    SetOption(m_Options.jacobianRange, mongeampere::Window{ lower, upper });
+    MongeAmpereBridge::SetOption(*this, m_Options.jacobianRange, mongeampere::Window{ lower, upper });
   }
 
   void
   ClearJacobianRange()
   {
-    SetOption(m_Options.jacobianRange, std::nullopt);
+    MongeAmpereBridge::SetOption(*this, m_Options.jacobianRange, std::nullopt);
   }
 
   /** Any but All deforms along that axis alone, with no linear stage. */
   void
   SetAlong(AlongEnum along)
   {
-    SetOption(m_Options.along, MongeAmpereBridge::ToCore(along));
+    MongeAmpereBridge::SetOption(*this, m_Options.along, along);
   }
 
   AlongEnum
@@ -231,7 +249,7 @@ public:
   void
   SetUseTransport(bool on)
   {
-    SetOption(m_Options.useTransport, on);
+    MongeAmpereBridge::SetOption(*this, m_Options.useTransport, on);
   }
 
   bool
@@ -245,7 +263,7 @@ public:
   void
   SetAlign(AlignEnum align)
   {
-    SetOption(m_Options.alignment, MongeAmpereBridge::ToCore(align));
+    MongeAmpereBridge::SetOption(*this, m_Options.alignment, align);
   }
 
   AlignEnum
@@ -258,13 +276,13 @@ public:
   void
   SetWindow(double lower, double upper)
   {
-    SetOption(m_Options.window, mongeampere::Window{ lower, upper });
+    MongeAmpereBridge::SetOption(*this, m_Options.window, mongeampere::Window{ lower, upper });
   }
 
   void
   ClearWindow()
   {
-    SetOption(m_Options.window, std::nullopt);
+    MongeAmpereBridge::SetOption(*this, m_Options.window, std::nullopt);
   }
 
   /** Return a failed registration instead of throwing. Off by default. */
@@ -272,11 +290,18 @@ public:
   itkGetConstMacro(BestEffort, bool);
   itkBooleanMacro(BestEffort);
 
-  /** For ResampleImageFilter::SetTransformInput(). Until a run succeeds, it holds a transform that throws if used. */
+  /** For ResampleImageFilter::SetTransformInput(). While there is no result, it holds a transform that throws if used.
+   */
   const DecoratedTransformType *
   GetOutput() const
   {
     return static_cast<const DecoratedTransformType *>(this->GetPrimaryOutput());
+  }
+
+  DecoratedTransformType *
+  GetOutput()
+  {
+    return static_cast<DecoratedTransformType *>(this->GetPrimaryOutput());
   }
 
   const DecoratedTransformType *
@@ -285,35 +310,55 @@ public:
     return GetOutput();
   }
 
-  /** These seven update the method. Each result is made when it is first asked for, and is held until the next run. */
+  /** What the output holds. */
   const TransformType *
-  GetTransform();
+  GetTransform() const
+  {
+    return GetOutput()->Get();
+  }
 
-  /** The rigid or affine part. */
+  /** The rigid or affine part. Null while there is no result. */
   LinearTransformType *
-  GetLinearTransform();
+  GetLinearTransform()
+  {
+    return m_LinearTransform;
+  }
 
   /** d on the fixed image's grid: x corresponds to x + d(x). */
   DisplacementFieldType *
-  GetDisplacementField();
+  GetDisplacementField()
+  {
+    return static_cast<DisplacementFieldType *>(m_OnRequest.Request("DisplacementField"));
+  }
 
   /** The way back, on the moving image's grid. */
   DisplacementFieldType *
-  GetInverseDisplacementField();
+  GetInverseDisplacementField()
+  {
+    return static_cast<DisplacementFieldType *>(m_OnRequest.Request("InverseDisplacementField"));
+  }
 
   /** det(I + grad d): above 1 where the fixed image expands. */
   RealImageType *
-  GetJacobianDeterminant();
+  GetJacobianDeterminant()
+  {
+    return static_cast<RealImageType *>(m_OnRequest.Request("JacobianDeterminant"));
+  }
 
-  /** The mean of the two images where they meet, on the fixed image's grid. Throws unless Symmetric or Longitudinal is
-   * on. */
+  /** The mean of the two images where they meet, on the fixed image's grid. It needs Symmetric or Longitudinal. */
   RealImageType *
-  GetHalfwayImage();
+  GetHalfwayImage()
+  {
+    return static_cast<RealImageType *>(m_OnRequest.Request("HalfwayImage"));
+  }
 
   /** The similarity around each voxel: 1 where the images agree, and 0 where they are unrelated or do not both count.
    */
   RealImageType *
-  GetSimilarityMap();
+  GetSimilarityMap()
+  {
+    return static_cast<RealImageType *>(m_OnRequest.Request("SimilarityMap"));
+  }
 
   /** For observers. The levels are numbered from 0, through all stages. */
   unsigned int
@@ -402,7 +447,7 @@ public:
   std::string
   GetMissingTissue() const
   {
-    return mongeampere::NameOf(m_Diagnostics.missingTissue);
+    return mongeampere::ToString(m_Diagnostics.missingTissue);
   }
 
   double
@@ -422,7 +467,7 @@ public:
   LinearEnum
   GetLinearUsed() const
   {
-    return MongeAmpereBridge::FromCore<LinearEnum>(m_Diagnostics.linear);
+    return MongeAmpereBridge::FromCore<LinearEnum>(std::optional(m_Diagnostics.linear));
   }
 
   /** All the diagnostics, with the warnings and the time taken. */
@@ -432,6 +477,9 @@ public:
     return m_Diagnostics;
   }
 
+  void
+  UpdateOutputData(DataObject * output) override;
+
 protected:
   MongeAmpereImageRegistrationMethod();
   ~MongeAmpereImageRegistrationMethod() override = default;
@@ -439,8 +487,17 @@ protected:
   using Superclass::MakeOutput;
   DataObject::Pointer MakeOutput(DataObjectPointerArraySizeType) override;
 
+  DataObject::Pointer
+  MakeOutput(const DataObjectIdentifierType & name) override;
+
   void
   GenerateOutputInformation() override;
+
+  void
+  GenerateOutputRequestedRegion(DataObject *) override
+  {
+    MongeAmpereBridge::RequestWhole(this->GetOutputs());
+  }
 
   void
   GenerateData() override;
@@ -449,20 +506,6 @@ protected:
   PrintSelf(std::ostream & os, Indent indent) const override;
 
 private:
-  template <typename TOption, typename TValue>
-  void
-  SetOption(TOption & option, const TValue & value)
-  {
-    if (!(option == value))
-    {
-      option = value;
-      this->Modified();
-    }
-  }
-
-  void
-  SetResult(const TransformType * transform);
-
   /** The names of a pair of inputs. */
   static std::array<std::string, 2>
   NamesOfPair(const std::string & name)
@@ -481,13 +524,8 @@ private:
   mongeampere::ImageRegistration
   RunRegistration();
 
-  const mongeampere::ImageRegistration &
-  UpdatedRegistration();
-
-  /** The image of that row of the table of outputs, on the grid of its side. */
-  template <typename TImage>
-  TImage *
-  Request(const std::string & getter);
+  void
+  DropResult();
 
   mongeampere::ImageRegistrationOptions                m_Options;
   unsigned int                                         m_Channels{ 0 };
@@ -495,9 +533,8 @@ private:
   bool                                                 m_BestEffort{ false };
   mongeampere::RegistrationStep                        m_Step;
   mongeampere::RegistrationDiagnostics                 m_Diagnostics;
-  std::optional<mongeampere::ImageRegistration>        m_Registration;
   typename LinearTransformType::Pointer                m_LinearTransform;
-  std::map<std::string, DataObject::Pointer>           m_Images;
+  MongeAmpereBridge::OutputsOnRequest                  m_OnRequest;
 };
 } // namespace itk
 

@@ -6,6 +6,7 @@ namespace itk
 {
 template <typename TFixedImage, typename TMovingImage>
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MongeAmpereImageRegistrationMethod()
+  : m_OnRequest(*this, [this](const mongeampere::Warning & warning) { m_Diagnostics.warnings.push_back(warning); })
 {
   this->SetPrimaryInputName("FixedImage");
   this->AddRequiredInputName("FixedImage");
@@ -16,7 +17,14 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MongeAmpereImageR
   this->AddOptionalInputName("InitialTransform");
   this->SetNumberOfRequiredOutputs(1);
   this->SetNthOutput(0, Self::MakeOutput(0));
-  // A resampler looks at the transform before it updates the method, so the output is never left empty.
+  this->SetOutput("DisplacementField", m_OnRequest.Declare<DisplacementFieldType>("DisplacementField", 0));
+  this->SetOutput("InverseDisplacementField",
+                  m_OnRequest.Declare<DisplacementFieldType>("InverseDisplacementField", 1));
+  for (const char * name : { "JacobianDeterminant", "HalfwayImage", "SimilarityMap" })
+  {
+    this->SetOutput(name, m_OnRequest.Declare<RealImageType>(name, 0));
+  }
+  // Images that were grafted onto the outputs are written in place.
   this->ReleaseDataBeforeUpdateFlagOff();
   MongeAmpereBridge::KeepToAvailableProcessors(*this);
 }
@@ -25,24 +33,44 @@ template <typename TFixedImage, typename TMovingImage>
 DataObject::Pointer
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MakeOutput(DataObjectPointerArraySizeType)
 {
-  const auto output = DecoratedTransformType::New();
-  output->Set(FieldTransformType::New());
-  return output.GetPointer();
+  return MongeAmpereBridge::TransformOutput<ImageDimension>::New().GetPointer();
+}
+
+template <typename TFixedImage, typename TMovingImage>
+DataObject::Pointer
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MakeOutput(const DataObjectIdentifierType & name)
+{
+  const DataObject::Pointer image = m_OnRequest.Replace(name);
+  return image ? image : Superclass::MakeOutput(name);
 }
 
 template <typename TFixedImage, typename TMovingImage>
 void
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::SetResult(const TransformType * transform)
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::DropResult()
 {
-  static_cast<DecoratedTransformType *>(this->GetPrimaryOutput())->Set(transform);
+  GetOutput()->Initialize();
+  m_LinearTransform = nullptr;
+  m_OnRequest.DropResult();
 }
 
 template <typename TFixedImage, typename TMovingImage>
 void
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GenerateOutputInformation()
 {
+  m_OnRequest.SetGrids();
   // By an outdated linear transform, a resampler would ask for the wrong part of its image.
-  SetResult(FieldTransformType::New());
+  if (MongeAmpereBridge::IsOutdated(*GetOutput()))
+  {
+    DropResult();
+  }
+}
+
+template <typename TFixedImage, typename TMovingImage>
+void
+MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::UpdateOutputData(DataObject * output)
+{
+  Superclass::UpdateOutputData(output);
+  m_OnRequest.Request(output != nullptr ? output->GetSourceOutputName() : "");
 }
 
 template <typename TFixedImage, typename TMovingImage>
@@ -66,7 +94,7 @@ std::optional<std::array<mongeampere::ImageView, 2>>
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::ViewsOfPair(const std::string & name) const
 {
   const auto viewOf = [this](const std::string & input) {
-    return MongeAmpereBridge::ViewOf(*static_cast<const TImage *>(this->ProcessObject::GetInput(input)), input.c_str());
+    return MongeAmpereBridge::ViewOf(*static_cast<const TImage *>(this->ProcessObject::GetInput(input)), input);
   };
   const std::array<std::string, 2> names = NamesOfPair(name);
   if (this->ProcessObject::GetInput(names[0]) == nullptr)
@@ -140,16 +168,11 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::RunRegistration()
   }
   else if (initial != nullptr)
   {
-    field = FieldOf(*initial, images.fixed.geometry);
+    field = FieldOf(*initial, *GetFixedImage());
     images.initialField = ViewOf(*field, "the initial transform");
   }
 
-  mongeampere::Execution execution = ExecutionOf(*this);
-  execution.spelling = &SpellAsRegistrationSetter;
-  execution.onProgress = [this](const mongeampere::Progress & progress) {
-    this->UpdateProgress(static_cast<float>(progress.fraction));
-    ThrowIfAborted(*this);
-  };
+  const mongeampere::Execution execution = ReportingExecutionOf(*this);
   return mongeampere::RegisterImages(images, options, execution, [this](const mongeampere::RegistrationStep & step) {
     m_Step = step;
     step.iteration == 0 ? this->InvokeEvent(MultiResolutionIterationEvent()) : this->InvokeEvent(IterationEvent());
@@ -162,122 +185,36 @@ void
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GenerateData()
 {
   using namespace MongeAmpereBridge;
-  m_Registration.reset();
-  m_Images.clear();
+  DropResult();
   m_Step = {};
   m_Diagnostics = {};
-  TranslateErrors(*this, [this] {
+  Generate(*this, [this] {
     const mongeampere::ImageRegistration found = RunRegistration();
     m_Diagnostics = found.GetDiagnostics();
     for (const mongeampere::Warning & warning : m_Diagnostics.warnings)
     {
-      itkWarningMacro(<< warning.text);
+      ShowWarning(*this, warning.text);
     }
     if (!GetConverged() && !m_BestEffort)
     {
-      throw ExceptionObject(__FILE__, __LINE__, m_Diagnostics.message, this->GetNameOfClass());
+      throw mongeampere::InputError(m_Diagnostics.message);
     }
     m_LinearTransform = NewAffineTransform<ImageDimension>(found.GetLinearTransform());
     if (found.IsLinear())
     {
-      SetResult(NewAffineTransform<ImageDimension>(found.GetLinearTransform()));
+      GetOutput()->Set(NewAffineTransform<ImageDimension>(found.GetLinearTransform()));
     }
     else
     {
-      SetResult(NewFieldTransform<ImageDimension>(
-        found.GetFixedGrid(), [&](mongeampere::OutputBuffer output) { found.WriteField(output, ExecutionOf(*this)); }));
+      const auto field = NewTransformField<ImageDimension>(*GetFixedImage());
+      found.WriteField(Allocate(*field), ExecutionOf(*this));
+      const auto transform = FieldTransformType::New();
+      transform->SetDisplacementField(field);
+      GetOutput()->Set(transform);
     }
-    m_Registration = found;
+    m_OnRequest.Hold(found);
+    m_OnRequest.WriteRequested();
   });
-  this->UpdateProgress(1.0F);
-}
-
-template <typename TFixedImage, typename TMovingImage>
-const mongeampere::ImageRegistration &
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::UpdatedRegistration()
-{
-  this->Update();
-  if (!m_Registration)
-  {
-    throw ExceptionObject(__FILE__, __LINE__, "The registration has not ended yet.", this->GetNameOfClass());
-  }
-  return *m_Registration;
-}
-
-template <typename TFixedImage, typename TMovingImage>
-template <typename TImage>
-TImage *
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::Request(const std::string & getter)
-{
-  using namespace MongeAmpereBridge;
-  for (const mongeampere::OutputRow & row : mongeampere::RegistrationOutputs(&UpdatedRegistration()))
-  {
-    if (row.getter == getter && m_Images.count(getter) == 0)
-    {
-      const auto image = TImage::New();
-      image->CopyInformation(this->GetInput(row.side == mongeampere::Side::First ? "FixedImage" : "MovingImage"));
-      TranslateErrors(*this, [&] {
-        for (const mongeampere::Warning & warning : row.write(Allocate(*image), ExecutionOf(*this)))
-        {
-          m_Diagnostics.warnings.push_back(warning);
-          itkWarningMacro(<< warning.text);
-        }
-      });
-      m_Images[getter] = image;
-    }
-  }
-  return static_cast<TImage *>(m_Images.at(getter).GetPointer());
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetTransform() -> const TransformType *
-{
-  UpdatedRegistration();
-  return GetOutput()->Get();
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetLinearTransform() -> LinearTransformType *
-{
-  UpdatedRegistration();
-  return m_LinearTransform;
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetDisplacementField() -> DisplacementFieldType *
-{
-  return Request<DisplacementFieldType>("GetDisplacementField");
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetInverseDisplacementField() -> DisplacementFieldType *
-{
-  return Request<DisplacementFieldType>("GetInverseDisplacementField");
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetJacobianDeterminant() -> RealImageType *
-{
-  return Request<RealImageType>("GetJacobianDeterminant");
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetHalfwayImage() -> RealImageType *
-{
-  return Request<RealImageType>("GetHalfwayImage");
-}
-
-template <typename TFixedImage, typename TMovingImage>
-auto
-MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::GetSimilarityMap() -> RealImageType *
-{
-  return Request<RealImageType>("GetSimilarityMap");
 }
 
 template <typename TFixedImage, typename TMovingImage>
@@ -285,22 +222,7 @@ void
 MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::PrintSelf(std::ostream & os, Indent indent) const
 {
   Superclass::PrintSelf(os, indent);
-  mongeampere::RegistrationImages images;
-  while (const auto channel = ViewsOfPair<RealImageType>("Channel" + std::to_string(images.channels.size())))
-  {
-    images.channels.push_back(*channel);
-  }
-  images.labels = ViewsOfPair<LabelImageType>("Labels");
-  images.landmarks = m_Landmarks;
-
-  mongeampere::ImageRegistrationOptions options = m_Options;
-  for (const mongeampere::OptionRow & row : mongeampere::RegistrationRows(images, options))
-  {
-    if (const std::string value = mongeampere::ValueTextOf(row); !value.empty())
-    {
-      os << indent << row.setter.substr(3) << ": " << value << '\n';
-    }
-  }
+  MongeAmpereBridge::PrintOptions(os, indent, m_Options);
   os << indent << "BestEffort: " << (m_BestEffort ? "On" : "Off") << '\n';
   os << indent << "Outcome: " << mongeampere::ToString(m_Diagnostics.outcome) << '\n';
   os << indent << "SimilarityAfter: " << GetSimilarityAfter() << '\n';

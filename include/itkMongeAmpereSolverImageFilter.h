@@ -2,10 +2,10 @@
 #ifndef itkMongeAmpereSolverImageFilter_h
 #define itkMongeAmpereSolverImageFilter_h
 
-#include "MongeAmpereWarnings.h"
 #include "itkImageToImageFilter.h"
 #include "itkMongeAmpereBridge.h"
-#include "itkMongeAmpereEnums.h"
+
+#include <chrono>
 
 namespace itk
 {
@@ -90,6 +90,13 @@ public:
   }
 #endif
 
+  void
+  UpdateOutputData(DataObject * output) override
+  {
+    Superclass::UpdateOutputData(output);
+    m_OnRequest.Request(output != nullptr ? output->GetSourceOutputName() : "");
+  }
+
 protected:
   MongeAmpereSolverImageFilter()
   {
@@ -97,12 +104,31 @@ protected:
   }
   ~MongeAmpereSolverImageFilter() override = default;
 
-  /** Writes the outputs and the diagnostics. */
+  /** Writes the primary output and the diagnostics, and calls Hold() if there are other outputs. */
   virtual void
   Solve(mongeampere::Diagnostics & diagnostics) = 0;
 
   void
-  GenerateData() override;
+  GenerateData() override
+  {
+    m_Diagnostics = {};
+    m_OnRequest.DropResult();
+    MongeAmpereBridge::Generate(*this, [this] {
+      const auto started = std::chrono::steady_clock::now();
+      this->Solve(m_Diagnostics);
+      m_Diagnostics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+      for (const std::string & warning : m_Diagnostics.warnings)
+      {
+        MongeAmpereBridge::ShowWarning(*this, warning);
+      }
+      if (!GetConverged() && !m_BestEffort)
+      {
+        m_OnRequest.DropResult();
+        throw mongeampere::InputError(m_Diagnostics.message);
+      }
+      m_OnRequest.WriteRequested();
+    });
+  }
 
   /** The core compares the grids, where they must agree. */
   void
@@ -110,22 +136,41 @@ protected:
   {}
 
   void
+  GenerateOutputInformation() override
+  {
+    Superclass::GenerateOutputInformation();
+    m_OnRequest.SetGrids();
+  }
+
+  void
   GenerateInputRequestedRegion() override
   {
-    MongeAmpereBridge::RequestWholeInputs(*this);
+    MongeAmpereBridge::RequestWhole(this->GetInputs());
   }
 
   void
-  EnlargeOutputRequestedRegion(DataObject * output) override
+  GenerateOutputRequestedRegion(DataObject *) override
   {
-    output->SetRequestedRegionToLargestPossibleRegion();
+    MongeAmpereBridge::RequestWhole(this->GetOutputs());
+  }
+
+  using Superclass::MakeOutput;
+  DataObject::Pointer
+  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override
+  {
+    const DataObject::Pointer image = m_OnRequest.Replace(name);
+    return image ? image : Superclass::MakeOutput(name);
   }
 
   void
-  GenerateOutputRequestedRegion(DataObject *) override;
-
-  void
-  PrintSelf(std::ostream & os, Indent indent) const override;
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "BestEffort: " << (m_BestEffort ? "On" : "Off") << '\n';
+    os << indent << "Outcome: " << mongeampere::ToString(m_Diagnostics.outcome) << '\n';
+    os << indent << "NumberOfCycles: " << m_Diagnostics.cycles << '\n';
+    os << indent << "Residual: " << m_Diagnostics.residual << '\n';
+  }
 
   /** The filter's threads, and its spelling of options. */
   mongeampere::Execution
@@ -136,42 +181,54 @@ protected:
     return execution;
   }
 
-  /** An execution that sends events, with the solver's progress taking up `share` of the filter's. */
+  /** An execution that sends events. */
   mongeampere::Execution
-  ReportingExecution(double share);
-
-  /** For outputs that are made on request, perhaps after the solve's own warnings have been shown. */
-  void
-  AddWarning(const std::string & warning, mongeampere::WarningKind kind = mongeampere::WarningKind::Other)
+  ReportingExecution()
   {
-    mongeampere::Warn(m_Diagnostics, { kind, warning });
-    if (!this->m_Updating)
-    {
-      itkWarningMacro(<< warning);
-    }
+    mongeampere::Execution execution = this->QuietExecution();
+    execution.onProgress = [this](const mongeampere::Progress & progress) {
+      if (progress.cycleEnded)
+      {
+        m_Diagnostics.cycles = progress.cycles;
+        m_Diagnostics.residual = progress.residual;
+        this->InvokeEvent(IterationEvent());
+      }
+      MongeAmpereBridge::ReportProgress(*this, progress.fraction);
+    };
+    return execution;
   }
 
-  /** Marks the filter as modified if the value is new. */
-  template <typename TOption, typename TValue>
+  /** For a constructor: an image on that input's grid, which is written only if Request() is called for it. */
+  template <typename TImage>
   void
-  SetOption(TOption & option, const TValue & value)
+  Declare(const std::string & name, unsigned int input = 0)
   {
-    if (!(option == value))
-    {
-      option = value;
-      this->Modified();
-    }
+    this->SetOutput(name, m_OnRequest.Declare<TImage>(name, input));
+  }
+
+  template <typename TImage>
+  TImage *
+  Request(const std::string & name)
+  {
+    return static_cast<TImage *>(m_OnRequest.Request(name));
+  }
+
+  template <typename TResult>
+  void
+  Hold(const TResult & result)
+  {
+    m_OnRequest.Hold(result);
   }
 
 private:
   bool                     m_BestEffort{ false };
   mongeampere::Diagnostics m_Diagnostics;
   mongeampere::Spelling    m_Spelling{ &MongeAmpereBridge::SpellAsSetter };
+
+  MongeAmpereBridge::OutputsOnRequest m_OnRequest{ *this, [this](const mongeampere::Warning & warning) {
+                                                    mongeampere::Warn(m_Diagnostics, warning);
+                                                  } };
 };
 } // namespace itk
-
-#ifndef ITK_MANUAL_INSTANTIATION
-#  include "itkMongeAmpereSolverImageFilter.hxx"
-#endif
 
 #endif

@@ -2,10 +2,7 @@
 #ifndef itkMongeAmpereTransportImageFilter_h
 #define itkMongeAmpereTransportImageFilter_h
 
-#include "itkDataObjectDecorator.h"
-#include "itkDisplacementFieldTransform.h"
 #include "itkMongeAmpereDensityImageFilter.h"
-#include "itkMongeAmperePairBridge.h"
 
 namespace itk
 {
@@ -21,7 +18,19 @@ namespace itk
  * scheme for 3D Monge-Ampere equations", which solves det(I + D^2 phi) g(x + grad phi) = f for d = grad phi. Those with
  * zeros go to a method that maximises the dual of the same problem.
  *
- * The other outputs cost nothing until their getter is first called, which may be before or after Update().
+ * The other outputs cost nothing until their getter is first called, which may be before or after Update(). As
+ * everywhere in ITK, no getter updates the filter.
+ *
+ * \code
+ * using Image = itk::Image<float, 3>;
+ * auto filter = itk::MongeAmpereTransportImageFilter<Image>::New();
+ * filter->SetSourceImage(itk::ReadImage<Image>("source.nii.gz"));
+ * filter->SetTargetImage(itk::ReadImage<Image>("target.nii.gz"));
+ * filter->Update();
+ * std::cout << filter->GetWassersteinDistance() << " mm\n";
+ * itk::WriteImage(filter->GetOutput(), "field.nii.gz");
+ * itk::WriteImage(filter->GetJacobianDeterminant(), "jacobian.nii.gz");
+ * \endcode
  *
  * \ingroup MongeAmpere
  */
@@ -159,42 +168,52 @@ public:
     return this->template Request<DisplacementFieldType>("InverseDisplacementField");
   }
 
-  /** Updates the filter, and returns a new transform that holds a copy of the field. */
+  /** A new transform with a copy of the output. While that is empty, it is one that throws if used. */
   typename TransformType::Pointer
-  GetTransform();
+  GetTransform() const
+  {
+    const DisplacementFieldType & field = *this->GetOutput();
+    if (field.GetBufferedRegion() != field.GetLargestPossibleRegion() || field.GetBufferPointer() == nullptr)
+    {
+      return MongeAmpereBridge::PendingTransform<ImageDimension>::New().GetPointer();
+    }
+    const auto copy = MongeAmpereBridge::NewTransformField<ImageDimension>(field);
+    std::copy_n(field.GetBufferPointer(), field.GetBufferedRegion().GetNumberOfPixels(), copy->GetBufferPointer());
+    auto transform = TransformType::New();
+    transform->SetDisplacementField(copy);
+    return transform;
+  }
 
 protected:
-  MongeAmpereTransportImageFilter();
+  MongeAmpereTransportImageFilter()
+  {
+    this->SetPrimaryInputName("SourceImage");
+    this->AddRequiredInputName("TargetImage", 1);
+    this->AddOptionalInputName("SourceMask");
+    this->AddOptionalInputName("TargetMask");
+    this->AddOptionalInputName("InitialTransform");
+    this->template Declare<PotentialImageType>("Potential");
+    this->template Declare<RealImageType>("JacobianDeterminant");
+    this->template Declare<RealImageType>("MassChange");
+    this->template Declare<RealImageType>("SourceGradient");
+    this->template Declare<RealImageType>("TargetGradient", 1);
+    this->template Declare<DisplacementFieldType>("InverseDisplacementField", 1);
+  }
+
   ~MongeAmpereTransportImageFilter() override = default;
 
   void
-  GenerateOutputInformation() override;
-
-  void
-  Solve(mongeampere::Diagnostics & diagnostics) override;
-
-  using Superclass::MakeOutput;
-  DataObject::Pointer
-  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override;
-
-private:
-  /** The named output, which is made now if it is new. */
-  template <typename TImage>
-  TImage *
-  Request(const std::string & name);
-
-  bool
-  InputsAreOlderThan(ModifiedTimeType time);
-
-  void
-  WriteOutput(const std::string & name);
-
-  std::optional<mongeampere::TransportMap> m_Map;
+  Solve(mongeampere::Diagnostics & diagnostics) override
+  {
+    const mongeampere::TransportMap map =
+      mongeampere::SolveTransport(MongeAmpereBridge::ImagesOf(*this),
+                                  MongeAmpereBridge::WithInitialTransform(*this, this->GetOptions()),
+                                  this->ReportingExecution());
+    diagnostics = map.GetDiagnostics();
+    map.WriteField(MongeAmpereBridge::Allocate(*this->GetOutput()), this->QuietExecution());
+    this->Hold(map);
+  }
 };
 } // namespace itk
-
-#ifndef ITK_MANUAL_INSTANTIATION
-#  include "itkMongeAmpereTransportImageFilter.hxx"
-#endif
 
 #endif

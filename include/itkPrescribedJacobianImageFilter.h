@@ -2,7 +2,6 @@
 #ifndef itkPrescribedJacobianImageFilter_h
 #define itkPrescribedJacobianImageFilter_h
 
-#include "MongeAmpereVolume.h"
 #include "itkMongeAmpereSolverImageFilter.h"
 
 namespace itk
@@ -16,6 +15,14 @@ namespace itk
  * Jacobian.
  *
  * The cycles count the transports, and the residual is the mean of |log(J / prescribed)| where J is not free.
+ *
+ * \code
+ * using Image = itk::Image<float, 3>;
+ * auto filter = itk::PrescribedJacobianImageFilter<Image>::New();
+ * filter->SetInput(itk::ReadImage<Image>("factors.nii.gz"));
+ * filter->SetFreeMask(itk::ReadImage<itk::Image<unsigned char, 3>>("free.nii.gz"));
+ * itk::WriteImage(filter->GetOutput(), "atrophy.nii.gz");
+ * \endcode
  *
  * \ingroup MongeAmpere
  */
@@ -64,31 +71,18 @@ public:
     return this->GetOutput();
   }
 
-  /** The field that warps a scan into its changed self. Updates the filter, and returns a new image. */
-  typename DisplacementFieldType::Pointer
+  /** The field that warps a scan into its changed self. It costs nothing until this is first called. */
+  DisplacementFieldType *
   GetInverseDisplacementField()
   {
-    const mongeampere::PrescribedField & field = UpdatedField();
-    const auto                           inverse = DisplacementFieldType::New();
-    inverse->CopyInformation(this->GetOutput());
-    const mongeampere::Index failures =
-      field.WriteInverseField(MongeAmpereBridge::Allocate(*inverse), this->QuietExecution());
-    for (const mongeampere::Warning & warning : mongeampere::WarningsOfInverse(failures))
-    {
-      this->AddWarning(warning.text, warning.kind);
-    }
-    return inverse;
+    return this->template Request<DisplacementFieldType>("InverseDisplacementField");
   }
 
-  /** The Jacobian that was reached. Updates the filter, and returns a new image. */
-  typename RealImageType::Pointer
+  /** The Jacobian that was reached; likewise. */
+  RealImageType *
   GetJacobianDeterminant()
   {
-    const mongeampere::PrescribedField & field = UpdatedField();
-    const auto                           jacobian = RealImageType::New();
-    jacobian->CopyInformation(this->GetOutput());
-    field.WriteJacobian(MongeAmpereBridge::Allocate(*jacobian), this->QuietExecution());
-    return jacobian;
+    return this->template Request<RealImageType>("JacobianDeterminant");
   }
 
   double
@@ -102,6 +96,8 @@ protected:
   {
     this->AddOptionalInputName("FreeMask");
     this->AddOptionalInputName("NearField");
+    this->template Declare<DisplacementFieldType>("InverseDisplacementField");
+    this->template Declare<RealImageType>("JacobianDeterminant");
   }
 
   ~PrescribedJacobianImageFilter() override = default;
@@ -110,15 +106,14 @@ protected:
   Solve(mongeampere::Diagnostics & diagnostics) override
   {
     using namespace MongeAmpereBridge;
-    m_Field.reset();
     const mongeampere::PrescribedField field =
       mongeampere::PrescribeJacobian({ ViewOf(*this->GetInput(), "the Jacobian"),
                                        OptionalViewOf(GetFreeMask(), "the free mask"),
                                        OptionalViewOf(GetNearField(), "the near field") },
-                                     this->ReportingExecution(1));
+                                     this->ReportingExecution());
     diagnostics = field.GetDiagnostics();
     field.WriteField(Allocate(*this->GetOutput()), this->QuietExecution());
-    m_Field = field;
+    this->Hold(field);
   }
 
   void
@@ -127,20 +122,6 @@ protected:
     Superclass::PrintSelf(os, indent);
     os << indent << "MinimumJacobian: " << GetMinimumJacobian() << '\n';
   }
-
-private:
-  const mongeampere::PrescribedField &
-  UpdatedField()
-  {
-    this->UpdateLargestPossibleRegion();
-    if (!m_Field)
-    {
-      throw ExceptionObject(__FILE__, __LINE__, "The solve has not ended yet.", this->GetNameOfClass());
-    }
-    return *m_Field;
-  }
-
-  std::optional<mongeampere::PrescribedField> m_Field;
 };
 } // namespace itk
 

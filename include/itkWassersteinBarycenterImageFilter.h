@@ -2,7 +2,6 @@
 #ifndef itkWassersteinBarycenterImageFilter_h
 #define itkWassersteinBarycenterImageFilter_h
 
-#include "MongeAmpereMorphometry.h"
 #include "itkMongeAmpereDensityImageFilter.h"
 
 namespace itk
@@ -16,7 +15,16 @@ namespace itk
  * Each round solves a transport to every image. An IterationEvent follows it, when GetNumberOfCycles() counts the
  * rounds and GetResidual() is the last one's step. GetWassersteinDistance() is the root mean square over the images.
  *
- * Align::Centroids factors position out. Align::Auto does so, and warns, only if the mean would leave the grid.
+ * Align::Centroids factors position out. Align::Auto keeps it, but refuses images that lie too far apart for the grid.
+ *
+ * \code
+ * using Image = itk::Image<float, 3>;
+ * auto filter = itk::WassersteinBarycenterImageFilter<Image>::New();
+ * filter->SetInput(0, itk::ReadImage<Image>("source.nii.gz"));
+ * filter->SetInput(1, itk::ReadImage<Image>("target.nii.gz"));
+ * filter->SetWeights({ 3, 1 });
+ * itk::WriteImage(filter->GetOutput(), "mean.nii.gz");
+ * \endcode
  *
  * \ingroup MongeAmpere
  */
@@ -51,7 +59,7 @@ public:
   void
   SetWeights(const std::vector<double> & weights)
   {
-    this->SetOption(m_Weights, weights);
+    MongeAmpereBridge::SetOption(*this, m_Weights, weights);
   }
 
   std::vector<double>
@@ -74,10 +82,36 @@ protected:
   ~WassersteinBarycenterImageFilter() override = default;
 
   void
-  Solve(mongeampere::Diagnostics & diagnostics) override;
+  Solve(mongeampere::Diagnostics & diagnostics) override
+  {
+    const auto load = [this](std::size_t number) {
+      const std::string      role = "input " + std::to_string(number);
+      const InputImageType * image = this->GetInput(static_cast<unsigned int>(number));
+      if (image == nullptr)
+      {
+        throw mongeampere::InputError(role + " is not set. Number the images from 0, with no gap.");
+      }
+      return MongeAmpereBridge::ViewOf(*image, role);
+    };
+    diagnostics =
+      mongeampere::SolveBarycenter({ this->GetNumberOfIndexedInputs(), load },
+                                   MongeAmpereBridge::Allocate(*this->GetOutput()),
+                                   { this->GetOptions(), m_Weights, m_StepTolerance, m_MaximumNumberOfRounds },
+                                   this->ReportingExecution());
+  }
 
   void
-  PrintSelf(std::ostream & os, Indent indent) const override;
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "Weights:";
+    for (const double weight : m_Weights)
+    {
+      os << ' ' << weight;
+    }
+    os << '\n' << indent << "StepTolerance: " << m_StepTolerance << '\n';
+    os << indent << "MaximumNumberOfRounds: " << m_MaximumNumberOfRounds << '\n';
+  }
 
 private:
   std::vector<double> m_Weights;
@@ -85,9 +119,5 @@ private:
   unsigned int        m_MaximumNumberOfRounds{ mongeampere::BarycenterOptions().maximumRounds };
 };
 } // namespace itk
-
-#ifndef ITK_MANUAL_INSTANTIATION
-#  include "itkWassersteinBarycenterImageFilter.hxx"
-#endif
 
 #endif

@@ -2,10 +2,7 @@
 #ifndef itkWassersteinInterpolationImageFilter_h
 #define itkWassersteinInterpolationImageFilter_h
 
-#include "MongeAmpereMorphometry.h"
-#include "itkDataObjectDecorator.h"
 #include "itkMongeAmpereDensityImageFilter.h"
-#include "itkMongeAmperePairBridge.h"
 
 namespace itk
 {
@@ -15,8 +12,17 @@ namespace itk
  * The mass travels along the optimal transport, where a cross-fade would make it vanish and reappear. The output lies
  * on the source's grid and holds its mass. The target and the masks may lie on any grids.
  *
- * Align::Centroids factors position out. Align::Auto does so, and warns, only if the target lies beyond the grid.
+ * Align::Centroids factors position out. Align::Auto keeps it, but refuses a target that lies beyond the grid.
  * An update after nothing but SetTime() does not solve again.
+ *
+ * \code
+ * using Image = itk::Image<float, 3>;
+ * auto filter = itk::WassersteinInterpolationImageFilter<Image>::New();
+ * filter->SetSourceImage(itk::ReadImage<Image>("source.nii.gz"));
+ * filter->SetTargetImage(itk::ReadImage<Image>("target.nii.gz"));
+ * filter->SetTime(0.25);
+ * itk::WriteImage(filter->GetOutput(), "frame.nii.gz");
+ * \endcode
  *
  * \ingroup MongeAmpere
  */
@@ -65,22 +71,66 @@ public:
 
   /** From 0, the source, to 1, the target. 0.5 by default. */
   void
-  SetTime(double time);
+  SetTime(double time)
+  {
+    const bool unchanged = this->GetMTime() == m_LastHarmlessChange;
+    MongeAmpereBridge::SetOption(*this, m_Time, time);
+    if (unchanged)
+    {
+      m_LastHarmlessChange = this->GetMTime();
+    }
+  }
   itkGetConstMacro(Time, double);
 
 protected:
-  WassersteinInterpolationImageFilter();
+  WassersteinInterpolationImageFilter()
+  {
+    this->SetPrimaryInputName("SourceImage");
+    this->AddRequiredInputName("TargetImage", 1);
+    this->AddOptionalInputName("SourceMask");
+    this->AddOptionalInputName("TargetMask");
+    this->AddOptionalInputName("InitialTransform");
+  }
+
   ~WassersteinInterpolationImageFilter() override = default;
 
   void
-  Solve(mongeampere::Diagnostics & diagnostics) override;
+  Solve(mongeampere::Diagnostics & diagnostics) override
+  {
+    mongeampere::ValidateTimes({ m_Time }, this->QuietExecution().spelling);
+    if (!GeodesicHolds())
+    {
+      m_Geodesic.reset();
+      m_LastHarmlessChange = this->GetMTime();
+      m_Solved.Modified();
+      m_Geodesic = mongeampere::SolveGeodesic(MongeAmpereBridge::ImagesOf(*this),
+                                              MongeAmpereBridge::WithInitialTransform(*this, this->GetOptions()),
+                                              this->ReportingExecution());
+    }
+    diagnostics = m_Geodesic->GetDiagnostics();
+    if (this->GetConverged() || this->GetBestEffort())
+    {
+      m_Geodesic->WriteFrame(m_Time, MongeAmpereBridge::Allocate(*this->GetOutput()), this->QuietExecution());
+    }
+  }
 
   void
-  PrintSelf(std::ostream & os, Indent indent) const override;
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "Time: " << m_Time << '\n';
+  }
 
 private:
   bool
-  GeodesicHolds();
+  GeodesicHolds()
+  {
+    const auto inputs = this->GetInputs();
+    return m_Geodesic && this->GetMTime() == m_LastHarmlessChange &&
+           std::all_of(inputs.begin(), inputs.end(), [this](const DataObject::Pointer & input) {
+             return !input || std::max(input->GetMTime(), input->GetUpdateMTime()) < m_Solved.GetMTime();
+           });
+  }
 
   double                               m_Time{ 0.5 };
   std::optional<mongeampere::Geodesic> m_Geodesic;
@@ -89,9 +139,5 @@ private:
   ModifiedTimeType m_LastHarmlessChange{ 0 };
 };
 } // namespace itk
-
-#ifndef ITK_MANUAL_INSTANTIATION
-#  include "itkWassersteinInterpolationImageFilter.hxx"
-#endif
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_Phantom_h
 #define MongeAmpere_Phantom_h
 
+#include "MongeAmpereTransport.h"
 #include "MongeAmpereFields.h"
 #include "base/Affine.h"
 #include "image/Pixels.h"

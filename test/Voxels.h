@@ -37,7 +37,7 @@ template <typename TFunction>
 DisplacementField
 FieldOf(const Extent & size, const TFunction & function)
 {
-  DisplacementField field = ZeroField(size);
+  DisplacementField field(size);
   ForStoredVoxels(size, [&](Index x, Index y, Index z) {
     const Vector moved = function(ToVector({ x, y, z }));
     for (int axis = 0; axis < 3; ++axis)

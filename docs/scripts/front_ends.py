@@ -39,6 +39,8 @@ class Filter:
     name: str
     header: Path
     description: str
+    declaration: str
+    example: str
     parent: str
     methods: list[str]
 
@@ -116,9 +118,11 @@ def public_methods(declaration: str) -> list[str]:
 def read_filters() -> dict[str, Filter]:
     filters = {}
     for header in sorted(path for kind in ("Filter", "Method") for path in (ROOT / "include").glob(f"itk*{kind}.h")):
-        pattern = DOC_COMMENT + r"[^{}/]*class ITK_TEMPLATE_EXPORT (\w+)\s*: public (\w+)(.*)"
-        ((comment, name, parent, body),) = re.findall(pattern, header.read_text(encoding="utf-8"), re.DOTALL)
-        filters[name] = Filter(name, header, as_markdown(comment), parent, public_methods(body))
+        pattern = DOC_COMMENT + r"\s*(template <[^{}/]*)class ITK_TEMPLATE_EXPORT (\w+)\s*: public (\w+)(.*)"
+        ((comment, template, name, parent, body),) = re.findall(pattern, header.read_text(encoding="utf-8"), re.DOTALL)
+        prose, _, example = as_markdown(comment).removesuffix("\\endcode").partition("\\code\n")
+        declaration = f"{template}class {name};"
+        filters[name] = Filter(name, header, prose.strip(), declaration, example, parent, public_methods(body))
     return filters
 
 
@@ -131,7 +135,8 @@ def methods_of(name: str, filters: dict[str, Filter]) -> set[str]:
 
 def read_outcomes() -> dict[str, str]:
     """Each failure's word, and the comment on its enumerator."""
-    core, names = ((ROOT / f"include/MongeAmpere{part}.h").read_text(encoding="utf-8") for part in ("Core", "Names"))
+    paths = ("include/MongeAmpereExecution.h", "src/core/options/Names.cxx")
+    core, names = ((ROOT / path).read_text(encoding="utf-8") for path in paths)
     words = {value: word for word, value in re.findall(r'"(\w+)", Outcome::(\w+)', names)}
     body = core.partition("enum class Outcome")[2].partition("};")[0]
     return {words[value]: as_markdown(text) for text, value in re.findall(DOC_COMMENT + r"\s*(\w+)", body, re.DOTALL)}

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import itk_mongeampere as ma
-from front_ends import DOC_COMMENT, ROOT, as_markdown, attributes_of, items_of, read_docstring, read_filters
+from front_ends import DOC_COMMENT, ROOT, Filter, as_markdown, attributes_of, items_of, read_docstring, read_filters
 from markup import code, table
 from options_page import options_page
 
@@ -89,23 +89,40 @@ def link_to(header: Path) -> str:
     return f"[{header.name}](../include/{header.name})"
 
 
+def example_of(each: Filter) -> str:
+    """With the headers that it needs."""
+    classes = sorted(
+        set(re.findall(r"itk::(\w+(?:Filter|Method))<", each.example)) | {"ImageFileReader", "ImageFileWriter"}
+    )
+    includes = "".join(f'#include "itk{name}.h"\n' for name in classes)
+    return f"```cpp\n{includes}\n{each.example}```"
+
+
 def cxx_page() -> str:
     filters = read_filters()
     parts = [
         "# C++ reference",
-        "The classes in brief. The headers describe each method, and `./dev docs` turns them into Doxygen's pages.",
-        "## ITK filters",
+        "Each class is shown with its template arguments, and a few lines for the body of a function. All take 2D and\n"
+        "3D images of scalars. [Building](building.md) says how to link them, and\n"
+        "[examples](../examples/CMakeLists.txt) has two whole programs. The headers describe each method, and\n"
+        "`./dev docs` turns them into Doxygen's pages.",
     ]
-    for name, each in filters.items():
-        parent = f"[`{each.parent}`](#{each.parent.lower()})" if each.parent in filters else code(each.parent)
-        methods = ", ".join(map(code, each.methods))
-        parts += [f"### {name}", each.description, f"In {link_to(each.header)}. To {parent} it adds {methods}."]
+    for heading, usable in (("ITK classes", True), ("Their base classes", False)):
+        parts.append(f"## {heading}")
+        for name, each in filters.items():
+            if bool(each.example) == usable:
+                parent = f"[`{each.parent}`](#{each.parent.lower()})" if each.parent in filters else code(each.parent)
+                methods = ", ".join(map(code, each.methods))
+                parts += [f"### {name}", textwrap.indent(each.declaration, " " * 4), each.description]
+                parts += [example_of(each)] if usable else []
+                parts.append(f"In {link_to(each.header)}. To {parent} it adds {methods}.")
     parts += ["## The core", "The namespace `mongeampere` offers the same work on plain buffers, without ITK."]
     for header in sorted((ROOT / "include").glob("MongeAmpere*.h")):
         text = header.read_text(encoding="utf-8")
         purpose = [as_markdown(comment) for comment in re.findall(DOC_COMMENT, text, re.DOTALL) if "\\file" in comment]
         functions = ", ".join(map(code, dict.fromkeys(re.findall(r"^([A-Z]\w+)\(", text, re.MULTILINE))))
-        parts += [f"### {header.stem}", *purpose, f"{link_to(header)} has the functions {functions}."]
+        contents = f"has the functions {functions}" if functions else "includes all the others"
+        parts += [f"### {header.stem}", *purpose, f"{link_to(header)} {contents}."]
     return "\n\n".join(parts)
 
 

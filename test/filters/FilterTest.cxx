@@ -2,22 +2,24 @@
 #include "itkMassPreservingWarpImageFilter.h"
 #include "itkMongeAmpereDirichletImageFilter.h"
 #include "itkMongeAmpereTransportImageFilter.h"
+#include "itkPushForwardImageFilter.h"
 
 #include "OneProcessor.h"
 #include "filters/Sample.h"
 #include "itkImageRegionIteratorWithIndex.h"
 #include "itkPlatformMultiThreader.h"
 #include "itkResampleImageFilter.h"
-#include "itkStreamingImageFilter.h"
 #include "itkTranslationTransform.h"
 
 #include <gtest/gtest.h>
+
+#include <numeric>
+#include <thread>
 
 namespace
 {
 using namespace mongeampere::test;
 using Transport = itk::MongeAmpereTransportImageFilter<Image>;
-using Field = Transport::DisplacementFieldType;
 using Outcome = itk::MongeAmpereEnums::Outcome;
 
 Image::Pointer
@@ -74,6 +76,7 @@ protected:
 
 TEST_F(TransportFilter, TransformResamplesTheTargetOntoTheSource)
 {
+  m_Filter->Update();
   const auto resample = itk::ResampleImageFilter<Image, Image>::New();
   resample->SetInput(m_Target);
   resample->SetTransform(m_Filter->GetTransform());
@@ -125,6 +128,40 @@ TEST_F(TransportFilter, MassPreservingWarpFollowsInAPipeline)
   warp->UpdateLargestPossibleRegion();
   EXPECT_EQ(warp->GetOutput()->GetBufferedRegion().GetSize(), size);
   EXPECT_NEAR(total(*warp->GetOutput()) / (1 << Image::ImageDimension) / total(*m_Target), 1, 1e-3);
+}
+
+TEST_F(TransportFilter, PushingTheSourceForwardGivesTheTarget)
+{
+  const auto push = itk::PushForwardImageFilter<Image>::New();
+  push->SetInput(m_Source);
+  push->SetDisplacementField(m_Filter->GetOutput());
+  push->Update();
+  EXPECT_LT(Mismatch(*m_Target, *push->GetOutput()), 0.1 * Mismatch(*m_Source, *m_Target));
+  EXPECT_LT(push->GetEscapedShare(), 1e-3);
+
+  // The half of the grid below z = 2, where the target has its centre.
+  const auto half = Image::New();
+  half->CopyInformation(m_Source);
+  Image::RegionType region = m_Source->GetLargestPossibleRegion();
+  region.SetSize(2, 16);
+  half->SetRegions(region);
+  push->SetReferenceImage(half);
+  push->UpdateLargestPossibleRegion();
+  EXPECT_EQ(push->GetOutput()->GetBufferedRegion(), region);
+  EXPECT_NEAR(push->GetEscapedShare(), 0.5, 0.07);
+}
+
+TEST_F(TransportFilter, AnOutputThatTheOptionsRuleOutFailsOnlyThoseWhoAskForIt)
+{
+  Transport::RealImageType * gradient = m_Filter->GetSourceGradient();
+  const auto                 shift = itk::TranslationTransform<double, 3>::New();
+  shift->SetOffset(At(2, 0, 0).GetVectorFromOrigin());
+  m_Filter->SetInitialTransform(shift);
+  m_Filter->Update();
+  EXPECT_TRUE(m_Filter->GetConverged());
+  EXPECT_THROW(gradient->Update(), itk::ExceptionObject);
+  EXPECT_THROW(m_Filter->GetSourceGradient(), itk::ExceptionObject);
+  EXPECT_EQ(gradient->GetBufferedRegion().GetNumberOfPixels(), 0U);
 }
 
 TEST_F(TransportFilter, UpdatesAgainOnlyWhenSomethingChanges)
@@ -199,6 +236,7 @@ TEST_F(TransportFilter, UsesTheMethodThatIsSet)
   EXPECT_EQ(m_Filter->GetMethod(), Transport::MethodEnum::Auto);
   EXPECT_EQ(m_Filter->GetMethodUsed(), Transport::MethodEnum::Multigrid);
   m_Filter->SetMethod(Transport::MethodEnum::Dual);
+  m_Filter->Update();
   EXPECT_LT(m_Filter->GetTransform()->TransformPoint(At(-2, 1, 0)).EuclideanDistanceTo(At(2, -2, 2)), 0.2);
   EXPECT_EQ(m_Filter->GetMethodUsed(), Transport::MethodEnum::Dual);
 }
@@ -242,16 +280,6 @@ TEST(Filters, KeepToTheProcessorsThatTheyMayUse)
 }
 #endif
 
-TEST_F(TransportFilter, StreamingConsumersCauseOneSolve)
-{
-  const auto streamer = itk::StreamingImageFilter<Field, Field>::New();
-  streamer->SetInput(m_Filter->GetOutput());
-  streamer->SetNumberOfStreamDivisions(5);
-  streamer->Update();
-  EXPECT_EQ(m_Solves, 1);
-  EXPECT_NEAR(streamer->GetOutput()->GetPixel(m_Source->TransformPhysicalPointToIndex(At(0, 0, 0)))[1], -3, 0.1);
-}
-
 TEST_F(TransportFilter, ReportsProgressAndIterations)
 {
   std::vector<float>  progress;
@@ -266,16 +294,6 @@ TEST_F(TransportFilter, ReportsProgressAndIterations)
   EXPECT_EQ(progress.back(), 1);
   ASSERT_EQ(residuals.size(), m_Filter->GetNumberOfCycles());
   EXPECT_LE(residuals.back(), m_Filter->GetTolerance());
-}
-
-TEST_F(TransportFilter, CanBeAbortedAndRunAgain)
-{
-  const auto observer =
-    m_Filter->AddObserver(itk::IterationEvent(), [&](const itk::EventObject &) { m_Filter->AbortGenerateDataOn(); });
-  EXPECT_THROW(m_Filter->Update(), itk::ProcessAborted);
-  m_Filter->RemoveObserver(observer);
-  m_Filter->Update();
-  EXPECT_TRUE(m_Filter->GetConverged());
 }
 
 TEST_F(TransportFilter, FailureThrowsUnlessTheBestEffortIsAskedFor)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "itkPatchLabelFusionImageFilter.h"
 #include "itkWassersteinBarycenterImageFilter.h"
 #include "itkWassersteinInterpolationImageFilter.h"
 
@@ -127,6 +128,37 @@ TEST(BarycenterFilter, WeighsImagesOnAnyGridsAndReportsItsRounds)
   filter->SetMaximumNumberOfRounds(1);
   ExpectUpdateToSay(*filter, "SetMaximumNumberOfRounds()");
   EXPECT_EQ(filter->GetOutput()->GetBufferedRegion().GetNumberOfPixels(), 0U);
+}
+
+TEST(LabelFusionFilter, CarriesAnAtlasBackThroughItsField)
+{
+  using Fusion = itk::PatchLabelFusionImageFilter<Sheet>;
+  const auto coreOf = [](double x) {
+    auto    labels = Bump(x);
+    short * first = labels->GetBufferPointer();
+    std::transform(first, first + labels->GetBufferedRegion().GetNumberOfPixels(), first, [](short value) {
+      return value > 300 ? 7 : 0;
+    });
+    return labels;
+  };
+  const auto target = Bump(-4);
+  const auto field = Fusion::DisplacementFieldType::New();
+  field->CopyInformation(target);
+  field->SetRegions(target->GetBufferedRegion());
+  field->Allocate();
+  field->FillBuffer(std::array{ 10.0F, 0.0F }.data());
+  const auto filter = Fusion::New();
+  filter->SetInput(target);
+  ExpectUpdateToSay(*filter, "AddAtlas()");
+  filter->AddAtlas(coreOf(6), Bump(6), field);
+  ExpectUpdateToSay(*filter, "the label image of atlas 0 looks like a scan");
+  filter->ClearAtlases();
+  filter->AddAtlas(Bump(6), coreOf(6), field);
+  filter->Update();
+  const auto    truth = coreOf(-4);
+  const short * first = truth->GetBufferPointer();
+  EXPECT_TRUE(
+    std::equal(first, first + truth->GetBufferedRegion().GetNumberOfPixels(), filter->GetOutput()->GetBufferPointer()));
 }
 } // namespace
 } // namespace morphometry_filters

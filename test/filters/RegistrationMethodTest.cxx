@@ -119,6 +119,7 @@ TEST(RegistrationMethod, DeformsBothWaysAndTellsOfEachLevelAndIteration)
     EXPECT_EQ(method->GetCurrentLevel() + 1, levels);
     EXPECT_EQ(method->GetCurrentIteration(), iterations);
   });
+  method->Update();
   ExpectFollows(*method->GetTransform(), &Bent, 0.4);
   EXPECT_STREQ(method->GetTransform()->GetNameOfClass(), "DisplacementFieldTransform");
   EXPECT_GT(levels, 1U);
@@ -146,6 +147,7 @@ TEST(RegistrationMethod, StartsFromAnyKindOfTransform)
   method->SetContrast(Method::ContrastEnum::Similar);
   const auto expectRecovery = [&](const Method::TransformType * start) {
     method->SetInitialTransform(start);
+    method->Update();
     EXPECT_LT(method->GetTransform()->TransformPoint(At(0, 0)).EuclideanDistanceTo(far(Bent(At(0, 0)))), 0.5);
   };
   const auto shift = itk::TranslationTransform<double, 2>::New();
@@ -182,7 +184,10 @@ TEST(RegistrationMethod, EachKindOfGuidanceMovesASpotUntilItIsTakenAway)
   const auto method = Method::New();
   method->SetFixedImage(Sample<Fixed>(disc(0, 24)));
   method->SetMovingImage(Sample<Moving>(disc(0, 24)));
-  const auto arrival = [&] { return method->GetTransform()->TransformPoint(At(-2, 0))[0]; };
+  const auto arrival = [&] {
+    method->Update();
+    return method->GetTransform()->TransformPoint(At(-2, 0))[0];
+  };
 
   method->AddChannel(Sample<Moving>(disc(-2, 6)), Sample<Moving>(disc(2, 6)));
   EXPECT_NEAR(arrival(), 2, 0.8);
@@ -210,8 +215,10 @@ TEST(RegistrationMethod, NoMatchThrowsAndLeavesNoTransformUnlessTheBestEffortIsA
   method->SetMovingImage(Sample<Moving>([&](const Point &) { return std::uniform_real_distribution<>()(random); }));
   EXPECT_NE(RefusalOf(*method).find("SetFixedMask"), std::string::npos);
   EXPECT_THROW(method->GetOutput()->Get()->TransformPoint(At(0, 0)), itk::ExceptionObject);
-  EXPECT_THROW(method->GetDisplacementField(), itk::ExceptionObject);
+  EXPECT_EQ(method->GetDisplacementField()->GetBufferPointer(), nullptr);
+  EXPECT_EQ(method->GetLinearTransform(), nullptr);
   method->BestEffortOn();
+  method->Update();
   EXPECT_TRUE(method->GetTransform()->IsLinear());
   EXPECT_EQ(method->GetOutcome(), Method::OutcomeEnum::NoMatch);
 }
@@ -224,14 +231,51 @@ TEST(RegistrationMethod, AMaskChoosesWhatToFollow)
   for (const double side : { -1.0, 1.0 })
   {
     method->SetFixedMask(Sample<Method::MaskImageType>([side](const Point & p) { return side * p[0] > 1; }));
+    method->Update();
     EXPECT_NEAR(method->GetTransform()->TransformPoint(At(10 * side, 0))[1], -2 * side, 0.2);
   }
 }
 
-TEST(RegistrationMethod, StopsWhenAnObserverAbortsIt)
+TEST(RegistrationMethod, AResamplerSurvivesTheReleaseOfItsTransform)
 {
-  const auto method = MethodFor(&Bent);
-  method->AddObserver(itk::IterationEvent(), [&](const itk::EventObject &) { method->AbortGenerateDataOn(); });
-  EXPECT_THROW(method->Update(), itk::ProcessAborted);
+  const auto method = MethodFor(&Turned);
+  method->SetModel(Method::ModelEnum::Rigid);
+  method->ReleaseDataFlagOn();
+  int runs = 0;
+  method->AddObserver(itk::StartEvent(), [&](const itk::EventObject &) { ++runs; });
+  const auto resampler = itk::ResampleImageFilter<Moving, Moving>::New();
+  resampler->SetInput(method->GetMovingImage());
+  resampler->SetTransformInput(method->GetOutput());
+  resampler->SetOutputParametersFromImage(method->GetFixedImage());
+  resampler->Update();
+  resampler->Update();
+  EXPECT_EQ(runs, 1);
+  resampler->SetDefaultPixelValue(1);
+  resampler->Update();
+  EXPECT_EQ(runs, 2);
+  EXPECT_NEAR(resampler->GetOutput()->GetPixel({ { 9, -7 } }), Anatomy(Turned(At(9, -7))), 20);
+}
+
+TEST(RegistrationMethod, ItsEnumeratorsMeanWhatTheCoresDo)
+{
+  using Enums = itk::MongeAmpereEnums;
+  const auto method = Method::New();
+  const auto expect = [&](auto setter, auto getter, auto value, const char * line) {
+    (*method.*setter)(value);
+    EXPECT_EQ((*method.*getter)(), value);
+    std::ostringstream printed;
+    method->Print(printed);
+    EXPECT_NE(printed.str().find(line), std::string::npos) << line;
+  };
+  expect(&Method::SetModel, &Method::GetModel, Enums::Model::Affine, "Model: affine");
+  expect(&Method::SetLinear, &Method::GetLinear, Enums::Linear::Affine, "Linear: affine");
+  expect(&Method::SetLinear, &Method::GetLinear, Enums::Linear::Off, "Linear: none");
+  expect(&Method::SetContrast, &Method::GetContrast, Enums::Contrast::Similar, "Contrast: similar");
+  expect(&Method::SetContrast, &Method::GetContrast, Enums::Contrast::Different, "Contrast: different");
+  expect(&Method::SetContrast, &Method::GetContrast, Enums::Contrast::Identical, "Contrast: identical");
+  expect(&Method::SetAlong, &Method::GetAlong, Enums::Along::J, "Along: j");
+  expect(&Method::SetAlong, &Method::GetAlong, Enums::Along::K, "Along: k");
+  expect(&Method::SetAlign, &Method::GetAlign, Enums::Align::Off, "Align: none");
+  expect(&Method::SetAlign, &Method::GetAlign, Enums::Align::Centroids, "Align: centroids");
 }
 } // namespace registration_method

@@ -57,6 +57,7 @@ TEST(PrescribedJacobianImageFilter, ShrinksADiscOnceItHasRoomAndFollowsItsInputs
   EXPECT_NE(FailureOf(*filter).find("SetFreeMask"), std::string::npos);
 
   filter->SetFreeMask(Sample<Mask>([](double x, double y) { return std::hypot(x, y) > 12; }));
+  filter->Update();
   EXPECT_NEAR(filter->GetJacobianDeterminant()->GetPixel({ { 5, 0 } }), 0.81, 0.005);
   EXPECT_NEAR(filter->GetDisplacementField()->GetPixel({ { 5, 0 } })[0], -0.5, 0.02);
   EXPECT_NEAR(filter->GetInverseDisplacementField()->GetPixel({ { 0, 9 } })[1], 1, 0.04);
@@ -73,11 +74,12 @@ TEST(RegistrationMethodVolume, EverySettingReachesTheCore)
   const auto method = Method::New();
   method->SetFixedImage(BlobAt(-2));
   method->SetMovingImage(BlobAt(2));
-  EXPECT_THROW(method->GetHalfwayImage(), itk::ExceptionObject);
+  EXPECT_THROW(method->GetHalfwayImage()->Update(), itk::ExceptionObject);
 
   method->SymmetricOn();
   method->ConserveMassOn();
   method->SetAlong(Method::AlongEnum::I);
+  method->Update();
   EXPECT_NEAR(method->GetHalfwayImage()->GetPixel({ { 0, 0 } }), 1, 0.03);
   EXPECT_EQ(method->GetDisplacementField()->GetPixel({ { 3, 4 } })[1], 0);
   EXPECT_EQ(method->GetLinearUsed(), Method::LinearEnum::Off);
@@ -94,6 +96,7 @@ TEST(RegistrationMethodVolume, EverySettingReachesTheCore)
   method->LongitudinalOn();
   method->SetJacobianRange(0.9, 1.1);
   method->SetMovingImage(Sample<Image>([](double x, double y) { return std::exp(-(x * x + y * y) / 46); }));
+  method->Update();
   EXPECT_NEAR(method->GetJacobianDeterminant()->GetPixel({ { 0, 0 } }), 1, 0.02);
   EXPECT_EQ(method->GetLinearUsed(), Method::LinearEnum::Rigid);
   EXPECT_GT(method->GetIncompressibleError(), 0);

@@ -1,6 +1,7 @@
 """The examples in the README and the docs, run as they stand. The recipes have a file of their own."""
 
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -102,21 +103,50 @@ def test_a_table_replaces_only_what_is_between_its_markers(tmp_path, monkeypatch
         assert page.read_text() == f"<!-- first -->\n| A |\n| --- |\n| {value} |\n{rest}"
 
 
-def test_the_readmes_program_builds_against_the_installed_module(folder):
+def as_one_program(examples):
+    """Each example becomes a block of main(), in the page's order but for those that read what another writes."""
+    ordered = sorted(examples, key=lambda code: "ReadImage<Field>" in code)
+    includes = sorted({line for code in examples for line in re.findall("#include.*\n", code)})
+    bodies = "".join("{" + re.sub("#include.*\n", "", code) + "}\n" for code in ordered)
+    return f"{''.join(includes)}int main() {{ {bodies} }}"
+
+
+def test_the_cxx_examples_run_against_the_installed_module(inputs):
     (program,) = blocks((ROOT / "README.md").read_text(), "cpp")
     assert (ROOT / "examples/transport.cxx").read_text().endswith(program)
-    Path("transport.cxx").write_text(program)
-    Path("CMakeLists.txt").write_text((ROOT / "examples/CMakeLists.txt").read_text())
+    shutil.copytree(ROOT / "examples", "examples")
+    Path("examples/reference.cxx").write_text(as_one_program(blocks((ROOT / "docs/cpp-api.md").read_text(), "cpp")))
+    project = Path("examples/CMakeLists.txt")
+    project.write_text(project.read_text().replace("transport registration", "transport registration reference"))
     for arguments in (
         ["--install", ROOT / "build", "--prefix", "prefix"],
-        ["-G", "Ninja", "-B", "b", f"-DCMAKE_PREFIX_PATH={folder}/prefix"],
+        ["-G", "Ninja", "-S", "examples", "-B", "b", f"-DCMAKE_PREFIX_PATH={Path.cwd()}/prefix"],
         ["--build", "b"],
     ):
         subprocess.run(["cmake", *arguments], check=True)
-    printed = subprocess.run(["b/transport", BRAIN], check=True, capture_output=True, text=True).stdout
-    shown = re.findall(r"^    The distance is .*", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
-    figures = [list(map(float, re.findall(r"([\d.]+) mm", text))) for text in (printed, shown)]
-    assert figures[0] == pytest.approx(figures[1], abs=0.01)
+
+    source = sitk.ReadImage("source.nii.gz")
+    sitk.WriteImage(source * 0 + 0.9, "factors.nii.gz")
+    sitk.WriteImage(source < 100, "free.nii.gz")
+    shell("b/reference; b/registration fixed.nii.gz moving.nii.gz found.nii.gz moved.nii.gz")
+    for field in ("field", "motion", "found"):
+        check_field("source.nii.gz", "target.nii.gz", f"{field}.nii.gz")
+    truths = dict.fromkeys(("pulled", "warped", "moved"), (0, 0, 0))
+    truths |= {"pushed": (3, -2, 1), "frame": (0.75, -0.5, 0.25), "mean": (0.75, -0.5, 0.25)}
+    for name, shift in truths.items():
+        truth = pixels(blob(shift))
+        assert np.abs(pixels(sitk.ReadImage(f"{name}.nii.gz")) - truth).sum() < 0.1 * truth.sum(), name
+    assert np.mean(pixels(sitk.ReadImage("fused.nii.gz")) == pixels(sitk.ReadImage("fixed_labels.nii.gz"))) > 0.99
+    assert pixels(sitk.ReadImage("solution.mha")) == pytest.approx(paraboloid(9), abs=1e-6)
+
     brain = sitk.ReadImage(BRAIN)
-    miss = np.linalg.norm(pixels(sitk.ReadImage("field.nii")) - 0.1 * (places(brain) - brain.GetOrigin()), axis=-1)
-    assert np.average(miss, weights=pixels(brain)) < 0.1
+    larger = sitk.Image(brain)
+    larger.SetSpacing(np.multiply(brain.GetSpacing(), 1.1))
+    sitk.WriteImage(larger, "larger.mha")
+    printed = shell(f"b/transport {BRAIN} larger.mha field.nii").stdout
+    truth = 0.1 * (places(brain) - brain.GetOrigin())
+    miss = pixels(sitk.ReadImage("field.nii")) - truth
+    figures = [float(re.findall(r"([\d.]+) mm", printed)[0])]
+    figures += [np.sqrt(np.average((vectors**2).sum(-1), weights=pixels(brain))) for vectors in (truth, miss)]
+    shown = re.findall(r"^Given the demo's brain.*?\n\n", (ROOT / "README.md").read_text(), re.MULTILINE | re.DOTALL)[0]
+    assert figures == pytest.approx([float(each) for each in re.findall(r"(\d+\.\d+) mm", shown)], abs=0.01)

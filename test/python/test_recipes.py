@@ -227,14 +227,15 @@ def test_each_command_of_the_readme_starts_one_of_a_recipe():
 def test_the_demo_finds_the_changes_that_it_made(tmp_path):
     printed = shell(f"'{ROOT}/examples/demo.sh' {BRAIN} '{tmp_path}' 4").stdout
     figures = np.array(re.findall(r"moved (\S+) mm on average, with an error of (\S+) mm", printed), float)
-    assert figures.shape == (2, 2)
-    assert (figures[:, 0] > 30).all()
+    assert figures.shape == (3, 2)
+    assert (figures[:, 0] > [4, 30, 30]).all()
     assert (figures[:, 1] < 1).all()
-    distance, truth, miss = map(
-        float, re.findall(r"distance is (\S+) mm, and in truth (\S+) mm.* is (\S+) mm", printed)[0]
-    )
-    assert distance == pytest.approx(truth, rel=0.005)
-    assert miss < 0.4
+    source = sitk.ReadImage(tmp_path / "source.nii.gz")
+    truth = (1 / 1.1 - 1) * places(source)
+    miss = pixels(sitk.ReadImage(tmp_path / "shrinking.nii")) - truth
+    distance, error = (np.sqrt(np.average((each**2).sum(-1), weights=pixels(source))) for each in (truth, miss))
+    assert float(re.findall(r"distance is (\S+) mm", printed)[0]) == pytest.approx(distance, rel=0.005)
+    assert error < 0.4
     # Of a true 5%. On these coarse voxels, the smooth field spreads a part of it beyond the block.
     assert -5.3 < float(re.findall(r"measured change is (\S+)%", printed)[0]) < -3.3
     assert {path.stem for path in tmp_path.glob("*.png")} == {"transport", "geodesic", "registration"}

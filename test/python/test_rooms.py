@@ -1,6 +1,7 @@
 """The walls between the folders of src/, as docs/code.md draws them."""
 
 import re
+from collections import Counter
 
 import pytest
 
@@ -16,19 +17,19 @@ MAY_INCLUDE = {
     "core/density": {"core/base", "core/image"},
     "core/multigrid": {"core/base", "core/image"},
     "core/potential": {"core/base", "core/image", "core/multigrid"},
-    "core/dirichlet": {"core/base", "core/image", "core/multigrid", "core/potential"},
-    "core/transport": BELOW_TRANSPORT | {"core/transport/fas", "core/transport/dual"},
+    "core/dirichlet": {"core/base", "core/image", "core/multigrid", "core/potential", "core/options"},
+    "core/transport": BELOW_TRANSPORT | {"core/transport/fas", "core/transport/dual", "core/options"},
     "core/transport/fas": BELOW_TRANSPORT | {"core/transport"},
     "core/transport/dual": BELOW_TRANSPORT | {"core/transport"},
     "core/volume": FIELDS,
-    "core/registration": FIELDS | STAGES | {"core/density", "core/volume"},
+    "core/registration": FIELDS | STAGES | {"core/density", "core/volume", "core/options"},
     "core/registration/metric": FIELDS,
     "core/registration/linear": FIELDS | {"core/registration/metric"},
     "core/registration/deformable": FIELDS | {"core/registration/metric", "core/volume"},
-    "core/morphometry": {"core/base", "core/image", "core/field", "core/density"},
+    "core/morphometry": {"core/base", "core/image", "core/field", "core/density", "core/options"},
     "core/fusion": FIELDS | {"core/registration"},
     "core/options": {"core/base"},
-    "filters": {"itk"},
+    "filters": {"itk", "core/fusion", "core/options"},
 }
 
 
@@ -78,6 +79,21 @@ def test_the_cores_public_headers_need_no_itk():
     headers = sorted((ROOT / "include").glob("MongeAmpere*.h"))
     assert headers
     assert [path.name for path in headers if re.search(r'include ["<]itk', path.read_text())] == []
+
+
+@pytest.mark.parametrize(
+    ("script", "folders"),
+    [
+        ("src/Sources.cmake", ["src"]),
+        ("test/CMakeLists.txt", ["test/core", "test/filters"]),
+        ("wrapping/python/CMakeLists.txt", ["wrapping/python"]),
+    ],
+)
+def test_every_source_is_built(script, folders):
+    listed = re.findall(r"\w+\.cxx", (ROOT / script).read_text())
+    found = Counter(path.name for folder in folders for path in (ROOT / folder).rglob("*.cxx"))
+    assert found
+    assert found - Counter(listed) == Counter()
 
 
 def test_the_core_names_no_flag():

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "FieldBindings.h"
 #include "MapBindings.h"
-#include "MongeAmpereProcessors.h"
+#include "MongeAmpereExecution.h"
 #include "MorphometryBindings.h"
 #include "RegistrationBindings.h"
 #include "StudyBindings.h"

@@ -2,9 +2,8 @@
 #ifndef MongeAmpere_Bindings_h
 #define MongeAmpere_Bindings_h
 
-#include "MongeAmpereNames.h"
-#include "MongeAmpereReport.h"
-#include "MongeAmpereWarnings.h"
+#include "options/Names.h"
+#include "options/Report.h"
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>

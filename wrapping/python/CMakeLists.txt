@@ -3,9 +3,11 @@ find_package(nanobind CONFIG REQUIRED)
 mongeampere_find_dependencies()
 mongeampere_add_core(MongeAmpereCore)
 
-file(GLOB bindings CONFIGURE_DEPENDS *.cxx)
+set(bindings Bindings.cxx FieldBindings.cxx MorphometryBindings.cxx OptionBindings.cxx RegistrationBindings.cxx
+             StudyBindings.cxx)
 nanobind_add_module(_core STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS ${bindings})
 target_link_libraries(_core PRIVATE MongeAmpereCore)
+target_include_directories(_core PRIVATE "${MongeAmpere_ROOT}/src/core")
 target_compile_definitions(_core PRIVATE MongeAmpere_VERSION="${MongeAmpere_VERSION}")
 if(MongeAmpere_WARNINGS_AS_ERRORS)
   target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -Werror)

@@ -3,7 +3,7 @@
 #define MongeAmpere_OptionBindings_h
 
 #include "Bindings.h"
-#include "MongeAmpereOptions.h"
+#include "options/OptionTable.h"
 
 #include <nanobind/stl/map.h>
 

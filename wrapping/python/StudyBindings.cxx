@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "StudyBindings.h"
 
-#include "MongeAmpereComparison.h"
-#include "MongeAmpereFusion.h"
+#include "image/Background.h"
+#include "registration/Comparison.h"
+#include "fusion/LabelFusion.h"
 
 #include <nanobind/stl/tuple.h>
 

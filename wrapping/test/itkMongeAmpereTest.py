@@ -20,6 +20,15 @@ for dimension in (2, 3):
     warped = itk.mass_preserving_warp_image_filter(target, displacement_field=field)
     assert abs(np.asarray(warped).sum() / np.asarray(target).sum() - 1) < 0.01
 
+    pushed = itk.push_forward_image_filter(source, displacement_field=field)
+    assert np.abs(np.asarray(pushed) - np.asarray(target)).max() < 10
+
+    labels = [itk.image_from_array((np.asarray(image) > 100).astype(np.int16) * 7) for image in (source, target)]
+    fusion = itk.PatchLabelFusionImageFilter[type(source), type(labels[0])].New(Input=source)
+    fusion.AddAtlas(target, labels[1], field)
+    fusion.Update()
+    assert np.array_equal(fusion.GetOutput(), labels[0])
+
     fixed = blob(dimension, 0, np.int16)
     method = itk.MongeAmpereImageRegistrationMethod[type(fixed), type(target)].New(FixedImage=fixed, MovingImage=target)
     method.SetModel(itk.MongeAmpereEnums.Model_Rigid)
@@ -33,15 +42,23 @@ for dimension in (2, 3):
     method.SetModel(itk.MongeAmpereEnums.Model_Deformable)
     method.SetLinear(itk.MongeAmpereEnums.Linear_Off)
     method.SetContrast(itk.MongeAmpereEnums.Contrast_Similar)
+    ends = []
+    method.AddObserver(itk.EndEvent(), lambda m=method, s=ends: s.append(m.GetTransform().GetNameOfClass()))
+    method.Update()
+    assert ends == ["DisplacementFieldTransform"]
     assert abs(np.asarray(method.GetDisplacementField())[centre][0] - 3) < 0.15
     assert np.asarray(method.GetJacobianDeterminant()).min() > 0
-    assert method.GetTransform().GetNameOfClass() == "DisplacementFieldTransform"
+    resampled = itk.resample_image_filter(
+        target, transform=method.GetTransform(), reference_image=source, use_reference_image=True
+    )
+    assert np.abs(np.asarray(resampled) - np.asarray(source)).max() < 10
     assert method.GetContrastUsed() == itk.MongeAmpereEnums.Contrast_Similar
 
     method.AddChannel(source, source)
     method.ClearChannels()
     method.AddLandmark([16.0] * dimension, [16.0] * dimension)
     method.ClearLandmarks()
+    method.Update()
     assert np.asarray(method.GetSimilarityMap())[centre] > 0.9
     assert method.GetMissingTissue() == "none"
 
@@ -51,6 +68,7 @@ for dimension in (2, 3):
     )
     held.SetLinear(itk.MongeAmpereEnums.Linear_Rigid)
     held.SetJacobianRange(0.5, 2)
+    held.Update()
     assert np.abs(np.asarray(held.GetHalfwayImage()) - np.asarray(blob(dimension, 1.5, np.float32))).max() < 10
     assert held.GetIncompressibleError() < 0.02
     assert 0.49 < held.GetMinimumJacobian() <= held.GetMaximumJacobian() < 2.04
@@ -63,6 +81,7 @@ for dimension in (2, 3):
     factors = itk.image_from_array(1 - np.asarray(source) / 2000)
     rim = itk.image_from_array((np.asarray(source) < 1).astype(np.uint8))
     shrink = itk.PrescribedJacobianImageFilter[type(factors), type(field)].New(Input=factors, FreeMask=rim)
+    shrink.Update()
     assert abs(np.asarray(shrink.GetJacobianDeterminant())[centre] - 0.9) < 0.005
     beside = (*centre[1:], 19)
     assert np.asarray(shrink.GetOutput())[beside][0] < 0 < np.asarray(shrink.GetInverseDisplacementField())[beside][0]

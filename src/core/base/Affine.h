@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Affine_h
 #define MongeAmpere_Affine_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Memory_h
 #define MongeAmpere_Memory_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereProcessors.h"
+#include "MongeAmpereExecution.h"
 #include "base/ControlGroups.h"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Text_h
 #define MongeAmpere_Text_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 #include <locale>
 #include <sstream>

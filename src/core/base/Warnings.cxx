@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereExecution.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "base/Workers.h"
-#include "MongeAmpereProcessors.h"
+#include "MongeAmpereExecution.h"
 
 #include <atomic>
 #include <condition_variable>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "density/Density.h"
+
+#include "MongeAmpereTransport.h"
 #include "image/Pixels.h"
 #include "base/Text.h"
 

@@ -2,7 +2,6 @@
 #ifndef MongeAmpere_Density_h
 #define MongeAmpere_Density_h
 
-#include "MongeAmpereWarnings.h"
 #include "base/Affine.h"
 #include "base/Workers.h"
 

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_WorkingBox_h
 #define MongeAmpere_WorkingBox_h
 
+#include "MongeAmpereTransport.h"
 #include "density/Density.h"
 
 namespace mongeampere

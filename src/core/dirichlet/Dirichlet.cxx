@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereOptions.h"
+#include "options/OptionTable.h"
 #include "dirichlet/DirichletInput.h"
 #include "dirichlet/PaperProblem.h"
 #include "image/Pixels.h"

@@ -53,7 +53,7 @@ std::string
 VoxelAt(const ImageView & image, Index offset)
 {
   const Extent & size = image.geometry.size;
-  return VoxelText(image.geometry, { offset % size[0], offset / size[0] % size[1], offset / (size[0] * size[1]) });
+  return VoxelText(image.geometry, VoxelOf(size, offset));
 }
 
 struct NodeSurvey

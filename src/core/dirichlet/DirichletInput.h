@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_DirichletInput_h
 #define MongeAmpere_DirichletInput_h
 
+#include "MongeAmpereDirichlet.h"
 #include "dirichlet/DirichletProblem.h"
 
 namespace mongeampere

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_PaperProblem_h
 #define MongeAmpere_PaperProblem_h
 
+#include "MongeAmpereDirichlet.h"
 #include "dirichlet/DirichletProblem.h"
 
 namespace mongeampere

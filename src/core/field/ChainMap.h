@@ -30,7 +30,7 @@ struct Extrapolation
   Warnings(const TransformChain & chain, const Geometry & grid) const;
 };
 
-/** Evaluates a chain, which it borrows. */
+/** Evaluates a caller's chain, whose fields it reads where they lie, in any pixel type and without a copy. */
 class ChainMap
 {
 public:

@@ -2,7 +2,7 @@
 #include "field/DenseMap.h"
 
 #include "field/FoldSmoothing.h"
-#include "field/VoxelMap.h"
+#include "field/FieldInverter.h"
 #include "image/Interpolation.h"
 
 namespace mongeampere
@@ -46,8 +46,8 @@ Index
 DenseMap::WriteInverse(const Workers & workers, const Geometry & moving, OutputBuffer output) const
 {
   // The linear part is undone exactly, so the inverse holds beyond the fixed image too, however far that is turned.
-  const AffineMap toPoint = IndexToPoint(m_Stored);
-  const VoxelMap  map(workers, m_Stored.size, false, [this](Index y, Index z) {
+  const AffineMap     toPoint = IndexToPoint(m_Stored);
+  const FieldInverter map(workers, m_Stored.size, false, [this](Index y, Index z) {
     return [this, row = Layout::Natural(m_Stored.size).RowOffset(y, z)](Index x) { return At(row + x); };
   });
   return map.WriteInverse(workers, toPoint, moving, Inverse(m_FromIndex) * IndexToPoint(moving), output);
@@ -57,13 +57,8 @@ Vector
 DenseMap::operator()(const Vector & point) const
 {
   const Vector index = m_ToIndex * point;
-  Vector       moved = index;
-  for (int axis = 0; axis < 3 && !IsLinear(); ++axis)
-  {
-    moved[axis] +=
-      InterpolateLinearly(m_Stored.size, index, [&](Index x, Index y, Index z) { return m_Field[axis].Row(y, z)[x]; });
-  }
-  return m_FromIndex * moved;
+  const auto   moveAt = [this](Index x, Index y, Index z) { return m_Field.At(m_Field.SlotOf({ x, y, z })); };
+  return m_FromIndex * (IsLinear() ? index : index + InterpolateLinearly(m_Stored.size, index, moveAt));
 }
 
 Grid<float>

@@ -7,7 +7,8 @@
 
 namespace mongeampere
 {
-/** The map x -> linear(x + u(x)) on an image's own grid, written out as fields in physical units. */
+/** A result, x -> linear(x + u(x)) on an image's own grid, written out as fields in physical units. The two parts stay
+ * apart so that the linear one is inverted exactly, and so that a linear result holds no field. */
 class DenseMap
 {
 public:
@@ -32,7 +33,7 @@ public:
   [[nodiscard]] bool
   IsLinear() const
   {
-    return IsEmpty(m_Field);
+    return m_Field.IsEmpty();
   }
 
   /** Where a physical point goes. Beyond the grid, u is that of the nearest voxel. */
@@ -55,7 +56,7 @@ private:
   [[nodiscard]] Vector
   At(Index slot) const
   {
-    return IsLinear() ? Vector{} : VectorAt(m_Field, slot);
+    return IsLinear() ? Vector{} : m_Field.At(slot);
   }
 
   [[nodiscard]] Grid<float>

@@ -7,18 +7,11 @@
 namespace mongeampere
 {
 DisplacementField
-ZeroField(const Extent & size)
-{
-  const Layout layout = Layout::Natural(size);
-  return { Grid<float>(layout), Grid<float>(layout), Grid<float>(layout) };
-}
-
-DisplacementField
 Regridded(const Workers & workers, const DisplacementField & field, const Extent & size)
 {
   constexpr Index   Cubic = 4;
   DisplacementField result;
-  for (int axis = 0; axis < 3 && !IsEmpty(field); ++axis)
+  for (int axis = 0; axis < 3 && !field.IsEmpty(); ++axis)
   {
     result[axis] = Regridded(workers, field[axis], size, Cubic);
     const float scale = static_cast<float>(size[axis]) / static_cast<float>(field[axis].Size()[axis]);
@@ -34,7 +27,7 @@ ResidualField(const Workers & workers, const ImageView & field, const AffineMap 
   const AffineMap   toPoint = IndexToPoint(grid);
   const AffineMap   toField = Inverse(IndexToPoint(field.geometry)) * toPoint;
   const AffineMap   back = Inverse(linear * toPoint);
-  DisplacementField residual = ZeroField(grid.size);
+  DisplacementField residual(grid.size);
   workers.ForRows(grid.size, [&](Index y, Index z) {
     for (Index x = 0; x < grid.size[0]; ++x)
     {
@@ -70,7 +63,7 @@ JacobianOn(const Geometry & grid, const AffineMap & linear)
 DisplacementField
 Scaled(const Workers & workers, const DisplacementField & field, double factor)
 {
-  DisplacementField scaled = ZeroField(field[0].Size());
+  DisplacementField scaled(field[0].Size());
   for (int axis = 0; axis < 3; ++axis)
   {
     workers.ForSlots(field[axis].GetLayout(),

@@ -2,27 +2,118 @@
 #ifndef MongeAmpere_DisplacementField_h
 #define MongeAmpere_DisplacementField_h
 
+#include "field/CentralDifference.h"
 #include "image/Pyramid.h"
 
 namespace mongeampere
 {
-/** How far each voxel moves along each axis of its grid, in voxels. With empty grids, nothing moves. */
-using DisplacementField = std::array<Grid<float>, 3>;
-
-DisplacementField
-ZeroField(const Extent & size);
-
-inline bool
-IsEmpty(const DisplacementField & field)
+/** How far each voxel moves along each axis of its grid. It is the one form in which the core holds a field, with a
+ * grid for each component so that kernels can load it by lanes. A caller's field stays the ImageView that it came as.
+ */
+struct DisplacementField : std::array<Grid<float>, 3>
 {
-  return field[0].IsEmpty();
-}
+  /** With empty grids, nothing moves. */
+  DisplacementField() = default;
 
-inline Vector
-VectorAt(const DisplacementField & field, Index slot)
-{
-  return { field[0].Data()[slot], field[1].Data()[slot], field[2].Data()[slot] };
-}
+  /** Of zeros, in natural layout. */
+  explicit DisplacementField(const Extent & size, const Vector & step = { 1, 1, 1 })
+    : array{ Grid<float>(Layout::Natural(size)),
+             Grid<float>(Layout::Natural(size)),
+             Grid<float>(Layout::Natural(size)) }
+    , spacing(step)
+  {}
+
+  [[nodiscard]] bool
+  IsEmpty() const
+  {
+    return front().IsEmpty();
+  }
+
+  [[nodiscard]] const Layout &
+  GetLayout() const
+  {
+    return (*this)[0].GetLayout();
+  }
+
+  [[nodiscard]] Index
+  SlotOf(const Extent & voxel) const
+  {
+    return GetLayout().RowOffset(voxel[1], voxel[2]) + voxel[0];
+  }
+
+  [[nodiscard]] Vector
+  At(Index slot) const
+  {
+    return { (*this)[0].Data()[slot], (*this)[1].Data()[slot], (*this)[2].Data()[slot] };
+  }
+
+  void
+  Set(Index slot, const Vector & value)
+  {
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      (*this)[axis].Data()[slot] = static_cast<float>(value[axis]);
+    }
+  }
+
+  /** The two slots whose difference, times `scale`, is the derivative along an axis. */
+  struct Difference
+  {
+    Index  before;
+    Index  after;
+    double scale;
+  };
+
+  [[nodiscard]] Difference
+  DifferenceAt(const Region & region, const Extent & voxel, int axis) const
+  {
+    const Index             stride = axis == 0 ? 1 : (axis == 1 ? GetLayout().RowStride() : GetLayout().PlaneStride());
+    const CentralDifference steps(region, voxel, axis);
+    return { SlotOf(voxel) - steps.back * stride, SlotOf(voxel) + steps.forth * stride, steps.Scale() / spacing[axis] };
+  }
+
+  /** Of the map x + d(x), with a row for each axis of differentiation. */
+  [[nodiscard]] Matrix
+  Derivative(const Region & region, const Extent & voxel) const
+  {
+    Matrix rows = IdentityMatrix;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const Difference difference = DifferenceAt(region, voxel, axis);
+      rows[axis] = rows[axis] + difference.scale * (At(difference.after) - At(difference.before));
+    }
+    return rows;
+  }
+
+  /** The determinants of that along a row of the region. Between its ends, several are found at a time. */
+  void
+  WriteJacobians(const Region & region, Index y, Index z, double * __restrict jacobians) const
+  {
+    const Index      last = region.upper[0] - region.lower[0] - 1;
+    const Extent     second{ region.lower[0] + 1, y, z };
+    const std::array differences{ DifferenceAt(region, second, 0),
+                                  DifferenceAt(region, second, 1),
+                                  DifferenceAt(region, second, 2) };
+    for (Index i = 0; i + 1 < last; ++i)
+    {
+      Matrix rows = IdentityMatrix;
+      for (int axis = 0; axis < 3; ++axis)
+      {
+        const Difference & difference = differences[axis];
+        rows[axis] = rows[axis] + difference.scale * (At(difference.after + i) - At(difference.before + i));
+      }
+      jacobians[i + 1] = Determinant(rows);
+    }
+    for (const Index end : { Index{ 0 }, last })
+    {
+      jacobians[end] = Determinant(Derivative(region, { region.lower[0] + end, y, z }));
+    }
+  }
+
+  /** A voxel's edges, in the vectors' unit. FieldKernels.h and the functions below count in voxels, and need it to
+   * be 1. */
+  Vector spacing{ 1, 1, 1 };
+};
 
 /** The same motion on a grid of another size that fills the same box. */
 DisplacementField

@@ -59,34 +59,32 @@ SmoothEmpty(const Workers &     workers,
 }
 
 /** The field on a grid of half the resolution along its finest axes, where it is known, and the weights there. */
-std::pair<GridField, Grid<float>>
-Halved(const Workers & workers, const GridField & field, const Grid<float> & weight, Grid<float> & scratch)
+std::pair<DisplacementField, Grid<float>>
+Halved(const Workers & workers, const DisplacementField & field, const Grid<float> & weight, Grid<float> & scratch)
 {
   const Layout & layout = field.GetLayout();
   Extent         size = layout.Size();
   Vector         spacing = field.spacing;
   CoarsenCells(size, spacing, 1);
-  std::pair             coarse{ GridField(size, spacing), Grid<float>(Layout::Natural(size)) };
+  std::pair             coarse{ DisplacementField(size, spacing), Grid<float>(Layout::Natural(size)) };
   const Transfer<float> gathering = Gathering(layout, coarse.first.GetLayout());
   gathering.Assign(workers, weight, coarse.second);
   for (int axis = 0; axis < 3; ++axis)
   {
-    workers.ForSlots(layout,
-                     [moment = scratch.Data(), w = weight.Data(), d = field.components[axis].Data()](Index slot) {
-                       moment[slot] = w[slot] * d[slot];
-                     });
-    gathering.Assign(workers, scratch, coarse.first.components[axis]);
-    workers.ForSlots(coarse.first.GetLayout(),
-                     [w = coarse.second.Data(), d = coarse.first.components[axis].Data()](Index slot) {
-                       d[slot] = w[slot] > 0 ? d[slot] / w[slot] : 0;
-                     });
+    workers.ForSlots(layout, [moment = scratch.Data(), w = weight.Data(), d = field[axis].Data()](Index slot) {
+      moment[slot] = w[slot] * d[slot];
+    });
+    gathering.Assign(workers, scratch, coarse.first[axis]);
+    workers.ForSlots(coarse.first.GetLayout(), [w = coarse.second.Data(), d = coarse.first[axis].Data()](Index slot) {
+      d[slot] = w[slot] > 0 ? d[slot] / w[slot] : 0;
+    });
   }
   return coarse;
 }
 
 /** The field is what is left of the whole beyond `stretch`. */
 void
-ExtendRest(const Workers & workers, const MeanStretch & stretch, GridField & field, const Grid<float> & weight)
+ExtendRest(const Workers & workers, const MeanStretch & stretch, DisplacementField & field, const Grid<float> & weight)
 {
   constexpr int SweepPairs = 2;
   // Empty space keeps some room on a coarse grid, for the finer motion that will press into it.
@@ -107,8 +105,8 @@ ExtendRest(const Workers & workers, const MeanStretch & stretch, GridField & fie
     coarse.GetLayout(), layout, [](Index inputs, Index outputs) { return cells::Interpolation(inputs, outputs, 2); });
   for (int axis = 0; axis < 3; ++axis)
   {
-    Grid<float> & component = field.components[axis];
-    interpolation.Assign(workers, coarse.components[axis], scratch);
+    Grid<float> & component = field[axis];
+    interpolation.Assign(workers, coarse[axis], scratch);
     workers.ForSlots(layout, [guess = scratch.Data(), w = weight.Data(), d = component.Data()](Index slot) {
       d[slot] = w[slot] > 0 ? d[slot] : guess[slot];
     });
@@ -131,7 +129,7 @@ HasEmptyVoxels(const Workers & workers, const Grid<float> & weight)
 }
 
 void
-Extend(const Workers & workers, GridField & field, const Grid<float> & weight)
+Extend(const Workers & workers, DisplacementField & field, const Grid<float> & weight)
 {
   if (!HasEmptyVoxels(workers, weight))
   {

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Extension_h
 #define MongeAmpere_Extension_h
 
-#include "field/GridField.h"
+#include "field/DisplacementField.h"
 
 namespace mongeampere
 {
@@ -11,7 +11,7 @@ HasEmptyVoxels(const Workers & workers, const Grid<float> & weight);
 
 /** Fills in a field where `weight` is 0: smoothly, and so that it hardly folds. A field with no weight becomes 0. */
 void
-Extend(const Workers & workers, GridField & field, const Grid<float> & weight);
+Extend(const Workers & workers, DisplacementField & field, const Grid<float> & weight);
 } // namespace mongeampere
 
 #endif

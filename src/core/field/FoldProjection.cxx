@@ -23,7 +23,12 @@ StretchesBeyond(const Matrix & derivative, double least)
  * most voxels, several at a time. */
 template <typename TVisit>
 void
-ForSuspects(const GridField & field, const Region & region, Index y, Index z, double least, const TVisit & visit)
+ForSuspects(const DisplacementField & field,
+            const Region &            region,
+            Index                     y,
+            Index                     z,
+            double                    least,
+            const TVisit &            visit)
 {
   const Index                     first = region.lower[0];
   const Index                     count = region.upper[0] - first;
@@ -31,12 +36,12 @@ ForSuspects(const GridField & field, const Region & region, Index y, Index z, do
   margins.assign(static_cast<std::size_t>(count), 1);
   for (int axis = 0; count > 2 && axis < 3; ++axis)
   {
-    const GridField::Difference across = field.DifferenceAt(region, { first + 1, y, z }, axis);
-    const float *               along = field.components[axis].Data();
-    const float *               second = field.components[(axis + 1) % 3].Data();
-    const float *               third = field.components[(axis + 2) % 3].Data();
-    const auto                  scale = static_cast<float>(across.scale);
-    const auto                  spare = static_cast<float>(0.999 - least);
+    const DisplacementField::Difference across = field.DifferenceAt(region, { first + 1, y, z }, axis);
+    const float *                       along = field[axis].Data();
+    const float *                       second = field[(axis + 1) % 3].Data();
+    const float *                       third = field[(axis + 2) % 3].Data();
+    const auto                          scale = static_cast<float>(across.scale);
+    const auto                          spare = static_cast<float>(0.999 - least);
     float * __restrict inner = margins.data() + 1;
     for (Index i = 0; i < count - 2; ++i)
     {
@@ -71,7 +76,7 @@ class FoldProjector
 {
 public:
   FoldProjector(const Workers &     workers,
-                GridField &         field,
+                DisplacementField & field,
                 const Region &      region,
                 const Grid<float> & weight,
                 const Stretches &   least)
@@ -205,7 +210,8 @@ private:
     {
       std::for_each_n(terms.begin(), count, [&](const auto & term) {
         const Index slot = m_Field.SlotOf(term.first);
-        m_Field.Set(slot, m_Field[slot] + (next - applied) / response * mobility(term.first) * term.second * direction);
+        m_Field.Set(slot,
+                    m_Field.At(slot) + (next - applied) / response * mobility(term.first) * term.second * direction);
       });
       applied = StretchesBeyond(DerivativeAt(voxel), least + margin / 2) ? needed : next;
     }
@@ -241,7 +247,7 @@ private:
   }
 
   const Workers &                  m_Workers;
-  GridField &                      m_Field;
+  DisplacementField &              m_Field;
   Region                           m_Region;
   const float *                    m_Weight;
   Stretches                        m_Least;
@@ -251,7 +257,7 @@ private:
 } // namespace
 
 bool
-StretchesEverywhere(const Workers & workers, const GridField & field, const Region & region, double least)
+StretchesEverywhere(const Workers & workers, const DisplacementField & field, const Region & region, double least)
 {
   std::atomic<bool> everywhere{ true };
   workers.ForRows(region.upper, [&](Index y, Index z) {
@@ -270,7 +276,7 @@ StretchesEverywhere(const Workers & workers, const GridField & field, const Regi
 
 bool
 ProjectOutFolds(const Workers &     workers,
-                GridField &         field,
+                DisplacementField & field,
                 const Region &      region,
                 const Grid<float> & weight,
                 const Stretches &   least)

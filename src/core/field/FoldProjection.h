@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_FoldProjection_h
 #define MongeAmpere_FoldProjection_h
 
-#include "field/GridField.h"
+#include "field/DisplacementField.h"
 
 namespace mongeampere
 {
@@ -17,14 +17,14 @@ struct Stretches
 
 /** Whether every voxel of a region stretches by more than `least`. */
 bool
-StretchesEverywhere(const Workers & workers, const GridField & field, const Region & region, double least);
+StretchesEverywhere(const Workers & workers, const DisplacementField & field, const Region & region, double least);
 
 /** Moves the vectors of a region a little, and those of heavy voxels the least, until every voxel stretches by more
  * than its bound. Returns false if that takes more than local changes. `weight` is about 1 at a typical voxel.
  * This keeps a tear sharp, which FoldSmoothing.h would blur. */
 bool
 ProjectOutFolds(const Workers &     workers,
-                GridField &         field,
+                DisplacementField & field,
                 const Region &      region,
                 const Grid<float> & weight,
                 const Stretches &   least);

@@ -14,7 +14,7 @@ RemoveFolds(const Workers & workers, double least, DisplacementField & field)
   constexpr double WidestPatch = 5;
   constexpr float  Shrinkage = 0.9F;
 
-  if (IsEmpty(field))
+  if (field.IsEmpty())
   {
     return;
   }
@@ -40,7 +40,7 @@ RemoveFolds(const Workers & workers, double least, DisplacementField & field)
     if (pass == 0)
     {
       shares = Grid<float>(layout);
-      smoothed = ZeroField(size);
+      smoothed = DisplacementField(size);
     }
     // The blurred flags, amplified until a lone one is full, are the share of the smoothed field that a voxel takes.
     // Only the patch widens. Wider smoothing would leave a step at its rim, and so new folds.

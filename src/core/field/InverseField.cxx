@@ -3,15 +3,15 @@
 #include "field/ChainMap.h"
 #include "field/InverseFit.h"
 #include "field/Points.h"
-#include "field/VoxelMap.h"
+#include "field/FieldInverter.h"
 #include "image/Interpolation.h"
 
 namespace mongeampere
 {
 namespace
 {
-VoxelMap
-VoxelMapOf(const Workers & workers, const ImageView & field)
+FieldInverter
+InverterOf(const Workers & workers, const ImageView & field)
 {
   const Matrix toIndex = Inverse(IndexToPoint(field.geometry).matrix);
   return { workers, field.geometry.size, false, [&](Index y, Index z) {
@@ -84,7 +84,7 @@ public:
     if (const auto * field = std::get_if<ImageView>(&chain[number].map))
     {
       m_Guess = Inverse(FitAffine(workers, *field));
-      m_Map.emplace(VoxelMapOf(workers, *field));
+      m_Map.emplace(InverterOf(workers, *field));
       m_Size = field->geometry.size;
       m_ToPoint = IndexToPoint(field->geometry);
       return;
@@ -125,10 +125,10 @@ public:
 private:
   std::size_t m_Number;
   /** Exact for an affine link, whose indices are its points. */
-  AffineMap               m_Guess;
-  AffineMap               m_ToPoint;
-  Extent                  m_Size{};
-  std::optional<VoxelMap> m_Map;
+  AffineMap                    m_Guess;
+  AffineMap                    m_ToPoint;
+  Extent                       m_Size{};
+  std::optional<FieldInverter> m_Map;
 };
 
 /** A field that mirrors everywhere does not fold. */
@@ -207,7 +207,7 @@ InvertField(const ImageView & field, const Geometry & target, OutputBuffer outpu
   Validate(field);
   const Workers   workers(execution);
   const AffineMap toPoint = IndexToPoint(field.geometry);
-  return VoxelMapOf(workers, field)
+  return InverterOf(workers, field)
     .WriteInverse(workers, toPoint, target, Inverse(toPoint) * IndexToPoint(target), output);
 }
 

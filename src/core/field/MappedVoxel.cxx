@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/MappedVoxel.h"
 
+#include "MongeAmpereFields.h"
 #include "base/Workers.h"
+#include "field/CentralDifference.h"
 #include "field/Points.h"
 #include "image/Pixels.h"
 
@@ -15,15 +17,15 @@ MappedVoxel::MappedVoxel(const ImageView & field, const AffineMap & toPoint, con
   point = point + here;
   for (int axis = 0; axis < 3; ++axis)
   {
-    Extent before = voxel;
-    Extent after = voxel;
-    before[axis] = std::max<Index>(voxel[axis] - 1, 0);
-    after[axis] = std::min(voxel[axis] + 1, field.geometry.size[axis] - 1);
+    const CentralDifference steps({ {}, field.geometry.size }, voxel, axis);
+    Extent                  before = voxel;
+    Extent                  after = voxel;
+    before[axis] -= steps.back;
+    after[axis] += steps.forth;
     const Vector back = FiniteVectorAt(field, before);
     const Vector forth = FiniteVectorAt(field, after);
-    const bool   inner = after[axis] - before[axis] == 2;
-    edges[axis] = edges[axis] + (inner ? 0.5 : 1.0) * (forth - back);
-    secondDifferences[axis] = inner ? forth + back - 2 * here : Vector{};
+    edges[axis] = edges[axis] + steps.Scale() * (forth - back);
+    secondDifferences[axis] = steps.IsCentral() ? forth + back - 2 * here : Vector{};
   }
 }
 

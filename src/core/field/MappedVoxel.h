@@ -6,7 +6,8 @@
 
 namespace mongeampere
 {
-/** What a field makes of one of its voxels: to first order, a parallelepiped. */
+/** What a caller's field makes of one of its voxels: to first order, a parallelepiped. It keeps the field's own
+ * precision, which a copy as a DisplacementField would not. */
 struct MappedVoxel
 {
   /** Throws InputError if the voxel's vector is not finite. */

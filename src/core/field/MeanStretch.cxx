@@ -20,7 +20,7 @@ enum AxisSum : std::uint8_t
 };
 
 Sums<AxisSums>
-SumAlong(const Workers & workers, const GridField & field, const Grid<float> & weight, int axis)
+SumAlong(const Workers & workers, const DisplacementField & field, const Grid<float> & weight, int axis)
 {
   // One row in four tells a mean well enough.
   const Extent & size = weight.Size();
@@ -35,7 +35,7 @@ SumAlong(const Workers & workers, const GridField & field, const Grid<float> & w
       {
         const double position = (static_cast<double>(Extent{ x, y, z }[axis]) + 0.5) * field.spacing[axis];
         const double pair = std::min<double>(own, weight.Data()[slot + stride]);
-        const Vector slope = (1 / field.spacing[axis]) * (field[slot + stride] - field[slot]);
+        const Vector slope = (1 / field.spacing[axis]) * (field.At(slot + stride) - field.At(slot));
         // A tear is no stretch.
         const Vector rise = (Dot(slope, slope) < 4 ? pair : 0) * slope;
         row += { { own, own * position, own * position * position, pair, rise[0], rise[1], rise[2] } };
@@ -46,7 +46,7 @@ SumAlong(const Workers & workers, const GridField & field, const Grid<float> & w
 }
 } // namespace
 
-MeanStretch::MeanStretch(const Workers & workers, const GridField & field, const Grid<float> & weight)
+MeanStretch::MeanStretch(const Workers & workers, const DisplacementField & field, const Grid<float> & weight)
 {
   // A solid body ends within this many standard deviations of its centre.
   constexpr double Deviations = 2.5;
@@ -80,7 +80,7 @@ MeanStretch::Lever(int axis, double position) const
 }
 
 void
-MeanStretch::AddTo(const Workers & workers, GridField & field, double times) const
+MeanStretch::AddTo(const Workers & workers, DisplacementField & field, double times) const
 {
   const Extent &                    size = field.GetLayout().Size();
   std::array<std::vector<float>, 3> levers;
@@ -97,7 +97,7 @@ MeanStretch::AddTo(const Workers & workers, GridField & field, double times) con
     {
       const auto across = static_cast<float>(m_Slope[axis][1] * levers[1][y] + m_Slope[axis][2] * levers[2][z]);
       const auto along = static_cast<float>(m_Slope[axis][0]);
-      float *    row = field.components[axis].Row(y, z);
+      float *    row = field[axis].Row(y, z);
       std::transform(row, row + size[0], levers[0].begin(), row, [=](float move, float lever) {
         return move + (across + along * lever);
       });

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_MeanStretch_h
 #define MongeAmpere_MeanStretch_h
 
-#include "field/GridField.h"
+#include "field/DisplacementField.h"
 
 namespace mongeampere
 {
@@ -11,11 +11,11 @@ class MeanStretch
 {
 public:
   /** The body is where `weight` is above 0. */
-  MeanStretch(const Workers & workers, const GridField & field, const Grid<float> & weight);
+  MeanStretch(const Workers & workers, const DisplacementField & field, const Grid<float> & weight);
 
   /** Adds `times` this motion to a field on any grid that fills the same box. */
   void
-  AddTo(const Workers & workers, GridField & field, double times) const;
+  AddTo(const Workers & workers, DisplacementField & field, double times) const;
 
 private:
   /** A position along an axis, from the body's centre. Beyond the body it tends to a bound. */

@@ -138,8 +138,7 @@ AddOverlaps(const std::vector<Label> &   fixed,
       }
       pair->second.warpedVoxels += side;
       pair->second.sharedVoxels += fixed[i] == warped[i] ? side : 0;
-      if (const Extent voxel{ i % size[0], i / size[0] % size[1], i / (size[0] * size[1]) };
-          IsOnSurface(labels, size, voxel))
+      if (const Extent voxel = VoxelOf(size, i); IsOnSurface(labels, size, voxel))
       {
         pair->second.surfaces[side].push_back(toPoint * ToVector(voxel));
       }
@@ -230,8 +229,9 @@ JacobianOfLinks(const TransformChain & chain, const Geometry & grid, const Execu
     factors.push_back(JacobianOfLink(link, step, execution));
     links.push_back({ link });
   }
-  const AffineMap     toPoint = IndexToPoint(grid);
-  std::vector<double> jacobian(Product(grid.size), 1);
+  const std::vector<ChainMap> maps(links.begin(), links.end());
+  const AffineMap             toPoint = IndexToPoint(grid);
+  std::vector<double>         jacobian(Product(grid.size), 1);
   Workers(execution).ForRows(grid.size, [&](Index y, Index z) {
     std::vector<Vector> points(grid.size[0]);
     for (Index x = 0; x < grid.size[0]; ++x)
@@ -244,7 +244,7 @@ JacobianOfLinks(const TransformChain & chain, const Geometry & grid, const Execu
       {
         jacobian[OffsetOf(grid.size, { x, y, z })] *= factors[number](points[x]);
       }
-      ChainMap(links[number]).Map(points.data(), number + 1 < chain.size() ? grid.size[0] : 0);
+      maps[number].Map(points.data(), number + 1 < chain.size() ? grid.size[0] : 0);
     }
   });
   return jacobian;

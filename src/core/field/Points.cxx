@@ -11,29 +11,6 @@
 
 namespace mongeampere
 {
-namespace
-{
-template <int VComponents, typename T>
-Vector
-InterpolateVectors(const T * values, const Extent & size, const LinearStencil & stencil)
-{
-  const T *   first = values + VComponents * OffsetOf(size, stencil.lower);
-  const Index right = VComponents * stencil.step[0];
-  const Index below = VComponents * stencil.step[1] * size[0];
-  const Index behind = VComponents * stencil.step[2] * size[0] * size[1];
-  Vector      result{};
-  for (int axis = 0; axis < VComponents; ++axis)
-  {
-    const auto line = [&](Index at) {
-      return stencil.Blend(static_cast<double>(first[at + axis]), static_cast<double>(first[at + right + axis]), 0);
-    };
-    const auto sheet = [&](Index at) { return stencil.Blend(line(at), line(at + below), 1); };
-    result[axis] = stencil.Blend(sheet(0), sheet(behind), 2);
-  }
-  return result;
-}
-} // namespace
-
 Vector
 FiniteVectorAt(const ImageView & field, const Extent & voxel)
 {
@@ -55,8 +32,9 @@ DisplacementAt(const ImageView & field, const Vector & index)
   const LinearStencil stencil(size, index);
   const Vector        displacement = WithPixelType(field.type, [&](auto pixel) {
     const auto * values = static_cast<const decltype(pixel) *>(field.data);
-    return field.geometry.dimension == 2 ? InterpolateVectors<2>(values, size, stencil)
-                                                : InterpolateVectors<3>(values, size, stencil);
+    return stencil.Interpolate([&, components = field.geometry.dimension](Index x, Index y, Index z) {
+      return VectorFrom(values + components * OffsetOf(size, { x, y, z }), components);
+    });
   });
   if (!IsFinite(displacement))
   {

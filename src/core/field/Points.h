@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Points_h
 #define MongeAmpere_Points_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

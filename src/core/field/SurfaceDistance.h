@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_SurfaceDistance_h
 #define MongeAmpere_SurfaceDistance_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

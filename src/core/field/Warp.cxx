@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereComparison.h"
 #include "field/ChainMap.h"
 #include "field/ConservativeWarp.h"
 #include "field/Interpolator.h"
+#include "image/Background.h"
 #include "image/Interpolation.h"
 
 namespace mongeampere

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereFusion.h"
+#include "fusion/LabelFusion.h"
 #include "field/ChainMap.h"
 #include "fusion/AtlasWeights.h"
 #include "image/Interpolation.h"

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_AxisMap_h
 #define MongeAmpere_AxisMap_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

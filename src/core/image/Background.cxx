@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereComparison.h"
+#include "image/Background.h"
+
 #include "base/Quantile.h"
 #include "image/Pixels.h"
 

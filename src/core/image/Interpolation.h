@@ -23,7 +23,8 @@ IsFinite(const Vector & vector)
   return std::isfinite(vector[0] + vector[1] + vector[2]);
 }
 
-/** The voxels around a finite index. Beyond the outermost centres, the index is held. */
+/** The voxels around a finite index. Beyond the outermost centres, the index is held. Trilinear, of Neighbours-inl.h,
+ * is the same in vector lanes of floats, for registration's inner loops. */
 struct LinearStencil
 {
   LinearStencil(const Extent & size, const Vector & index)
@@ -37,10 +38,18 @@ struct LinearStencil
     }
   }
 
-  [[nodiscard]] double
-  Blend(double a, double b, int axis) const
+  /** Interpolates valueAt(x, y, z), which is a number or a Vector. */
+  template <typename TValueAt>
+  [[nodiscard]] auto
+  Interpolate(const TValueAt & valueAt) const
   {
-    return a + fraction[axis] * (b - a);
+    using Value = std::conditional_t<std::is_arithmetic_v<std::decay_t<decltype(valueAt(0, 0, 0))>>, double, Vector>;
+    const auto blend = [this](const Value & a, const Value & b, int axis) { return a + fraction[axis] * (b - a); };
+    const auto line = [&](Index y, Index z) {
+      return blend(valueAt(lower[0], y, z), valueAt(lower[0] + step[0], y, z), 0);
+    };
+    const auto sheet = [&](Index z) { return blend(line(lower[1], z), line(lower[1] + step[1], z), 1); };
+    return blend(sheet(lower[2]), sheet(lower[2] + step[2]), 2);
   }
 
   /** Calls visit(voxel, weight) for each voxel that has weight. */
@@ -69,17 +78,10 @@ struct LinearStencil
 
 /** Interpolates valueAt(x, y, z) linearly at a finite index. Beyond the outermost centres the value is held. */
 template <typename TValueAt>
-double
+auto
 InterpolateLinearly(const Extent & size, const Vector & index, const TValueAt & valueAt)
 {
-  const LinearStencil stencil(size, index);
-  const Extent &      lower = stencil.lower;
-  const Extent &      step = stencil.step;
-  const auto          line = [&](Index y, Index z) {
-    return stencil.Blend(valueAt(lower[0], y, z), valueAt(lower[0] + step[0], y, z), 0);
-  };
-  const auto sheet = [&](Index z) { return stencil.Blend(line(lower[1], z), line(lower[1] + step[1], z), 1); };
-  return stencil.Blend(sheet(lower[2]), sheet(lower[2] + step[2]), 2);
+  return LinearStencil(size, index).Interpolate(valueAt);
 }
 
 /** The mean of sample(point) over the parallelepiped around `centre` whose edges are the columns of `edges`, from

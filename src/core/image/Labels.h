@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Labels_h
 #define MongeAmpere_Labels_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

@@ -48,6 +48,13 @@ OffsetOf(const Extent & size, const Extent & voxel)
   return (voxel[2] * size[1] + voxel[1]) * size[0] + voxel[0];
 }
 
+/** Its inverse. */
+inline Extent
+VoxelOf(const Extent & size, Index offset)
+{
+  return { offset % size[0], offset / size[0] % size[1], offset / (size[0] * size[1]) };
+}
+
 /** Reads `count` values, `stride` apart, from the value numbered `first`. */
 void
 ReadPixels(const ImageView & image, Index first, Index stride, Index count, double * values);
@@ -55,16 +62,22 @@ ReadPixels(const ImageView & image, Index first, Index stride, Index count, doub
 double
 ReadPixel(const ImageView & image, Index offset);
 
+template <typename T>
+Vector
+VectorFrom(const T * values, Index components)
+{
+  return { static_cast<double>(values[0]),
+           static_cast<double>(values[1]),
+           components == 3 ? static_cast<double>(values[2]) : 0 };
+}
+
 inline Vector
 ReadVector(const ImageView & field, const Extent & voxel)
 {
   const Index components = field.geometry.dimension;
   return WithPixelType(field.type, [&](auto pixel) {
-    const auto * values =
-      static_cast<const decltype(pixel) *>(field.data) + OffsetOf(field.geometry.size, voxel) * components;
-    return Vector{ static_cast<double>(values[0]),
-                   static_cast<double>(values[1]),
-                   components == 3 ? static_cast<double>(values[2]) : 0 };
+    return VectorFrom(
+      static_cast<const decltype(pixel) *>(field.data) + OffsetOf(field.geometry.size, voxel) * components, components);
   });
 }
 

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_Scales_h
 #define MongeAmpere_Scales_h
 
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereImage.h"
 
 /** \file Headers whose numbers are valid, but hardly meant: lengths in the wrong unit, and origins far apart. */
 

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_SymmetricFilter_h
 #define MongeAmpere_SymmetricFilter_h
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

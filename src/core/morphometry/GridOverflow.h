@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_GridOverflow_h
 #define MongeAmpere_GridOverflow_h
 
-#include "MongeAmpereWarnings.h"
+#include "MongeAmpereTransport.h"
 #include "base/Text.h"
 
 /** \file Whether a result fits on the first image's grid, and what to do and say if it does not. */

@@ -78,6 +78,7 @@ PushForward(const ImageView & image,
   RequireFieldOn(image, field);
   MassAccumulator accumulator(grid);
   const double    escaped = Push(workers, measure.shares, { &field }, 1, accumulator);
+  workers.Report({ 0.9 });
   accumulator.Write(workers, measure.mass, 0, output);
   return escaped;
 }

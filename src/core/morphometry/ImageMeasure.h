@@ -2,7 +2,6 @@
 #ifndef MongeAmpere_ImageMeasure_h
 #define MongeAmpere_ImageMeasure_h
 
-#include "MongeAmpereWarnings.h"
 #include "MongeAmpereMorphometry.h"
 #include "field/PushForward.h"
 

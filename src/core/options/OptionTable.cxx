@@ -1,45 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
 // Every option, under the verbs that take it. Its default is what its field holds in a new struct.
-#include "MongeAmpereFields.h"
-#include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereMorphometry.h"
-#include "MongeAmpereVolume.h"
 #include "options/Row.h"
 
 #include <map>
 
 namespace mongeampere
 {
-Names<LinearModel>
-NamesOf(LinearModel)
-{
-  return { { "affine", LinearModel::Affine }, { "rigid", LinearModel::Rigid }, { "none", LinearModel::None } };
-}
-
-Names<Contrast>
-NamesOf(Contrast)
-{
-  return { { "auto", Contrast::Auto },
-           { "identical", Contrast::Identical },
-           { "similar", Contrast::Similar },
-           { "different", Contrast::Different } };
-}
-
-Names<MissingTissue>
-NamesOf(MissingTissue)
-{
-  return { { "none", MissingTissue::None },
-           { "fixed", MissingTissue::Fixed },
-           { "moving", MissingTissue::Moving },
-           { "both", MissingTissue::Both } };
-}
-
-Names<GridAxis>
-NamesOf(GridAxis)
-{
-  return { { "i", GridAxis::I }, { "j", GridAxis::J }, { "k", GridAxis::K } };
-}
-
 namespace
 {
 OptionRows

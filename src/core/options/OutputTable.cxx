@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 // Every image that a transport, a registration or a prescription can write.
-#include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereOptions.h"
-#include "MongeAmpereVolume.h"
+#include "options/OptionTable.h"
 #include "base/Text.h"
 
 #include <algorithm>

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereReport.h"
+#include "options/Report.h"
 
-#include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereNames.h"
+#include "options/Names.h"
 
 namespace mongeampere
 {

@@ -2,8 +2,8 @@
 #ifndef MongeAmpere_Row_h
 #define MongeAmpere_Row_h
 
-#include "MongeAmpereNames.h"
-#include "MongeAmpereOptions.h"
+#include "options/Names.h"
+#include "options/OptionTable.h"
 
 #include <algorithm>
 

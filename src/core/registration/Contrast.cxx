@@ -2,6 +2,7 @@
 #include "registration/Contrast.h"
 
 #include "base/Quantile.h"
+#include "image/Pixels.h"
 #include "registration/metric/PairSampler.h"
 
 namespace mongeampere
@@ -88,7 +89,7 @@ ProportionOf(const ComparedImages & images)
   std::vector<std::vector<float>> groups(Bands + Blocks * Blocks * Blocks);
   for (Index i = 0; i < Product(size); ++i)
   {
-    const Extent voxel{ i % size[0], i / size[0] % size[1], i / (size[0] * size[1]) };
+    const Extent voxel = VoxelOf(size, i);
     const Index  slot = images.weights.GetLayout().RowOffset(voxel[1], voxel[2]) + voxel[0];
     const float  fixed = images.fixed.Data()[slot];
     const float  moving = images.moving.Data()[slot];

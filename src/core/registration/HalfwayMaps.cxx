@@ -68,7 +68,7 @@ HalfwayMaps::Joined(const Workers & workers, const Geometry & grid) const
   static_cast<void>(toFixed.WriteInverse(workers, grid, back.Buffer()));
   const AffineMap   toPoint = IndexToPoint(grid);
   const AffineMap   toIndex = Inverse(toPoint) * toFixed.Linear() * Inverse(toMoving.Linear());
-  DisplacementField field = ZeroField(grid.size);
+  DisplacementField field(grid.size);
   workers.ForRows(grid.size, [&](Index y, Index z) {
     for (Index x = 0; x < grid.size[0]; ++x)
     {

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_HalfwayMaps_h
 #define MongeAmpere_HalfwayMaps_h
 
+#include "MongeAmpereFields.h"
 #include "MongeAmpereImageRegistration.h"
 #include "field/DenseMap.h"
 #include "image/StoredImage.h"

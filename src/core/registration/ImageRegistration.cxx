@@ -165,7 +165,7 @@ public:
     m_Diagnostics.similarityLinear = assessment.Compare(m_Pose.start.map).Similarity();
     // A field that was given stands unless it is clearly beaten, or more than the images was asked for.
     constexpr double Clearly = 0.003;
-    if (!IsEmpty(given) && !IsEmpty(m_Field) && !m_Constraints && m_Guidance.IsEmpty())
+    if (!given.IsEmpty() && !m_Field.IsEmpty() && !m_Constraints && m_Guidance.IsEmpty())
     {
       RemoveFolds(m_Workers, DenseMap::LeastCorner, given);
       if (assessment.Compare(before, given).Similarity() + Clearly >

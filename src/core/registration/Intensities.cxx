@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Intensities.h"
 
-#include "MongeAmpereComparison.h"
+#include "registration/Comparison.h"
 #include "image/Mask.h"
 
 #include <limits>

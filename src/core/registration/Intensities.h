@@ -2,7 +2,6 @@
 #ifndef MongeAmpere_Intensities_h
 #define MongeAmpere_Intensities_h
 
-#include "MongeAmpereWarnings.h"
 #include "image/Pyramid.h"
 
 namespace mongeampere

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Options.h"
 
-#include "MongeAmpereOptions.h"
+#include "options/OptionTable.h"
 #include "image/Pyramid.h"
 
 namespace mongeampere

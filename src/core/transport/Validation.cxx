@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "MongeAmpereOptions.h"
+#include "options/OptionTable.h"
 #include "density/Density.h"
 
 namespace mongeampere

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "volume/JacobianProjection.h"
 
+#include "MongeAmpereTransport.h"
 #include "base/Sums.h"
 #include "field/DenseMap.h"
 #include "field/FieldKernels.h"
@@ -128,7 +129,7 @@ FieldOf(const Workers & workers, const TransportMap & map, const Geometry & grid
 {
   const StoredImage vectors(grid, PixelType::Float, 3);
   map.WriteField(vectors.Buffer(), execution);
-  DisplacementField field = ZeroField(grid.size);
+  DisplacementField field(grid.size);
   workers.ForRows(grid.size, [&](Index y, Index z) {
     const float * values = static_cast<const float *>(vectors.view.data) + 3 * OffsetOf(grid.size, { 0, y, z });
     for (int axis = 0; axis < 3; ++axis)

@@ -77,15 +77,8 @@ private:
   void
   Relax(const Extent & voxel)
   {
-    Matrix edges = IdentityMatrix;
-    Vector scales{};
-    for (int axis = 0; axis < 3; ++axis)
-    {
-      const Extent before = Beside(voxel, axis, -1);
-      const Extent after = Beside(voxel, axis, 1);
-      scales[axis] = after[axis] > before[axis] ? 1 / static_cast<double>(after[axis] - before[axis]) : 0;
-      edges[axis] = edges[axis] + scales[axis] * (VectorAt(m_Field, SlotOf(after)) - VectorAt(m_Field, SlotOf(before)));
-    }
+    const Region whole{ {}, m_Layout.Size() };
+    const Matrix edges = m_Field.Derivative(whole, voxel);
     const double jacobian = Determinant(edges);
     const double change = Goal(SlotOf(voxel), jacobian) - jacobian;
     if (change == 0)
@@ -98,7 +91,8 @@ private:
     double response = 0;
     for (int axis = 0; axis < 3; ++axis)
     {
-      const Vector derivative = scales[axis] * Cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]);
+      const double scale = whole.upper[axis] > 1 ? CentralDifference(whole, voxel, axis).Scale() : 0;
+      const Vector derivative = scale * Cross(edges[(axis + 1) % 3], edges[(axis + 2) % 3]);
       for (int component = 0; component < 3; ++component)
       {
         directions[axis][component] = derivative[component] / (m_Spacing[component] * m_Spacing[component]);

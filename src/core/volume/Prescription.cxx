@@ -41,7 +41,7 @@ std::string
 TextOfOffset(const Geometry & grid, Index offset)
 {
   const Extent & size = grid.size;
-  return VoxelText(grid, { offset % size[0], offset / size[0] % size[1], offset / (size[0] * size[1]) });
+  return VoxelText(grid, VoxelOf(size, offset));
 }
 
 /** The Jacobian, with 0 where it is free. */
@@ -157,11 +157,13 @@ PrescribeJacobian(const PrescriptionImages & images, const Execution & execution
   const Geometry       grid = AsStored(images.jacobian.geometry);
   const JacobianDemand demand{ ReadPrescribed(workers, images, grid), std::nullopt, /*keepsBox=*/true };
   DisplacementField    field =
-    images.nearField ? ResidualField(workers, *images.nearField, {}, grid) : ZeroField(grid.size);
+    images.nearField ? ResidualField(workers, *images.nearField, {}, grid) : DisplacementField(grid.size);
   RequireVolumesAddUp(workers, images, demand.prescribed, field);
 
+  workers.Report({ 0.05 });
   const JacobianFit fit = JacobianProjection(workers, execution).Meet(grid.spacing, demand, field);
-  Diagnostics       diagnostics;
+  workers.Report({ 0.9 });
+  Diagnostics diagnostics;
   diagnostics.outcome = Outcome::Converged;
   const auto overall = fit.Shortfall(demand);
   if (const auto shortfall =

@@ -2,6 +2,7 @@
 #include "volume/RegionMiss.h"
 
 #include "image/Interpolation.h"
+#include "image/Pixels.h"
 
 #include <queue>
 #include <utility>
@@ -63,8 +64,7 @@ FindWorstRegion(const Grid<float> & prescribed, const Grid<float> & jacobian)
   RegionMiss         worst;
   for (Index i = 0; i < Product(size); ++i)
   {
-    if (const Extent voxel{ i % size[0], i / size[0] % size[1], i / (size[0] * size[1]) };
-        bands(voxel[0], voxel[1], voxel[2]) != 0)
+    if (const Extent voxel = VoxelOf(size, i); bands(voxel[0], voxel[1], voxel[2]) != 0)
     {
       const RegionMiss region = TakeRegion(voxel, prescribed, jacobian, bands);
       worst = region.Error() > worst.Error() ? region : worst;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "MongeAmpereDirichlet.h"
 #include "Phantom.h"
 
 namespace mongeampere::test

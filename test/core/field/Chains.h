@@ -4,7 +4,7 @@
 
 #include "Poses.h"
 
-#include "MongeAmpereFields.h"
+#include "options/Names.h"
 
 #include <numeric>
 

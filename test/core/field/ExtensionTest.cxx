@@ -22,7 +22,7 @@ ForEachVoxel(const TVisit & visit)
 }
 
 Index
-CountFolds(const GridField & field)
+CountFolds(const DisplacementField & field)
 {
   Index count = 0;
   ForEachVoxel([&](const Extent & voxel) { count += Determinant(field.Derivative(WholeField, voxel)) > 0 ? 0 : 1; });
@@ -31,22 +31,22 @@ CountFolds(const GridField & field)
 
 TEST(Extension, AShiftOfASmallBodyBecomesAShiftOfEverything)
 {
-  const Workers workers;
-  const Vector  shift{ 7, -3, 2.5 };
-  GridField     field(FieldSize, { 1, 1, 3 });
-  Grid<float>   weight(field.GetLayout());
+  const Workers     workers;
+  const Vector      shift{ 7, -3, 2.5 };
+  DisplacementField field(FieldSize, { 1, 1, 3 });
+  Grid<float>       weight(field.GetLayout());
   weight(4, 15, 2) = 1;
   field.Set(field.SlotOf({ 4, 15, 2 }), shift);
   Extend(workers, field, weight);
-  ForEachVoxel([&](const Extent & voxel) { ASSERT_LT(Norm(field[field.SlotOf(voxel)] - shift), 1e-4); });
+  ForEachVoxel([&](const Extent & voxel) { ASSERT_LT(Norm(field.At(field.SlotOf(voxel)) - shift), 1e-4); });
 }
 
 TEST(Extension, BodiesThatCloseInKeepTheirMovesAndSqueezeTheGapWithoutFolds)
 {
-  const Workers workers;
-  GridField     field(FieldSize, { 1, 1, 1 });
-  Grid<float>   weight(field.GetLayout());
-  const auto    moveAt = [](Index x) { return x < 6 ? 4.0 : (x > 26 ? -4.0 : 0.0); };
+  const Workers     workers;
+  DisplacementField field(FieldSize, { 1, 1, 1 });
+  Grid<float>       weight(field.GetLayout());
+  const auto        moveAt = [](Index x) { return x < 6 ? 4.0 : (x > 26 ? -4.0 : 0.0); };
   ForEachVoxel([&](const Extent & voxel) {
     field.Set(field.SlotOf(voxel), { moveAt(voxel[0]), 0, 0 });
     weight(voxel[0], voxel[1], voxel[2]) = moveAt(voxel[0]) == 0 ? 0 : 1;
@@ -57,17 +57,17 @@ TEST(Extension, BodiesThatCloseInKeepTheirMovesAndSqueezeTheGapWithoutFolds)
   ForEachVoxel([&](const Extent & voxel) {
     if (moveAt(voxel[0]) != 0)
     {
-      ASSERT_EQ(field[field.SlotOf(voxel)][0], moveAt(voxel[0]));
+      ASSERT_EQ(field.At(field.SlotOf(voxel))[0], moveAt(voxel[0]));
     }
   });
 }
 
 TEST(FoldProjection, RemovesAFoldAndLeavesWhatIsFarFromIt)
 {
-  const Workers workers;
-  const Extent  spike{ 16, 10, 6 };
-  GridField     field(FieldSize, { 1, 1, 1 });
-  Grid<float>   weight(field.GetLayout());
+  const Workers     workers;
+  const Extent      spike{ 16, 10, 6 };
+  DisplacementField field(FieldSize, { 1, 1, 1 });
+  Grid<float>       weight(field.GetLayout());
   std::fill_n(weight.Data(), weight.GetLayout().Slots(), 1.0F);
   field.Set(field.SlotOf(spike), { 3, 0, 0 });
   ASSERT_EQ(CountFolds(field), 1);
@@ -76,11 +76,11 @@ TEST(FoldProjection, RemovesAFoldAndLeavesWhatIsFarFromIt)
   EXPECT_TRUE(ProjectOutFolds(workers, field, WholeField, weight, { 0.1, 0.1 }));
   EXPECT_EQ(CountFolds(field), 0);
   EXPECT_TRUE(StretchesEverywhere(workers, field, WholeField, 0.1));
-  EXPECT_GT(field[field.SlotOf(spike)][0], 1.5);
+  EXPECT_GT(field.At(field.SlotOf(spike))[0], 1.5);
   ForEachVoxel([&](const Extent & voxel) {
     if (Norm(ToVector(voxel) - ToVector(spike)) > 4)
     {
-      ASSERT_EQ(Norm(field[field.SlotOf(voxel)]), 0);
+      ASSERT_EQ(Norm(field.At(field.SlotOf(voxel))), 0);
     }
   });
 }

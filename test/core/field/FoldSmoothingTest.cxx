@@ -24,7 +24,7 @@ TEST(FoldSmoothing, LeavesNoFoldInAnyField)
   const Workers workers;
   for (const float roughness : { 0.5F, 3.0F, 100.0F })
   {
-    DisplacementField displacements = ZeroField({ 11, 9, 10 });
+    DisplacementField displacements({ 11, 9, 10 });
     ForStoredVoxels(displacements[0].Size(), [&](Index x, Index y, Index z) {
       for (Grid<float> & component : displacements)
       {
@@ -46,7 +46,7 @@ TEST(FoldSmoothing, MendsATearAndLeavesTheRestAlone)
   const auto        across = [](Index x) { return static_cast<float>(6 * std::tanh(static_cast<double>(x - 48) / 2)); };
   const auto        wave = [](Index x) { return static_cast<float>(2 * std::sin(static_cast<double>(x) / 4)); };
   const Workers     workers;
-  DisplacementField displacements = ZeroField({ 96, 1, 96 });
+  DisplacementField displacements({ 96, 1, 96 });
   ForStoredVoxels(displacements[0].Size(), [&](Index x, Index y, Index z) {
     displacements[0](x, y, z) = static_cast<float>(along(x, z));
     displacements[2](x, y, z) = across(x) + wave(x);

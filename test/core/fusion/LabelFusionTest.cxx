@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "../field/Chains.h"
-#include "MongeAmpereFusion.h"
+#include "fusion/LabelFusion.h"
 
 namespace mongeampere::test
 {

@@ -81,7 +81,7 @@ TEST(LandmarkForces, AreTheDerivativeOfTheirValue)
   VirtualDomain domain{ {}, { Rotation(0.3, 0.2), { 1, 0, -1 } } };
   domain.grid.size = { 6, 5, 7 };
   const std::vector<Landmark> landmarks{ { { 2.3, 1.6, 3.2 }, { 3, 3, 3 } }, { { 2.9, 1.1, 3.5 }, { 1, 2, 2 } } };
-  DisplacementField           field = ZeroField(domain.grid.size);
+  DisplacementField           field(domain.grid.size);
   Forces                      forces(domain.grid.size);
   Forces                      unused(domain.grid.size);
   AddLandmarkForces(landmarks, domain, field, 3, forces);

@@ -3,7 +3,6 @@
 
 #include "MongeAmpereFields.h"
 #include "MongeAmpereImageRegistration.h"
-#include "MongeAmpereWarnings.h"
 
 namespace mongeampere::test
 {

@@ -41,9 +41,9 @@ DataTerm::DataTerm(const Workers & workers, const DeformableProblem & problem, c
   , m_Constraints(problem.constraints)
   , m_FreeAxes(problem.freeAxes)
   , m_ConserveMass(problem.options.conserveMass)
-  , m_Field(ZeroField(level.domain.grid.size))
-  , m_Derivative(ZeroField(level.domain.grid.size))
-  , m_Scratch(ZeroField(level.domain.grid.size))
+  , m_Field(DisplacementField(level.domain.grid.size))
+  , m_Derivative(DisplacementField(level.domain.grid.size))
+  , m_Scratch(DisplacementField(level.domain.grid.size))
 {
   const VirtualDomain & domain = level.domain;
   const Layout          layout = Layout::Natural(domain.grid.size);
@@ -51,7 +51,7 @@ DataTerm::DataTerm(const Workers & workers, const DeformableProblem & problem, c
     Side side{ share,
                SplineOf(workers, image.values),
                Inverse(IndexToPoint(image.geometry)) * linear * IndexToPoint(domain.grid) };
-    side.sampled = { Grid<float>(layout), ZeroField(layout.Size()) };
+    side.sampled = { Grid<float>(layout), DisplacementField(layout.Size()) };
     if (m_ConserveMass || m_Constraints != nullptr)
     {
       side.jacobian = Grid<float>(layout);
@@ -239,7 +239,7 @@ DataTerm::Curvatures()
     {
       for (Index x = 0, slot = m_Weights.GetLayout().RowOffset(y, z); x < size[0]; ++x, ++slot)
       {
-        const Vector gradient = VectorAt(m_Moving.sampled.gradient, slot);
+        const Vector gradient = m_Moving.sampled.gradient.At(slot);
         const double density = m_ConserveMass ? m_Moving.sampled.values.Data()[slot] : 0;
         plane += { { curvature[slot - first] * Dot(gradient, gradient), curvature[slot - first] * density * density } };
       }

@@ -62,7 +62,8 @@ FieldPair
 StartingFields(const FieldSource & source, const VirtualDomain & domain)
 {
   const Extent & size = domain.grid.size;
-  return { source ? source(domain.grid) : ZeroField(size), domain.IsHalfway() ? ZeroField(size) : DisplacementField{} };
+  return { source ? source(domain.grid) : DisplacementField(size),
+           domain.IsHalfway() ? DisplacementField(size) : DisplacementField{} };
 }
 
 /** Coarse grids can spoil what was right, as where a thin slab ends. */
@@ -107,7 +108,7 @@ Iterate(const Workers &                     workers,
     demand.range = Moderate;
   }
   // The metric, the pressure and the update use these grids in turn.
-  DisplacementField scratch = ZeroField(domain.grid.size);
+  DisplacementField scratch(domain.grid.size);
   DemonsMetric      metric(workers, problem, images, level, radius, scratch);
   Forces            forces(domain.grid.size);
   const auto        step = [&](double factor, DisplacementField & field) {

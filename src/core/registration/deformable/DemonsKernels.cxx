@@ -37,7 +37,7 @@ WritePressureOfPlane(const FieldPair &      fields,
   const Floats     lower = StrainOf(Splat<float>(range.lower));
   const Floats     upper = demand.range ? StrainOf(Splat<float>(std::min(range.upper, 1e6))) : SplatIndex(4);
   const float *    prescribed = demand.prescribed.Data();
-  const bool       halfway = !IsEmpty(fields.fixed);
+  const bool       halfway = !fields.fixed.IsEmpty();
   const bool       constrained = demand.range || prescribed != nullptr;
   float *          output = pressure.Data();
   ForRunsOfPlane(layout, z, [&](const VoxelRun & run) MongeAmpere_LAMBDA {

@@ -94,7 +94,7 @@ public:
   Start(const DisplacementField & field, const Grid<float> & coarser)
   {
     Grid<float> coefficients = m_Basis.NewCoefficients(coarser);
-    for (int axis = 0; axis < 3 && !IsEmpty(field); ++axis)
+    for (int axis = 0; axis < 3 && !field.IsEmpty(); ++axis)
     {
       if (IsFree(axis))
       {

@@ -2,6 +2,7 @@
 #ifndef MongeAmpere_LinearFit_h
 #define MongeAmpere_LinearFit_h
 
+#include "MongeAmpereImageRegistration.h"
 #include "registration/metric/PairComparison.h"
 #include "registration/linear/Moments.h"
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/linear/ShiftSearch.h"
 
+#include "image/Pixels.h"
 #include "registration/metric/PairSampler.h"
 
 namespace mongeampere
@@ -137,7 +138,7 @@ CorrelatedShifts(const Workers &      workers,
     Vector peak{};
     for (Index i = 0; i < Product(size); ++i)
     {
-      const Extent place{ i % size[0], i / size[0] % size[1], i / (size[0] * size[1]) };
+      const Extent place = VoxelOf(size, i);
       const float  score = scores(place[0], place[1], place[2]);
       if (score > best && std::all_of(peaks.begin(), peaks.end(), [&](const Vector & other) {
             return Norm(ToVector(place) - other) > Apart;

@@ -14,7 +14,7 @@ ForEachPoint(const Geometry & grid, const TVisit & visit)
   const Extent &  size = grid.size;
   for (Index offset = 0; offset < Product(size); ++offset)
   {
-    visit(toPoint * ToVector({ offset % size[0], offset / size[0] % size[1], offset / (size[0] * size[1]) }), offset);
+    visit(toPoint * ToVector(VoxelOf(size, offset)), offset);
   }
 }
 

@@ -23,7 +23,7 @@ DerivativeOf(const Metric & metric, const ComparedImages & images, Index z);
 struct Forces
 {
   explicit Forces(const Extent & size)
-    : vectors(ZeroField(size))
+    : vectors(DisplacementField(size))
     , curvature(Layout::Natural(size))
   {}
 

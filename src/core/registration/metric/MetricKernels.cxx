@@ -28,7 +28,7 @@ WarpPlane(const WeightedImage &     image,
   std::array<Trilinear::Places, Batch / LaneCount<float>> places{};
   const auto                                              place = [&](const VoxelRun & run) MongeAmpere_LAMBDA {
     Channels<3> from = run.Indices();
-    for (int axis = 0; !IsEmpty(field) && axis < 3; ++axis)
+    for (int axis = 0; !field.IsEmpty() && axis < 3; ++axis)
     {
       from[axis] += LoadFloats(field[axis].Data() + run.offset);
     }

@@ -19,7 +19,7 @@ public:
                  const Geometry &      grid)
     : m_Workers(workers)
     , m_Sampler(workers, fixed, moving)
-    , m_Fits(ZeroField(grid.size))
+    , m_Fits(DisplacementField(grid.size))
     , m_Correlation(workers, AnyContrast(grid), m_Fits)
   {}
 
@@ -29,7 +29,7 @@ public:
   {
     m_IsHalfway = domain.IsHalfway();
     m_Sampler.Sample(domain, fields);
-    if (conserveMass && !IsEmpty(fields.moving))
+    if (conserveMass && !fields.moving.IsEmpty())
     {
       WriteJacobianOf(m_Workers, fields.moving, m_Fits[0]);
       m_Sampler.ScaleMoving(m_Fits[0]);

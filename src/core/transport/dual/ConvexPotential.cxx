@@ -54,10 +54,10 @@ TakeConvexEnvelope(const Workers &                 workers,
 }
 } // namespace
 
-ConvexPotential::ConvexPotential(const Workers &      workers,
-                                 const Blur &         blur,
-                                 const DirectedPlan & plan,
-                                 const GridField &    field)
+ConvexPotential::ConvexPotential(const Workers &           workers,
+                                 const Blur &              blur,
+                                 const DirectedPlan &      plan,
+                                 const DisplacementField & field)
   : m_Spacing(field.spacing)
 {
   constexpr double        Sigmas = 5;
@@ -71,7 +71,7 @@ ConvexPotential::ConvexPotential(const Workers &      workers,
     padded.size[axis] += 2 * m_Margin[axis];
     padded.origin[axis] = -static_cast<double>(m_Margin[axis]) * m_Spacing[axis];
     moves[axis] = workers.SumRows(plan.from.lattice.size, [&](Index y, Index z) {
-      const float * row = field.components[axis].Row(first[1] + y, first[2] + z) + first[0];
+      const float * row = field[axis].Row(first[1] + y, first[2] + z) + first[0];
       const auto [least, most] = std::minmax_element(row, row + plan.from.lattice.size[0]);
       return Extremes{ *least, *most };
     });

@@ -11,7 +11,10 @@ namespace mongeampere
 class ConvexPotential
 {
 public:
-  ConvexPotential(const Workers & workers, const Blur & blur, const DirectedPlan & plan, const GridField & field);
+  ConvexPotential(const Workers &           workers,
+                  const Blur &              blur,
+                  const DirectedPlan &      plan,
+                  const DisplacementField & field);
 
   [[nodiscard]] double
   operator()(const Extent & voxel) const

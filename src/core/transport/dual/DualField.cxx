@@ -20,7 +20,10 @@ namespace
 /** Calls visit(y, z, the slot in the box where it starts) for each row of a measure. */
 template <typename TVisit>
 void
-ForRowsInBox(const Workers & workers, const LatticeMeasure & measure, const GridField & field, const TVisit & visit)
+ForRowsInBox(const Workers &           workers,
+             const LatticeMeasure &    measure,
+             const DisplacementField & field,
+             const TVisit &            visit)
 {
   const Extent first = measure.FirstVoxel();
   workers.ForRows(measure.lattice.size, [&](Index y, Index z) {
@@ -35,7 +38,7 @@ SetMeanMoves(const Workers &      workers,
              const Grid<double> & cross,
              const Grid<double> & ramp,
              int                  axis,
-             GridField &          field)
+             DisplacementField &  field)
 {
   const LatticeMeasure & from = plan.from;
   const Index            shift = plan.to.FirstVoxel()[axis] - from.FirstVoxel()[axis] - 1;
@@ -44,7 +47,7 @@ SetMeanMoves(const Workers &      workers,
     double * arrivals = ScratchRow(from.mass.GetLayout().RowStride());
     divideSums(from, cross, ramp, arrivals, y, z);
     const float * mass = from.mass.Row(y, z);
-    float *       moves = field.components[axis].Data() + inBox;
+    float *       moves = field[axis].Data() + inBox;
     const auto    first = static_cast<double>(shift - Extent{ 0, y, z }[axis]);
     const double  step = axis == 0 ? 1 : 0;
     const double  spacing = field.spacing[axis];
@@ -63,7 +66,7 @@ Grid<float>
 SetBarycentricProjection(const Workers &      workers,
                          const DualProblem &  problem,
                          const DirectedPlan & plan,
-                         GridField &          field)
+                         DisplacementField &  field)
 {
   const LatticeMeasure & from = plan.from;
   Grid<double>           cross;
@@ -84,7 +87,7 @@ SetBarycentricProjection(const Workers &      workers,
     ForRowsInBox(workers, from, field, [&](Index y, Index z, Index inBox) {
       const float * mass = from.mass.Row(y, z);
       const float * drifts = drift.Row(y, z);
-      float *       moves = field.components[axis].Data() + inBox;
+      float *       moves = field[axis].Data() + inBox;
       const auto    spacing = static_cast<float>(field.spacing[axis]);
       for (Index x = 0; x < from.lattice.size[0]; ++x)
       {
@@ -122,10 +125,10 @@ SetBarycentricProjection(const Workers &      workers,
 }
 
 Vector
-MeanDisplacement(const Workers & workers, const GridField & field, const Grid<float> & weight)
+MeanDisplacement(const Workers & workers, const DisplacementField & field, const Grid<float> & weight)
 {
   const double total = std::max(MeanOf(workers, weight) * static_cast<double>(Product(weight.Size())), 1e-300);
-  const auto   along = [&](int axis) { return InnerProduct(workers, weight, field.components[axis]) / total; };
+  const auto   along = [&](int axis) { return InnerProduct(workers, weight, field[axis]) / total; };
   return { along(0), along(1), along(2) };
 }
 
@@ -133,7 +136,7 @@ MeanDisplacement(const Workers & workers, const GridField & field, const Grid<fl
  * the one that leaves the mean displacement at `mean`. */
 void
 BlendWithTranslation(const Workers &     workers,
-                     GridField &         field,
+                     DisplacementField & field,
                      const Grid<float> & weight,
                      double              share,
                      const Vector &      mean)
@@ -142,9 +145,8 @@ BlendWithTranslation(const Workers &     workers,
   for (int axis = 0; axis < 3; ++axis)
   {
     workers.ForSlots(field.GetLayout(),
-                     [by = static_cast<float>(shift[axis]),
-                      part = static_cast<float>(share),
-                      d = field.components[axis].Data()](Index slot) { d[slot] += by - part * d[slot]; });
+                     [by = static_cast<float>(shift[axis]), part = static_cast<float>(share), d = field[axis].Data()](
+                       Index slot) { d[slot] += by - part * d[slot]; });
   }
 }
 
@@ -153,7 +155,7 @@ void
 FillFromPotential(const Workers &         workers,
                   const ConvexPotential & potential,
                   const Grid<float> &     weight,
-                  GridField &             field)
+                  DisplacementField &     field)
 {
   workers.ForRows(weight.Size(), [&](Index y, Index z) {
     for (Index x = 0; x < weight.Size()[0]; ++x)
@@ -171,7 +173,7 @@ double
 RemoveFolds(const Workers &      workers,
             const Blur &         blur,
             const DirectedPlan & plan,
-            GridField &          field,
+            DisplacementField &  field,
             const Region &       region,
             const Grid<float> &  weight)
 {
@@ -258,7 +260,7 @@ MakeField(const Workers &      workers,
           const Region &       region,
           double               realMass)
 {
-  DualField result{ GridField(size, plan.from.lattice.spacing) };
+  DualField result{ DisplacementField(size, plan.from.lattice.spacing) };
   if (HoldSameMasses(plan.from, plan.to))
   {
     result.leastJacobian = 1;

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_DualField_h
 #define MongeAmpere_DualField_h
 
-#include "field/GridField.h"
+#include "field/DisplacementField.h"
 #include "transport/dual/DualProblem.h"
 
 namespace mongeampere
@@ -19,7 +19,7 @@ struct DirectedPlan
 
 struct DualField
 {
-  GridField field;
+  DisplacementField field;
   /** All the voxels that fold, and those of them that hold mass. */
   Index foldedVoxels{ 0 };
   Index foldedWithMass{ 0 };

@@ -47,11 +47,11 @@ MarginalRatio(const Workers &        workers,
 void
 DualSolution::Displacements(const Line & line, Vector * displacements) const
 {
-  const GridField & field = m_Parts.field;
-  const Vector      perLength{ 1 / field.spacing[0], 1 / field.spacing[1], 1 / field.spacing[2] };
+  const DisplacementField & field = m_Parts.field;
+  const Vector              perLength{ 1 / field.spacing[0], 1 / field.spacing[1], 1 / field.spacing[2] };
   for (Index i = 0; i < line.count; ++i)
   {
-    const Vector displacement = field[field.SlotOf(line[i])];
+    const Vector displacement = field.At(field.SlotOf(line[i]));
     displacements[i] = { displacement[0] * perLength[0],
                          displacement[1] * perLength[1],
                          displacement[2] * perLength[2] };
@@ -150,7 +150,7 @@ DualSolution::WriteInverse(const Workers & workers, const Geometry & target, Out
     {
       const Vector start = toBox * ToVector({ x, y, z });
       const auto   along = [&](int axis) {
-        return InterpolateLinearly(m_Box.size, start, back.field.components[axis]) / m_Box.spacing[axis];
+        return InterpolateLinearly(m_Box.size, start, back.field[axis]) / m_Box.spacing[axis];
       };
       const Vector displacement =
         m_Box.indexToPoint * (start + Vector{ along(0), along(1), along(2) }) - toPoint * ToVector({ x, y, z });

@@ -23,8 +23,8 @@ class DualSolution : public Solution
 public:
   struct Parts
   {
-    DualOptimum optimum;
-    GridField   field;
+    DualOptimum       optimum;
+    DisplacementField field;
     /** The voxels of the box that the source image covers. */
     Region region;
     /** One unit of the source's mass, in the source image's units. */

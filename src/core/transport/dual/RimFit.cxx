@@ -158,7 +158,7 @@ FindNearness(const Workers & workers, const Grid<float> & weight)
 } // namespace
 
 bool
-FitRim(const Workers & workers, GridField & field, Grid<float> & weight)
+FitRim(const Workers & workers, DisplacementField & field, Grid<float> & weight)
 {
   const Extent & size = weight.Size();
   if (!HasEmptyVoxels(workers, weight))
@@ -177,7 +177,7 @@ FitRim(const Workers & workers, GridField & field, Grid<float> & weight)
       ForVoxelsOf({ x, y, z }, size, [&](const Extent & voxel) {
         if (const Index slot = field.SlotOf(voxel); weight.Data()[slot] > 0)
         {
-          sums.Add(ToVector(voxel), field[slot], weight.Data()[slot], isOnRim(voxel));
+          sums.Add(ToVector(voxel), field.At(slot), weight.Data()[slot], isOnRim(voxel));
         }
       });
       moments(x, y, z) = sums;
@@ -208,7 +208,7 @@ FitRim(const Workers & workers, GridField & field, Grid<float> & weight)
           constexpr float Trace = 1e-20F;
           const Index     slot = field.SlotOf(voxel);
           float &         held = weight.Data()[slot];
-          field.Set(slot, field[slot] + (held > 0 ? trust : 1) * (fit.map * ToVector(voxel) - field[slot]));
+          field.Set(slot, field.At(slot) + (held > 0 ? trust : 1) * (fit.map * ToVector(voxel) - field.At(slot)));
           held = std::max(held, Trace);
         }
       });

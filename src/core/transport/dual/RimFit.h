@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_RimFit_h
 #define MongeAmpere_RimFit_h
 
-#include "field/GridField.h"
+#include "field/DisplacementField.h"
 
 namespace mongeampere
 {
@@ -11,7 +11,7 @@ namespace mongeampere
  * continues the field into the first empty layer, which differences reach, and gives that a trace of weight. Returns
  * false if the field has no empty voxel, and so no rim. */
 bool
-FitRim(const Workers & workers, GridField & field, Grid<float> & weight);
+FitRim(const Workers & workers, DisplacementField & field, Grid<float> & weight);
 } // namespace mongeampere
 
 #endif

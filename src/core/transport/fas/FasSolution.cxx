@@ -87,13 +87,13 @@ FasSolution::Balance(const Workers & workers) const
 KantorovichPotential
 FasSolution::Kantorovich(const Workers & workers, Side side) const
 {
-  const bool                    ofSource = side == Side::First;
-  const std::optional<VoxelMap> map = ofSource ? std::nullopt : std::optional(AsVoxelMap(workers));
-  const Grid<float> &           density = ofSource ? m_Parts.densities->source : m_Parts.densities->target;
-  const double                  penalty = m_Parts.penalty;
-  const double                  correction = penalty > 0 ? (ofSource ? 1 : -1) * Balance(workers).correction : 0;
-  Grid<double>                  values(Layout::Natural(m_Box.size));
-  const double                  sum = workers.SumRows(m_Box.size, [&](Index y, Index z) {
+  const bool                         ofSource = side == Side::First;
+  const std::optional<FieldInverter> map = ofSource ? std::nullopt : std::optional(Inverter(workers));
+  const Grid<float> &                density = ofSource ? m_Parts.densities->source : m_Parts.densities->target;
+  const double                       penalty = m_Parts.penalty;
+  const double                       correction = penalty > 0 ? (ofSource ? 1 : -1) * Balance(workers).correction : 0;
+  Grid<double>                       values(Layout::Natural(m_Box.size));
+  const double                       sum = workers.SumRows(m_Box.size, [&](Index y, Index z) {
     double row = 0;
     Vector back{};
     for (Index x = 0; x < m_Box.size[0]; ++x)
@@ -117,8 +117,8 @@ FasSolution::Kantorovich(const Workers & workers, Side side) const
   return { std::move(values), sum / static_cast<double>(Product(m_Box.size)) };
 }
 
-VoxelMap
-FasSolution::AsVoxelMap(const Workers & workers) const
+FieldInverter
+FasSolution::Inverter(const Workers & workers) const
 {
   return { workers, m_Box.size, true, [this](Index y, Index z) {
             return [phi = Row(y, z)](Index x) { return phi.Displacement(x); };
@@ -128,6 +128,6 @@ FasSolution::AsVoxelMap(const Workers & workers) const
 Index
 FasSolution::WriteInverse(const Workers & workers, const Geometry & target, OutputBuffer output) const
 {
-  return AsVoxelMap(workers).WriteInverse(workers, m_Box.indexToPoint, target, m_Box.FromTarget(target), output);
+  return Inverter(workers).WriteInverse(workers, m_Box.indexToPoint, target, m_Box.FromTarget(target), output);
 }
 } // namespace mongeampere

@@ -2,7 +2,7 @@
 #ifndef MongeAmpere_FasSolution_h
 #define MongeAmpere_FasSolution_h
 
-#include "field/VoxelMap.h"
+#include "field/FieldInverter.h"
 #include "potential/PotentialRow.h"
 #include "transport/Solution.h"
 
@@ -59,8 +59,8 @@ public:
   Balance(const Workers & workers) const;
 
 private:
-  [[nodiscard]] VoxelMap
-  AsVoxelMap(const Workers & workers) const;
+  [[nodiscard]] FieldInverter
+  Inverter(const Workers & workers) const;
 
   /** Half the squared length of a move in voxels, in the solver's unit. */
   [[nodiscard]] double

@@ -16,7 +16,7 @@ TEST(Regulariser, DampsAWaveAsDiffusionDoesAndKeepsAnAffineMotion)
   const DisplacementField field = FieldOf(DemonsGrid, [](const Vector & p) {
     return Vector{ std::cos(0.6 * (p[0] - 20)), 0, 2 + 0.1 * p[0] - 0.2 * p[2] };
   });
-  DisplacementField       result = ZeroField(DemonsGrid);
+  DisplacementField       result(DemonsGrid);
   Regulariser{ 1.2, 0 }.Diffuse(workers, field, result);
   EXPECT_NEAR(result[0](20, 0, 10), std::exp(-0.5 * std::pow(0.6 * 1.2, 2)), 0.01);
   EXPECT_NEAR(result[2](20, 0, 10), 2, 1e-5);
@@ -57,7 +57,7 @@ TEST(Regulariser, DiffusesByTheDefinitionOfItsFilterOnAnyGrid)
     for (const std::string & set : SupportedInstructionSets())
     {
       UseInstructionSet(set);
-      DisplacementField result = ZeroField(size);
+      DisplacementField result(size);
       Regulariser{ sigma, 0 }.Diffuse(workers, field, result);
       double error = 0;
       for (int axis = 0; axis < 3; ++axis)
@@ -77,7 +77,7 @@ TEST(Regulariser, PressesOnlyAgainstAnUnevenChangeOfVolume)
   const Workers workers;
   const auto    pressureAt = [&](const auto & motion) {
     Forces            forces(DemonsGrid);
-    DisplacementField scratch = ZeroField(DemonsGrid);
+    DisplacementField scratch(DemonsGrid);
     Regulariser{ 0, 0.5 }.AddPressure(workers, { FieldOf(DemonsGrid, motion) }, {}, scratch, forces);
     return forces.vectors[0](20, 0, 10);
   };
@@ -96,7 +96,7 @@ TEST(DemonsUpdate, ComposesAGaussNewtonStepThatStaysBelowAVoxel)
     Forces forces(DemonsGrid);
     forces.vectors = FieldOf(DemonsGrid, [along = force](const Vector &) { return Vector{ along, 0, 0 }; });
     forces.curvature = ImageOf(DemonsGrid, [](const Vector &) { return 2; }).values;
-    DisplacementField result = ZeroField(DemonsGrid);
+    DisplacementField result(DemonsGrid);
     DemonsUpdate{ /*sigma=*/1, /*gain=*/2, /*damping=*/1 }.Compose(workers, forces, { 1, 1, 1 }, stretch, result);
     // The field doubles whatever goes before it.
     EXPECT_NEAR(result[0](20, 0, 10), 2 * step, 1e-5);

@@ -45,7 +45,7 @@ TEST(LocalCorrelation, IsItsDefinitionOnEveryInstructionSet)
     for (const std::string & set : SupportedInstructionSets())
     {
       UseInstructionSet(set);
-      WindowFits       fits = ZeroField(size);
+      WindowFits       fits = DisplacementField(size);
       LocalCorrelation correlation(workers, { SymmetricFilter::Box(1), 0.01, true }, fits);
       EXPECT_NEAR(correlation.Correlate(PairSampler(workers, fixed, moving).Sample({ fixed.geometry })).shared /
                     expected,
@@ -118,7 +118,7 @@ TEST(LocalCorrelation, HasTheDerivativeOfItsValue)
   const Workers workers;
   for (const Extent & size : { Extent{ 11, 9, 10 }, Extent{ 19, 1, 12 } })
   {
-    WindowFits fits = ZeroField(size);
+    WindowFits fits = DisplacementField(size);
     for (const bool eitherSign : { false, true })
     {
       // The derivative leaves the floor of the variance out.
@@ -131,7 +131,7 @@ TEST(LocalCorrelation, HasTheDerivativeOfItsValue)
 TEST(CorrelationCoefficient, HasTheDerivativeOfItsValue)
 {
   const Workers workers;
-  WindowFits    fits = ZeroField({ 11, 9, 10 });
+  WindowFits    fits = DisplacementField({ 11, 9, 10 });
   for (const bool eitherSign : { false, true })
   {
     CorrelationCoefficient coefficient(workers, { SymmetricFilter::Box(1), 0.01, eitherSign }, fits);
@@ -155,7 +155,7 @@ TEST(LocalCorrelation, TakesOppositeEdgesForNoMatchUnlessTold)
   const Workers       workers;
   const WeightedImage fixed = ImageOf({ 8, 1, 8 }, ramp);
   const WeightedImage moving = ImageOf({ 8, 1, 8 }, [&](const Vector & p) { return 2 - ramp(p); });
-  WindowFits          fits = ZeroField({ 8, 1, 8 });
+  WindowFits          fits = DisplacementField({ 8, 1, 8 });
   PairSampler         sampler(workers, fixed, moving);
   for (const bool eitherSign : { false, true })
   {
@@ -172,7 +172,7 @@ TEST(Forces, AreTheDerivativeOfTheValueByAMotion)
   const Workers workers;
   const WeightedImage fixed = ImageOf(size, waves);
   const WeightedImage moving = ImageOf(size, [&](const Vector & p) { return waves(p + Vector{ -1.5, 0, 1 }); });
-  WindowFits          fits = ZeroField(size);
+  WindowFits          fits = DisplacementField(size);
   LocalCorrelation    metric(workers, AnyContrast(fixed.geometry), fits);
   PairSampler         sampler(workers, fixed, moving);
   const auto          valueAt = [&](double amount) {
@@ -187,7 +187,7 @@ TEST(Forces, AreTheDerivativeOfTheValueByAMotion)
   AddForces(workers, metric, sampler.Images(), {}, forces);
   double work = 0;
   ForStoredVoxels(size, [&](Index x, Index y, Index z) {
-    work += Dot(bump(ToVector({ x, y, z })), VectorAt(forces.vectors, fits[0].GetLayout().RowOffset(y, z) + x));
+    work += Dot(bump(ToVector({ x, y, z })), forces.vectors.At(fits[0].GetLayout().RowOffset(y, z) + x));
   });
   EXPECT_NEAR(work / slope, 1, 0.02);
 }

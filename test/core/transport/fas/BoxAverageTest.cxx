@@ -18,7 +18,7 @@ DirectMean(const Grid<double> & g, const Vector & lower, const Vector & width)
   double         mean = 0;
   for (Index i = 0; i < Product(size); ++i)
   {
-    const Extent voxel{ i % size[0], i / size[0] % size[1], i / (size[0] * size[1]) };
+    const Extent voxel = VoxelOf(size, i);
     double       share = g(voxel[0], voxel[1], voxel[2]);
     for (int axis = 0; axis < 3; ++axis)
     {

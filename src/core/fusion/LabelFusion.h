@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpereFusion_h
-#define MongeAmpereFusion_h
+#ifndef MongeAmpere_LabelFusion_h
+#define MongeAmpere_LabelFusion_h
 
 /** \file
  * Labelling a scan from atlases that have been registered to it. */
 
-#include "MongeAmpereCore.h"
+#include "MongeAmpereImage.h"
 
 namespace mongeampere
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpere_VoxelMap_h
-#define MongeAmpere_VoxelMap_h
+#ifndef MongeAmpere_FieldInverter_h
+#define MongeAmpere_FieldInverter_h
 
 #include "base/Affine.h"
 #include "base/Workers.h"
@@ -8,14 +8,15 @@
 
 namespace mongeampere
 {
-/** A map of a grid's indices, linear between the voxel centres. */
-class VoxelMap
+/** Finds the way back through a field that is linear between the voxel centres. Newton's method wants the slopes with
+ * each value, so this samples a copy of its own, whose interleaved vectors and ghosts spare it every test. */
+class FieldInverter
 {
 public:
   /** rowAt(y, z)(x) is how far a voxel moves. A `closed` map has no flow through the faces; any other moves what lies
    * beyond them like the nearest voxel. */
   template <typename TRowAt>
-  VoxelMap(const Workers & workers, const Extent & size, bool closed, const TRowAt & rowAt)
+  FieldInverter(const Workers & workers, const Extent & size, bool closed, const TRowAt & rowAt)
     : m_Size(size)
     , m_Closed(closed)
     , m_Moves(Layout::Natural({ size[0] + 2, size[1] + 2, size[2] + 2 }))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpereReport_h
-#define MongeAmpereReport_h
+#ifndef MongeAmpere_Report_h
+#define MongeAmpere_Report_h
 
 /** \file
  * The diagnostics as keys and values, for the command's JSON and Python's dictionary alike. */
@@ -12,8 +12,6 @@
 
 namespace mongeampere
 {
-struct RegistrationDiagnostics;
-
 using ReportValue = std::variant<bool, unsigned int, double, std::string, std::vector<std::string>>;
 using Report = std::vector<std::pair<std::string, ReportValue>>;
 

@@ -1,28 +1,18 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpereOptions_h
-#define MongeAmpereOptions_h
+#ifndef MongeAmpere_OptionTable_h
+#define MongeAmpere_OptionTable_h
 
 /** \file
  * The table of options and outputs. The command's flags, Python's keywords, their help, the checks of their ranges and
  * the names in messages all come from it. */
 
 #include "MongeAmpereCore.h"
-#include "MongeAmpereWarnings.h"
 
 #include <limits>
 #include <variant>
 
 namespace mongeampere
 {
-struct BarycenterOptions;
-struct ImageRegistrationOptions;
-struct PrescriptionImages;
-struct RegistrationImages;
-struct WarpOptions;
-struct MeasureInputs;
-class ImageRegistration;
-class PrescribedField;
-
 /** What an option takes. The kinds from Image on are files to the command. */
 enum class OptionKind : std::uint8_t
 {

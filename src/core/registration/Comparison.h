@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
-#ifndef MongeAmpereComparison_h
-#define MongeAmpereComparison_h
+#ifndef MongeAmpere_Comparison_h
+#define MongeAmpere_Comparison_h
 
 /** \file
  * Comparing scans as registration does, whatever their units. */
@@ -23,14 +23,6 @@ IntensityRange
 FindIntensityRange(const ImageView &             image,
                    const std::optional<Window> & window = {},
                    const Execution &             execution = {});
-
-/** Whether an image is a CT that shows some air or lung. */
-bool
-IsInHounsfieldUnits(const ImageView & image);
-
-/** What an image would show beyond its faces: air in CT, else the level that most of its faces share, else 0. */
-double
-FindBackground(const ImageView & image);
 
 /** Writes what ImageRegistration::WriteSimilarityMap would, for two images that are already in one space. The output
  * lies on the fixed image's grid. NaN marks the voxels that do not count. */
