@@ -13,8 +13,10 @@
 #include <algorithm>
 #include <map>
 
+namespace itk
+{
 /** Translation between ITK's types and the core's, for the classes of this module. */
-namespace itk::MongeAmpereBridge
+namespace MongeAmpereBridge
 {
 template <unsigned int VDimension>
 mongeampere::Geometry
@@ -415,6 +417,7 @@ private:
   std::map<std::string, Output> m_Outputs;
   Writer                        m_Write;
 };
-} // namespace itk::MongeAmpereBridge
+} // namespace MongeAmpereBridge
+} // namespace itk
 
 #endif
