@@ -9,7 +9,7 @@ from phantoms import ROOT
 
 BELOW_TRANSPORT = {"core/base", "core/image", "core/field", "core/density", "core/multigrid", "core/potential"}
 FIELDS = {"core/base", "core/image", "core/field"}
-STAGES = {f"core/registration/{room}" for room in ("metric", "linear", "deformable")}
+STAGES = {f"core/registration/{room}" for room in ("plan", "metric", "linear", "deformable")}
 MAY_INCLUDE = {
     "core/base": set(),
     "core/image": {"core/base"},
@@ -22,10 +22,11 @@ MAY_INCLUDE = {
     "core/transport/fas": BELOW_TRANSPORT | {"core/transport"},
     "core/transport/dual": BELOW_TRANSPORT | {"core/transport"},
     "core/volume": FIELDS,
-    "core/registration": FIELDS | STAGES | {"core/density", "core/volume", "core/options"},
+    "core/registration": FIELDS | STAGES | {"core/density", "core/volume"},
+    "core/registration/plan": FIELDS | {"core/options"},
     "core/registration/metric": FIELDS,
-    "core/registration/linear": FIELDS | {"core/registration/metric"},
-    "core/registration/deformable": FIELDS | {"core/registration/metric", "core/volume"},
+    "core/registration/linear": FIELDS | {"core/registration/plan", "core/registration/metric"},
+    "core/registration/deformable": FIELDS | {"core/registration/plan", "core/registration/metric", "core/volume"},
     "core/morphometry": {"core/base", "core/image", "core/field", "core/density", "core/options"},
     "core/fusion": FIELDS | {"core/registration"},
     "core/options": {"core/base"},

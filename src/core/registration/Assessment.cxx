@@ -100,9 +100,10 @@ WriteLocalSimilarity(const ImageView & fixed,
                      OutputBuffer      output,
                      const Execution & execution)
 {
-  const Workers        workers(execution);
-  std::vector<Warning> unused;
-  Assessment           assessment(workers, PreparePair(workers, { fixed, warped }, {}, unused), false);
+  const Workers            workers(execution);
+  const RegistrationImages images{ fixed, warped };
+  std::vector<Warning>     unused;
+  Assessment assessment(workers, PreparePair(workers, images, ResolvePlan(workers, images, {}), unused), false);
   assessment.Compare({});
   WriteSimilarityOn(workers, assessment.SimilarityMap(), fixed.geometry, output);
 }

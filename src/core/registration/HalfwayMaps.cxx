@@ -10,14 +10,14 @@ namespace mongeampere
 namespace
 {
 StoredImage
-CopyOf(const ImageView & image, const ImageRegistrationOptions & options)
+CopyOf(const ImageView & image, const Plan & plan)
 {
-  if (options.conserveMass && options.window)
+  if (plan.data.densities && plan.data.window)
   {
     StoredImage  density(image.geometry, PixelType::Double);
     auto * const values = static_cast<double *>(density.pixels.get());
     ReadPixels(image, 0, 1, density.Values(), values);
-    std::transform(values, values + density.Values(), values, [window = *options.window](double value) {
+    std::transform(values, values + density.Values(), values, [window = *plan.data.window](double value) {
       return std::clamp(value, window.lower, window.upper) - window.lower;
     });
     return density;
@@ -47,17 +47,17 @@ Pulled(const ImageView & image, const DenseMap & map, const Geometry & grid, War
 }
 } // namespace
 
-HalfwayMaps::HalfwayMaps(const Workers &                  workers,
-                         const VirtualDomain &            domain,
-                         FieldPair                        fields,
-                         const RegistrationImages &       images,
-                         const ImageRegistrationOptions & options)
+HalfwayMaps::HalfwayMaps(const Workers &            workers,
+                         const VirtualDomain &      domain,
+                         FieldPair                  fields,
+                         const RegistrationImages & images,
+                         const Plan &               plan)
   : toFixed(workers, domain.grid, domain.toFixed.value_or(AffineMap{}), std::move(fields.fixed))
   , toMoving(workers, domain.grid, domain.toMoving, std::move(fields.moving))
-  , fixed(CopyOf(images.fixed, options))
-  , moving(CopyOf(images.moving, options))
-  , warpMode(options.conserveMass ? WarpMode::Mass : WarpMode::Intensity)
-  , zero(options.conserveMass && options.window ? options.window->lower : 0)
+  , fixed(CopyOf(images.fixed, plan))
+  , moving(CopyOf(images.moving, plan))
+  , warpMode(plan.data.densities ? WarpMode::Mass : WarpMode::Intensity)
+  , zero(plan.data.densities && plan.data.window ? plan.data.window->lower : 0)
 {}
 
 DisplacementField

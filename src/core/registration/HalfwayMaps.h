@@ -3,21 +3,21 @@
 #define MongeAmpere_HalfwayMaps_h
 
 #include "MongeAmpereFields.h"
-#include "MongeAmpereImageRegistration.h"
 #include "field/DenseMap.h"
 #include "image/StoredImage.h"
 #include "registration/metric/VirtualDomain.h"
+#include "registration/plan/Plan.h"
 
 namespace mongeampere
 {
 /** The maps from the halfway space to the two images of a symmetric registration. */
 struct HalfwayMaps
 {
-  HalfwayMaps(const Workers &                  workers,
-              const VirtualDomain &            domain,
-              FieldPair                        fields,
-              const RegistrationImages &       images,
-              const ImageRegistrationOptions & options);
+  HalfwayMaps(const Workers &            workers,
+              const VirtualDomain &      domain,
+              FieldPair                  fields,
+              const RegistrationImages & images,
+              const Plan &               plan);
 
   /** Back from the fixed image and on to the moving one: the u on `grid` for which that is linear(x + u(x)). */
   [[nodiscard]] DisplacementField

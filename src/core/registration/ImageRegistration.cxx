@@ -4,7 +4,6 @@
 #include "registration/Contrast.h"
 #include "registration/GuidanceInputs.h"
 #include "registration/Monitor.h"
-#include "registration/Options.h"
 #include "registration/Preparation.h"
 #include "registration/Result.h"
 #include "registration/Verdict.h"
@@ -12,7 +11,6 @@
 #include "registration/deformable/Demons.h"
 #include "registration/deformable/EnergyMinimisation.h"
 #include "registration/linear/Halfway.h"
-#include "registration/linear/LinearPart.h"
 #include "registration/linear/TransportStart.h"
 
 #include <tuple>
@@ -27,57 +25,47 @@ class Stages
 public:
   Stages(const RegistrationImages & images, const ImageRegistrationOptions & options, Monitor & monitor)
     : m_Images(images)
-    , m_Options(options)
     , m_Monitor(monitor)
     , m_Workers(monitor.Reporting())
+    , m_Plan(ResolvePlan(m_Workers, images, options))
     , m_Projection(m_Workers, monitor.Reporting())
   {}
 
   void
   Prepare()
   {
-    RequireCompatible(m_Images, m_Options, m_Workers.GetSpeller());
-    m_Options.symmetric = m_Options.symmetric || m_Options.longitudinal;
     m_Diagnostics.outcome = Outcome::Converged;
-    m_Finest = PreparePair(m_Workers, m_Images, m_Options, m_Diagnostics.warnings);
-    if (m_Images.initialField)
-    {
-      m_Options.initialTransform =
-        LinearPartOf(m_Workers, *m_Images.initialField, m_Finest.fixed.geometry, LinearModelOf(m_Options));
-    }
+    m_Finest = PreparePair(m_Workers, m_Images, m_Plan, m_Diagnostics.warnings);
   }
 
   void
   Transport()
   {
-    if (m_Options.useTransport && (FitsLinearMap() || (m_Options.conserveMass && !m_Images.initialField)))
+    if (m_Plan.triesTransport)
     {
-      m_Transport = StartFromTransport(
-        m_Workers, m_Images, m_Finest, m_Options, m_Monitor.Reporting(Monitor::ProgressAfterTransport));
+      m_Transport =
+        StartFromTransport(m_Workers, m_Images, m_Finest, m_Plan, m_Monitor.Reporting(Monitor::ProgressAfterTransport));
     }
   }
 
   void
   FitLinearMap()
   {
-    const RegistrationModel model =
-      LinearModelOf(m_Options) == LinearModel::Affine ? RegistrationModel::Affine : RegistrationModel::Rigid;
     m_Pose = FindPose(m_Workers,
                       m_Finest,
-                      m_Options,
-                      model,
-                      !FitsLinearMap(),
+                      m_Plan,
+
                       m_Transport ? std::optional(m_Transport->linear) : std::nullopt,
                       m_Monitor.Observer());
     AffineMap & linear = m_Pose.start.map;
-    if (FitsLinearMap() && m_Options.symmetric)
+    if (m_Plan.pose.fitted && m_Plan.halfway)
     {
-      linear = FitHalfway(m_Workers, m_Finest, linear, model, m_Monitor.Observer());
+      linear = FitHalfway(m_Workers, m_Finest, linear, m_Plan.pose.Stage(), m_Monitor.Observer());
     }
-    m_Domain = m_Options.symmetric ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, linear)
-                                   : VirtualDomain{ m_Finest.fixed.geometry, linear };
+    m_Domain = m_Plan.halfway ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, linear)
+                              : VirtualDomain{ m_Finest.fixed.geometry, linear };
     m_Diagnostics.start = m_Pose.start.name;
-    m_Diagnostics.linear = LinearModelOf(m_Options);
+    m_Diagnostics.linear = m_Plan.pose.model;
     m_Diagnostics.missingTissue = m_Pose.missingTissue;
     if (m_Pose.discardedGiven)
     {
@@ -97,15 +85,14 @@ public:
   MatchIntensities()
   {
     const ContrastFinding found = CompareContrasts(m_Workers, m_Finest, m_Domain);
-    const Contrast        implied = m_Options.conserveMass ? Contrast::Similar : found.contrast;
-    m_Diagnostics.contrast = m_Options.contrast == Contrast::Auto ? implied : m_Options.contrast;
+    m_Diagnostics.contrast = m_Plan.data.contrast == Contrast::Auto ? found.contrast : m_Plan.data.contrast;
     if (m_Diagnostics.contrast == Contrast::Identical)
     {
       const auto times = [](double factor) { return [factor](float value) { return factor * value; }; };
       m_Finest.fixed.values = Mapped(m_Workers, times(std::sqrt(found.gain)), m_Finest.fixed.values);
       m_Finest.moving.values = Mapped(m_Workers, times(1 / std::sqrt(found.gain)), m_Finest.moving.values);
     }
-    else if (found.shaded && !m_Options.conserveMass)
+    else if (found.shaded && !m_Plan.data.densities)
     {
       RemoveShading(m_Workers, m_Finest.fixed);
       RemoveShading(m_Workers, m_Finest.moving);
@@ -116,23 +103,22 @@ public:
   Deform()
   {
     Deformation deformation;
-    if (m_Options.model == RegistrationModel::Deformable)
+    if (m_Plan.optimiser != Optimiser::None)
     {
-      m_Constraints = ReadConstraints(m_Workers, m_Images, m_Options, m_Pose.start.map);
+      m_Constraints = ReadConstraints(m_Workers, m_Images, m_Plan, m_Pose.start.map);
       m_Guidance = ReadGuidance(m_Workers, m_Images, m_Domain, m_Diagnostics.warnings);
       const DeformableProblem problem = Problem();
       const DeformableMonitor monitor = m_Monitor.ForDeformation(m_Workers);
-      deformation = m_Options.longitudinal || m_Options.conserveMass
-                      ? DeformByEnergy(m_Workers, problem, monitor)
-                      : DeformByDemons(m_Workers, problem, m_Projection, monitor);
+      deformation = m_Plan.optimiser == Optimiser::Energy ? DeformByEnergy(m_Workers, problem, monitor)
+                                                          : DeformByDemons(m_Workers, problem, m_Projection, monitor);
       m_Diagnostics.start = deformation.start > 0 ? "transport" : m_Pose.start.name;
     }
-    if (!m_Options.symmetric)
+    if (!m_Plan.halfway)
     {
       m_Field = std::move(deformation.fields.moving);
       return;
     }
-    m_Halfway.emplace(m_Workers, m_Domain, std::move(deformation.fields), m_Images, m_Options);
+    m_Halfway.emplace(m_Workers, m_Domain, std::move(deformation.fields), m_Images, m_Plan);
     m_Field = m_Halfway->toFixed.IsLinear() ? DisplacementField{}
                                             : m_Halfway->Joined(m_Workers, AsStored(m_Images.fixed.geometry));
   }
@@ -153,9 +139,8 @@ public:
   void
   Assess()
   {
-    Assessment      assessment(m_Workers, m_Finest, m_Options.conserveMass);
-    const AffineMap before =
-      m_Images.initialField ? m_Pose.start.map : m_Options.initialTransform.value_or(AffineMap{});
+    Assessment        assessment(m_Workers, m_Finest, m_Plan.data.densities);
+    const AffineMap   before = m_Images.initialField ? m_Pose.start.map : m_Plan.pose.start.value_or(AffineMap{});
     DisplacementField given;
     if (m_Images.initialField)
     {
@@ -175,7 +160,7 @@ public:
       }
     }
     Evidence evidence{ m_Pose.evidence };
-    if (m_Options.conserveMass)
+    if (m_Plan.data.densities)
     {
       evidence.similarityUnweighted = assessment.Compare(m_Pose.start.map, m_Field, /*weighted=*/false).Similarity();
     }
@@ -185,7 +170,7 @@ public:
     std::tie(evidence.leastCovered, evidence.mostCovered) = assessment.Covered(after, m_Pose.start.map);
     evidence.searched = !m_Pose.start.given;
     evidence.sliceInVolume = CountLongAxes(m_Finest.fixed.geometry) != CountLongAxes(m_Finest.moving.geometry);
-    evidence.restriction = RestrictionOfSearch(m_Options);
+    evidence.restriction = m_Plan.pose.restriction;
 
     const Verdict verdict = JudgeMatch(evidence, m_Workers.GetSpeller());
     m_Diagnostics.warnings.insert(m_Diagnostics.warnings.end(), verdict.doubts.begin(), verdict.doubts.end());
@@ -221,27 +206,13 @@ public:
   }
 
 private:
-  /** A field that is to be deformed further has its linear part already. */
-  [[nodiscard]] bool
-  FitsLinearMap() const
-  {
-    return LinearModelOf(m_Options) != LinearModel::None &&
-           !(m_Images.initialField && m_Options.model == RegistrationModel::Deformable);
-  }
-
   [[nodiscard]] DeformableProblem
   Problem() const
   {
-    DeformableProblem problem{ m_Options, m_Finest, m_Domain, SliceThickness(m_Images), m_Diagnostics.contrast };
+    DeformableProblem problem{ m_Plan, m_Finest, m_Domain, m_Diagnostics.contrast };
 
     problem.guidance = m_Guidance.IsEmpty() ? nullptr : &m_Guidance;
     problem.constraints = m_Constraints ? &*m_Constraints : nullptr;
-    if (m_Options.along)
-    {
-      const std::array<int, 3> axes = StoredAxes(m_Images.fixed.geometry.size);
-      problem.freeAxes =
-        IdentityMatrix[std::find(axes.begin(), axes.end(), static_cast<int>(*m_Options.along)) - axes.begin()];
-    }
     if (m_Images.initialField)
     {
       problem.fallback = Beyond(*m_Images.initialField, m_Pose.start.map);
@@ -249,7 +220,7 @@ private:
     }
     // A transport has a direction, so it starts a symmetric registration only where it is the model of the motion.
     // It also takes all tissue to be there.
-    if (m_Transport && m_Pose.missingTissue == MissingTissue::None && (m_Options.conserveMass || !m_Options.symmetric))
+    if (m_Transport && m_Pose.missingTissue == MissingTissue::None && (m_Plan.data.densities || !m_Plan.halfway))
     {
       problem.starts.push_back(Beyond(m_Transport->field.view, m_Pose.start.map));
     }
@@ -265,9 +236,9 @@ private:
 
   std::chrono::steady_clock::time_point m_Started{ std::chrono::steady_clock::now() };
   const RegistrationImages &            m_Images;
-  ImageRegistrationOptions              m_Options;
   Monitor &                             m_Monitor;
   Workers                               m_Workers;
+  Plan                                  m_Plan;
   JacobianProjection                    m_Projection;
   RegistrationDiagnostics               m_Diagnostics;
   WeightedPair                          m_Finest;

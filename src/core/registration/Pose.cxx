@@ -32,12 +32,12 @@ ScoreOnceDeformed(const Workers &      workers,
                   const WeightedPair & judged,
                   const AffineMap &    map)
 {
-  constexpr double               VoxelsPerSide = 32;
-  const ImageRegistrationOptions usual;
-  const WeightedPair             pair = Coarsened(workers, images, VoxelsPerSide);
-  const VirtualDomain            domain{ pair.fixed.geometry, map };
-  const Deformation              deformation = DeformByDemons(
-    workers, { usual, pair, domain, 0, Contrast::Different }, { workers, {} }, { [] {}, [](double, double) {} });
+  constexpr double    VoxelsPerSide = 32;
+  const Plan          usual;
+  const WeightedPair  pair = Coarsened(workers, images, VoxelsPerSide);
+  const VirtualDomain domain{ pair.fixed.geometry, map };
+  const Deformation   deformation = DeformByDemons(
+    workers, { usual, pair, domain, Contrast::Different }, { workers, {} }, { [] {}, [](double, double) {} });
 
   const WeightedPair judge = Coarsened(workers, judged, VoxelsPerSide);
   const double       structure =
@@ -195,17 +195,17 @@ TryMissingTissue(const Workers &    workers,
 } // namespace
 
 Pose
-FindPose(const Workers &                  workers,
-         WeightedPair &                   finest,
-         const ImageRegistrationOptions & options,
-         RegistrationModel                model,
-         bool                             accept,
-         const std::optional<Start> &     fromTransport,
-         const RegistrationObserver &     observer)
+FindPose(const Workers &              workers,
+         WeightedPair &               finest,
+         const Plan &                 plan,
+         const std::optional<Start> & fromTransport,
+         const RegistrationObserver & observer)
 {
+  const RegistrationModel    model = plan.pose.Stage();
+  const bool                 accept = !plan.pose.fitted;
   std::optional<LinearStage> stage(std::in_place, workers, finest, model);
-  std::vector<Start>         starts = stage->Given(options);
-  const bool                 search = options.alignment == Alignment::Auto && !options.initialTransform;
+  std::vector<Start>         starts = stage->Given(plan);
+  const bool                 search = plan.pose.alignment == Alignment::Auto && !plan.pose.start;
   Pose                       pose{ starts.front() };
   if (!accept)
   {
@@ -214,13 +214,13 @@ FindPose(const Workers &                  workers,
       starts.push_back(*fromTransport);
     }
     pose.start = stage->Fit(starts, search, observer);
-    if (options.alignment == Alignment::Auto)
+    if (plan.pose.alignment == Alignment::Auto)
     {
       TryHeader(workers, finest, *stage, !search, pose);
     }
   }
   // Where mass is conserved, a blank is a place without mass, and the transport needs no pose.
-  if (options.conserveMass)
+  if (plan.data.densities)
   {
     return pose;
   }

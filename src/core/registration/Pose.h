@@ -30,16 +30,14 @@ struct Pose
   bool discardedGiven{ false };
 };
 
-/** Finds the linear map, unless it is only to `accept` the given one, and weighs it against other poses. A blank that
+/** Finds the linear map, unless the plan takes the given one as it is, and weighs it against other poses. A blank that
  * turns out to be missing tissue loses its weight in `finest`. */
 Pose
-FindPose(const Workers &                  workers,
-         WeightedPair &                   finest,
-         const ImageRegistrationOptions & options,
-         RegistrationModel                model,
-         bool                             accept,
-         const std::optional<Start> &     fromTransport,
-         const RegistrationObserver &     observer);
+FindPose(const Workers &              workers,
+         WeightedPair &               finest,
+         const Plan &                 plan,
+         const std::optional<Start> & fromTransport,
+         const RegistrationObserver & observer);
 } // namespace mongeampere
 
 #endif

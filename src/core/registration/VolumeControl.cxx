@@ -7,20 +7,17 @@
 namespace mongeampere
 {
 std::optional<VolumeConstraints>
-ReadConstraints(const Workers &                  workers,
-                const RegistrationImages &       images,
-                const ImageRegistrationOptions & options,
-                const AffineMap &                linear)
+ReadConstraints(const Workers & workers, const RegistrationImages & images, const Plan & plan, const AffineMap & linear)
 {
   // An affine fit knows the change in total volume no better than this.
   constexpr double Uncertainty = 1.03;
-  if (!images.incompressible && !options.jacobianRange)
+  if (!images.incompressible && !plan.jacobianRange)
   {
     return std::nullopt;
   }
   const Speller &   spell = workers.GetSpeller();
   const Geometry    grid = AsStored(images.fixed.geometry);
-  VolumeConstraints constraints{ { grid, {}, {} }, options.jacobianRange, JacobianOn(grid, linear) };
+  VolumeConstraints constraints{ { grid, {}, {} }, plan.jacobianRange, JacobianOn(grid, linear) };
   double            held = 0;
   if (images.incompressible)
   {
@@ -34,15 +31,15 @@ ReadConstraints(const Workers &                  workers,
              " as incompressible. Check that it is not empty, and overlaps that image in physical space.");
     }
   }
-  const Window range = options.jacobianRange.value_or(Window{ 0, std::numeric_limits<double>::max() });
+  const Window range = plan.jacobianRange.value_or(Window{ 0, std::numeric_limits<double>::max() });
   const double least = held + (1 - held) * range.lower;
   const double most = held + (1 - held) * range.upper;
   if (constraints.linear * Uncertainty < least || constraints.linear > most * Uncertainty)
   {
     const bool tooSmall = constraints.linear < least;
     Refuse(images.incompressible ? spell(Option::Incompressible) : "",
-           images.incompressible && options.jacobianRange ? " and " : "",
-           options.jacobianRange ? spell(Option::JacobianRange) : "",
+           images.incompressible && plan.jacobianRange ? " and " : "",
+           plan.jacobianRange ? spell(Option::JacobianRange) : "",
            " cannot be met: the linear stage changes the total volume of ",
            images.fixed.name,
            " by a factor of ",

@@ -2,17 +2,17 @@
 #ifndef MongeAmpere_VolumeControl_h
 #define MongeAmpere_VolumeControl_h
 
-#include "MongeAmpereImageRegistration.h"
 #include "registration/deformable/VolumeConstraints.h"
+#include "registration/plan/Plan.h"
 
 namespace mongeampere
 {
 /** What the caller demands of the Jacobian, if anything. Throws InputError if no field after `linear` can meet it. */
 std::optional<VolumeConstraints>
-ReadConstraints(const Workers &                  workers,
-                const RegistrationImages &       images,
-                const ImageRegistrationOptions & options,
-                const AffineMap &                linear);
+ReadConstraints(const Workers &            workers,
+                const RegistrationImages & images,
+                const Plan &               plan,
+                const AffineMap &          linear);
 
 /** Makes a field on the fixed image's own grid meet the constraints, and enters how nearly it does. */
 void

@@ -2,9 +2,9 @@
 #ifndef MongeAmpere_DeformableProblem_h
 #define MongeAmpere_DeformableProblem_h
 
-#include "MongeAmpereImageRegistration.h"
 #include "registration/deformable/VolumeConstraints.h"
 #include "registration/metric/Guidance.h"
+#include "registration/plan/Plan.h"
 
 namespace mongeampere
 {
@@ -13,18 +13,14 @@ using FieldSource = std::function<DisplacementField(const Geometry &)>;
 
 struct DeformableProblem
 {
-  const ImageRegistrationOptions & options;
-  const WeightedPair &             finest;
+  const Plan &         plan;
+  const WeightedPair & finest;
   /** At the finest spacing. */
   VirtualDomain domain;
-  /** The widest spacing that the images had before they were resampled. */
-  double   thickness;
-  Contrast contrast;
+  Contrast      contrast;
   /** In order of trust. An empty one is no motion. Halfway, each image takes half of it. */
   std::vector<FieldSource> starts{ FieldSource{} };
 
-  /** 1 along each axis of the domain that may deform, and 0 along the others. */
-  Vector                    freeAxes{ 1, 1, 1 };
   const VolumeConstraints * constraints{ nullptr };
   /** What takes over at any level where the coarser ones have done worse. By default, no motion. */
   FieldSource      fallback{};

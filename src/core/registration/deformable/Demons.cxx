@@ -6,6 +6,7 @@
 #include "registration/deformable/DemonsUpdate.h"
 #include "registration/deformable/Regulariser.h"
 #include "registration/metric/PairComparison.h"
+#include "registration/plan/Ranking.h"
 
 namespace mongeampere
 {
@@ -40,13 +41,13 @@ DemonsSettingsFor(const DeformableProblem & problem)
 {
   // What lies between thick slices is interpolated, and short steps would follow it. Wider ones than this gain nothing.
   constexpr double MostWidening = 1.5;
-  const double     widening = std::min(problem.thickness / MeanSpacing(problem.domain.grid), MostWidening);
+  const double     widening = std::min(problem.plan.data.thickness / MeanSpacing(problem.domain.grid), MostWidening);
   DemonsSettings   settings = problem.contrast == Contrast::Different ? ForTwoContrasts : ForOneContrast;
   settings.update.sigma = std::max(settings.update.sigma, ForOneContrast.update.sigma * widening);
   // The difference holds the field within chambers, where otherwise only its smoothness does.
   constexpr double WithDifference = 0.6;
   const double     share = UsesDifference(problem.contrast, problem.domain.grid) ? WithDifference : 1;
-  settings.regulariser = settings.regulariser.Stiffened(share * problem.options.stiffness);
+  settings.regulariser = settings.regulariser.Stiffened(share * problem.plan.stiffness);
   return settings;
 }
 
@@ -112,7 +113,7 @@ Iterate(const Workers &                     workers,
   DemonsMetric      metric(workers, problem, images, level, radius, scratch);
   Forces            forces(domain.grid.size);
   const auto        step = [&](double factor, DisplacementField & field) {
-    settings.update.Compose(workers, forces, factor * problem.freeAxes, field, scratch);
+    settings.update.Compose(workers, forces, factor * problem.plan.freeAxes, field, scratch);
     settings.regulariser.Diffuse(workers, scratch, field);
   };
   for (int iteration = 0; iteration < IterationsAtLevel(level); ++iteration)
@@ -170,27 +171,20 @@ DeformByDemons(const Workers &            workers,
     }
 
     monitor.beginLevel();
-    std::size_t best = 0;
-    double      bestSimilarity = 0;
+    std::vector<double> similarities(rivals.size());
     for (std::size_t i = 0; i < rivals.size(); ++i)
     {
-      double similarity = 0;
       Iterate(workers, problem, images, level, projection, rivals[i].fields, [&](double reached) {
-        similarity = reached;
+        similarities[i] = reached;
         done += workOfIteration(level) / static_cast<double>(rivals.size());
-        monitor.endIteration(similarity, done / work);
+        monitor.endIteration(reached, done / work);
       });
       RemoveFolds(workers, LeastJacobianOfLevel, rivals[i].fields.moving);
       RemoveFolds(workers, LeastJacobianOfLevel, rivals[i].fields.fixed);
-      if (i == 0 || similarity > StartMargin * bestSimilarity)
-      {
-        best = i;
-        bestSimilarity = similarity;
-      }
     }
     if (level <= DecidingLevel)
     {
-      std::swap(rivals.front(), rivals[best]);
+      std::swap(rivals.front(), rivals[PlaceOfWinner(similarities, StartMargin)]);
       rivals.resize(1);
     }
   }

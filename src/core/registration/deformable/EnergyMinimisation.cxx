@@ -84,7 +84,7 @@ public:
     , m_Basis(workers,
               m_Grid,
               ModesOf(m_Grid, settings),
-              problem.options.conserveMass ? ClosedAxes(problem) : std::array<bool, 3>{})
+              problem.plan.data.densities ? ClosedAxes(problem) : std::array<bool, 3>{})
     , m_Eigenvalues(m_Basis.Eigenvalues())
     , m_Data(workers, problem, level)
   {}
@@ -143,7 +143,7 @@ private:
   [[nodiscard]] bool
   IsFree(int axis) const
   {
-    return m_Problem.freeAxes[axis] != 0 && m_Grid.size[axis] > 1;
+    return m_Problem.plan.freeAxes[axis] != 0 && m_Grid.size[axis] > 1;
   }
 
   /** The regulariser's curvature by a coefficient. */
@@ -233,7 +233,7 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
   // A coarse voxel averages the noise of many fine ones, and so understates it.
   const double noise =
     std::max(1 - data.similarity, LeastMisfit) * std::pow(MeanSpacing(m_Grid), CountLongAxes(m_Grid));
-  m_Weight = m_Problem.options.stiffness * m_Settings.weightPerMisfit * noise;
+  m_Weight = m_Problem.plan.stiffness * m_Settings.weightPerMisfit * noise;
   m_Curvatures = m_Data.Curvatures();
   const double voxel = MeanSpacing(m_Grid);
   m_Curvatures[0] *= Concentration / (voxel * voxel);
@@ -293,7 +293,8 @@ DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const
   // A round that lowers the weight by less than this has found the noise.
   constexpr double     Settled = 0.8;
   const EnergySettings settings =
-    problem.options.conserveMass ? (problem.options.along ? ForMassAlongAxis : ForMass) : ForOnePerson;
+    problem.plan.data.densities ? (Dot(problem.plan.freeAxes, problem.plan.freeAxes) == 1 ? ForMassAlongAxis : ForMass)
+                                : ForOnePerson;
   const int   coarsest = ProblemLevel::Coarsest(problem);
   Deformation deformation{ {}, problem.starts.size() - 1 };
   Grid<float> coefficients;

@@ -2,7 +2,7 @@
 #include "registration/linear/Halfway.h"
 
 #include "registration/linear/LinearFit.h"
-#include "registration/linear/LinearPart.h"
+#include "registration/plan/LinearPart.h"
 
 #include <tuple>
 

@@ -3,6 +3,7 @@
 
 #include "registration/linear/PyramidLevel.h"
 #include "registration/linear/ShiftSearch.h"
+#include "registration/plan/Ranking.h"
 
 namespace mongeampere
 {
@@ -60,13 +61,12 @@ ScoresHigher(const Start & a, const Start & b)
   return a.score > b.score;
 }
 
-/** The first start, in order of trust, that none beats by the margin. */
 Start
 WinnerOf(const std::vector<Start> & starts)
 {
-  return *std::find_if(starts.begin(), starts.end(), [best = BestScore(starts)](const Start & start) {
-    return start.score * WinningMargin >= best;
-  });
+  std::vector<double> scores(starts.size());
+  std::transform(starts.begin(), starts.end(), scores.begin(), [](const Start & start) { return start.score; });
+  return starts[PlaceOfWinner(scores, WinningMargin)];
 }
 
 /** Coarse enough for a wide reach and many starts, and fine enough to tell the front of a head from its back. */

@@ -23,9 +23,9 @@ public:
 
   /** The starts that the header or the caller gives, the more trusted first. */
   [[nodiscard]] std::vector<Start>
-  Given(const ImageRegistrationOptions & options) const
+  Given(const Plan & plan) const
   {
-    return PlainStarts(m_Placement, options);
+    return PlainStarts(m_Placement, plan);
   }
 
   /** Fits each start on a coarse grid, with those that the search finds if it is to `search`, keeps the best, and

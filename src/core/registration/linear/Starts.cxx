@@ -128,22 +128,21 @@ BestScore(const std::vector<Start> & starts)
 }
 
 std::vector<Start>
-PlainStarts(const Placement & placement, const ImageRegistrationOptions & options)
+PlainStarts(const Placement & placement, const Plan & plan)
 {
   const Start header{ "header", {}, /*given=*/true };
-  if (options.initialTransform && options.alignment != Alignment::Centroids)
+  if (plan.pose.start && plan.pose.alignment != Alignment::Centroids)
   {
-    return { { "initial_transform", *options.initialTransform, /*given=*/true } };
+    return { { "initial_transform", *plan.pose.start, /*given=*/true } };
   }
-  if (options.alignment == Alignment::None)
+  if (plan.pose.alignment == Alignment::None)
   {
     return { header };
   }
   const Start centroids{
-    "centroids",
-    ThroughCentroids(placement, options.initialTransform ? options.initialTransform->matrix : Levelling(placement))
+    "centroids", ThroughCentroids(placement, plan.pose.start ? plan.pose.start->matrix : Levelling(placement))
   };
-  return options.alignment == Alignment::Centroids ? std::vector{ centroids } : std::vector{ header, centroids };
+  return plan.pose.alignment == Alignment::Centroids ? std::vector{ centroids } : std::vector{ header, centroids };
 }
 
 std::vector<Start>

@@ -2,8 +2,8 @@
 #ifndef MongeAmpere_Starts_h
 #define MongeAmpere_Starts_h
 
-#include "MongeAmpereImageRegistration.h"
 #include "registration/linear/Moments.h"
+#include "registration/plan/Plan.h"
 
 namespace mongeampere
 {
@@ -46,7 +46,7 @@ struct Placement
 
 /** The starts to try first, the more trusted before the less: what the user gave, or the header and the centroids. */
 std::vector<Start>
-PlainStarts(const Placement & placement, const ImageRegistrationOptions & options);
+PlainStarts(const Placement & placement, const Plan & plan);
 
 /** For when the header is wrong: turns about the centroids that cover all rotations, and shifts that cover the places
  * where the smaller image may lie within the larger. */

@@ -72,11 +72,11 @@ MeanUnder(const ImageView & mass, const TQuantity & quantity)
 } // namespace
 
 std::optional<TransportStart>
-StartFromTransport(const Workers &                  workers,
-                   const RegistrationImages &       images,
-                   const WeightedPair &             finest,
-                   const ImageRegistrationOptions & options,
-                   const Execution &                execution)
+StartFromTransport(const Workers &            workers,
+                   const RegistrationImages & images,
+                   const WeightedPair &       finest,
+                   const Plan &               plan,
+                   const Execution &          execution)
 {
   // The deformable stage forgets any finer detail of a start.
   const Geometry & fixed = finest.fixed.geometry;
@@ -92,13 +92,13 @@ StartFromTransport(const Workers &                  workers,
   TransportOptions settings;
   settings.floor = 0.1;
   settings.smooth.reset();
-  settings.alignment = options.alignment;
-  settings.initialTransform = options.initialTransform;
-  if (!options.conserveMass && settings.alignment == Alignment::Auto && !settings.initialTransform)
+  settings.alignment = plan.pose.alignment;
+  settings.initialTransform = plan.pose.start;
+  if (!plan.data.densities && settings.alignment == Alignment::Auto && !settings.initialTransform)
   {
     settings.alignment = Alignment::Centroids;
   }
-  const bool wantsReach = !options.conserveMass && !masked;
+  const bool wantsReach = !plan.data.densities && !masked;
   for (unsigned int axis = 0; wantsReach && axis < grid.dimension; ++axis)
   {
     // Mass moves up to about twice the reach, so this spans the image and still excuses what only one image shows.

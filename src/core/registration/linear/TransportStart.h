@@ -2,9 +2,9 @@
 #ifndef MongeAmpere_TransportStart_h
 #define MongeAmpere_TransportStart_h
 
-#include "MongeAmpereImageRegistration.h"
 #include "image/StoredImage.h"
 #include "registration/linear/Starts.h"
+#include "registration/plan/Plan.h"
 
 namespace mongeampere
 {
@@ -19,11 +19,11 @@ struct TransportStart
 
 /** Nothing, unless the transport converges. */
 std::optional<TransportStart>
-StartFromTransport(const Workers &                  workers,
-                   const RegistrationImages &       images,
-                   const WeightedPair &             finest,
-                   const ImageRegistrationOptions & options,
-                   const Execution &                execution);
+StartFromTransport(const Workers &            workers,
+                   const RegistrationImages & images,
+                   const WeightedPair &       finest,
+                   const Plan &               plan,
+                   const Execution &          execution);
 } // namespace mongeampere
 
 #endif

@@ -48,14 +48,12 @@ DerivativeOverDifference(const Extent & size, bool conserveMass, bool halfway, c
   const WeightedPair pair{ ImageOf(size, waves), ImageOf(size, [&](const Vector & p) {
                              return waves(p + Vector{ 1, 0, -1 });
                            }) };
-  ImageRegistrationOptions options;
-  options.conserveMass = conserveMass;
+  Plan plan;
+  plan.data.densities = conserveMass;
   const AffineMap   tilt{ { { { 0.95, 0, 0.05 }, { 0, 1, 0 }, { -0.1, 0, 0.9 } } }, { 0.3, 0, 1 } };
-  DeformableProblem problem{ options,
-                             pair,
-                             { pair.fixed.geometry, tilt, halfway ? std::optional(AffineMap{}) : std::nullopt },
-                             1,
-                             Contrast::Similar };
+  DeformableProblem problem{
+    plan, pair, { pair.fixed.geometry, tilt, halfway ? std::optional(AffineMap{}) : std::nullopt }, Contrast::Similar
+  };
   problem.constraints = constraints;
   const ProblemLevel level(workers, problem, 0);
   DataTerm           data(workers, problem, level);

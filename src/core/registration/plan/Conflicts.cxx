@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "registration/Options.h"
+#include "registration/plan/Conflicts.h"
 
 #include "options/OptionTable.h"
 #include "image/Pyramid.h"
@@ -44,24 +44,6 @@ LinearModelOf(const ImageRegistrationOptions & options)
     return LinearModel::Rigid;
   }
   return options.conserveMass ? LinearModel::None : LinearModel::Affine;
-}
-
-std::optional<Option>
-RestrictionOfSearch(const ImageRegistrationOptions & options)
-{
-  if (options.along)
-  {
-    return Option::Along;
-  }
-  if (LinearModelOf(options) == LinearModel::None)
-  {
-    return Option::Linear;
-  }
-  if (options.initialTransform)
-  {
-    return Option::InitialTransform;
-  }
-  return options.alignment == Alignment::Auto ? std::nullopt : std::optional(Option::Alignment);
 }
 
 void

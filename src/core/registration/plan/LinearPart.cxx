@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "registration/linear/LinearPart.h"
+#include "registration/plan/LinearPart.h"
 
 #include "base/Sums.h"
 #include "field/Points.h"

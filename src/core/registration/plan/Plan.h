@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Plan_h
+#define MongeAmpere_Plan_h
+
+#include "MongeAmpereImageRegistration.h"
+#include "base/Workers.h"
+
+namespace mongeampere
+{
+enum class Optimiser : std::uint8_t
+{
+  /** The linear map is the result. */
+  None,
+  Demons,
+  /** For motion that is to be measured, which steps of a fixed size would fill with noise. */
+  Energy
+};
+
+/** What a registration does, resolved once from its options and images. The stages read this, and no option. */
+struct Plan
+{
+  /** How the images are compared. */
+  struct Data
+  {
+    std::optional<Window> window{};
+    /** Intensities are densities, which thin as tissue swells. */
+    bool densities{ false };
+    /** Auto leaves it to the images. */
+    Contrast contrast{ Contrast::Auto };
+    /** The widest spacing that the images have before they are resampled. */
+    double thickness{ 0 };
+  };
+
+  struct Pose
+  {
+    LinearModel model{ LinearModel::Affine };
+    /** If not, the start is taken as it is. */
+    bool                     fitted{ true };
+    Alignment                alignment{ Alignment::Auto };
+    std::optional<AffineMap> start{};
+    /** The option that keeps the search from choosing the pose, if any. */
+    std::optional<Option> restriction{};
+
+    /** What is fitted, if only to weigh the pose against others. */
+    [[nodiscard]] RegistrationModel
+    Stage() const
+    {
+      return model == LinearModel::Affine ? RegistrationModel::Affine : RegistrationModel::Rigid;
+    }
+  };
+
+  Data data{};
+  Pose pose{};
+  /** Whether a coarse transport is among the starts. */
+  bool triesTransport{ false };
+  /** Whether both images move, to a space between them. */
+  bool      halfway{ false };
+  Optimiser optimiser{ Optimiser::Demons };
+  double    stiffness{ 1 };
+  /** 1 along each stored axis that may deform, and 0 along the others. */
+  Vector                freeAxes{ 1, 1, 1 };
+  std::optional<Window> jacobianRange{};
+};
+
+/** Throws InputError if the images cannot be registered, and OptionConflict if one of them contradicts an option. */
+Plan
+ResolvePlan(const Workers & workers, const RegistrationImages & images, const ImageRegistrationOptions & options);
+} // namespace mongeampere
+
+#endif
