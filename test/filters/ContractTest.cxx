@@ -83,10 +83,10 @@ struct Inputs
 {
   template <typename TImage = Image>
   TImage *
-  Add(std::function<double(double, double, double)> function, itk::SizeValueType width = 32)
+  Add(const std::function<double(double, double, double)> & function, itk::SizeValueType width = 32)
   {
     const auto source = Source<TImage>::New();
-    source->function = std::move(function);
+    source->function = function;
     source->width = width;
     sources.emplace_back(source);
     shifts.push_back(&source->shift);

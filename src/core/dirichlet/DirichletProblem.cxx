@@ -8,7 +8,7 @@ namespace mongeampere
 namespace
 {
 Transfer<double>
-Interpolation(const Grid<double> & from, const Grid<double> & to, Index points)
+InterpolationBetween(const Grid<double> & from, const Grid<double> & to, Index points)
 {
   return MakeTransfer<double>(from.GetLayout(), to.GetLayout(), [points](Index inputs, Index outputs) {
     return nodes::Interpolation(inputs, outputs, points);
@@ -33,9 +33,9 @@ DirichletProblem::DirichletProblem(const Workers & workers, DirichletData data, 
     Level<double> &       coarse = AddLevel({ cells[0] + 1, cells[1] + 1, cells[2] + 1 }, data.spacing);
     const Level<double> & fine = m_Levels[m_Levels.size() - 2];
     // Between nodes that do not coincide, only cubic sampling of u keeps its second differences.
-    m_Transfers.push_back({ Interpolation(fine.u, coarse.u, 4),
+    m_Transfers.push_back({ InterpolationBetween(fine.u, coarse.u, 4),
                             MakeTransfer<double>(fine.u.GetLayout(), coarse.u.GetLayout(), nodes::Restriction),
-                            Interpolation(coarse.u, fine.u, 2) });
+                            InterpolationBetween(coarse.u, fine.u, 2) });
     m_Transfers.back().restrictIterate.Assign(workers, fine.u, coarse.u);
     m_Transfers.back().restrictResidual.Assign(workers, fine.f, coarse.f);
   }
@@ -68,7 +68,7 @@ DirichletProblem::InterpolateStart(int level)
     });
   };
   forBoundary([](double node, std::vector<double> & plane, std::size_t) { plane.push_back(node); });
-  Interpolation(coarse, fine, 4).Assign(m_Workers, coarse, fine);
+  InterpolationBetween(coarse, fine, 4).Assign(m_Workers, coarse, fine);
   forBoundary([](double & node, const std::vector<double> & plane, std::size_t at) { node = plane[at]; });
 }
 
