@@ -11,6 +11,7 @@ import anatomy
 import bodies
 import exactness
 import limits
+import modalities
 import morphometry
 import random_registrations
 import rivals
@@ -29,6 +30,7 @@ PARTS = (
     "exactness",
     "accuracy",
     "bodies",
+    "modalities",
     "random-registrations",
     "register-time",
     "robustness",
@@ -63,6 +65,8 @@ def main() -> None:
             accuracy.real_pairs(report, folder)
         if "bodies" in arguments.only:
             bodies.measure(report, folder)
+        if "modalities" in arguments.only:
+            modalities.measure(report)
         if "random-registrations" in arguments.only:
             random_registrations.measure(report, folder)
         if "register-time" in arguments.only:

@@ -44,8 +44,8 @@ class Labelled:
 
 
 class Heart(Labelled):
-    def __init__(self, data: Path, patient: str) -> None:
-        super().__init__(data, [f"hearts/{patient}_{phase}" for phase in ("diastole", "systole")])
+    def __init__(self, data: Path, patient: str, folder: str = "hearts") -> None:
+        super().__init__(data, [f"{folder}/{patient}_{phase}" for phase in ("diastole", "systole")])
 
     def judge(self, field: Image) -> tuple[float, float, float, int]:
         """Dice; the error of the ejection fraction that the Jacobian gives, in points; roughness; folded voxels."""
@@ -64,6 +64,13 @@ def landmark_errors(data: Path, names: Sequence[str], guided: bool) -> tuple[flo
     images = (sitk.ReadImage(path) for path in paths)
     field = ma.register(*images, landmarks=given if guided else None).displacement_field
     return judges.distance_left(field, *given), judges.distance_left(field, *others)
+
+
+def error_beside_liver(data: Path, names: Sequence[str]) -> float:
+    """Of the landmarks outside the liver: on ribs and spine, along which it slides, and on its neighbours."""
+    points = [np.loadtxt(data / f"liver_mri/{name}_outside.csv", delimiter=",", skiprows=1) for name in names]
+    images = (sitk.ReadImage(data / f"liver_mri/{name}.mha") for name in names)
+    return judges.distance_left(ma.register(*images).displacement_field, *points)
 
 
 def _by_greedy(heart: Heart, kept: Path, folder: Path) -> Image:
@@ -92,13 +99,16 @@ def measure(report: Report, folder: Path) -> None:
             for patient, heart in zip(PATIENTS, hearts, strict=True)
         ],
     }
+    others = sorted({path.name[:3] for path in (DATA / "more_hearts").glob("*.nii.gz")})
+    held_out = (Heart(DATA, patient, "more_hearts") for patient in others)
+    found["`register`, on twenty held-out hearts"] = [heart.judge(heart.register()) for heart in held_out]
     rows = []
     for tool, figures in found.items():
         dice, error, roughness, folds = np.transpose(figures)
         halves = f"{dice.mean():.3f} ({dice[::2].mean():.3f}, {dice[1::2].mean():.3f})"
         rows.append([tool, halves, f"{error.mean():.1f}", f"{roughness.mean():.2f}", int(folds.sum())])
     columns = ["Mean Dice (each half)", "Ejection fraction, error in points", "Roughness", "Folded voxels"]
-    report.table("ten-hearts", ["Ten hearts", *columns], rows)
+    report.table("ten-hearts", ["Ten hearts, unless stated", *columns], rows)
 
     rows = []
     for title, pairs in (("Four pairs of necks", NECKS), ("Two abdomens, in both orders", ABDOMENS)):
@@ -111,3 +121,9 @@ def measure(report: Report, folder: Path) -> None:
         errors = np.transpose([landmark_errors(DATA, names, guided) for names in LIVERS])
         rows.append([title, *(", ".join(f"{error:.2f}" for error in half) for half in errors)])
     report.table("guided-livers", ["Three livers, given", "Error of that half, mm", "Of the other half, mm"], rows)
+
+    rows = [
+        [title, ", ".join(f"{error_beside_liver(DATA, names[::order]):.2f}" for names in LIVERS)]
+        for title, order in (("As above", 1), ("With fixed and moving exchanged", -1))
+    ]
+    report.table("sliding", ["Three livers", "Landmark error outside the liver, mm"], rows)

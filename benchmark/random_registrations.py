@@ -34,7 +34,6 @@ BODIES = {
 SHARES = {"pose": 0.35, "scale": 0.25, "blank": 0.35, "noise": 0.5, "bias": 0.35, "start": 0.1, "organ": 0.1}
 """How often each trouble comes, each by itself."""
 
-DOUBTS = {"better_pose", "ambiguous_pose", "mirrored"}
 VOXELS_PER_SIDE = 56
 
 
@@ -149,7 +148,9 @@ def judge(seed: int, folder: Path) -> tuple[str, str, bool]:
         folder, "register", *write_all(folder, fixed=pair.fixed, moving=pair.moving), *start
     )
     error = pair.error(field)
-    said = "refused" if not report["converged"] else "doubted" if DOUBTS & set(report["warning_kinds"]) else "passed"
+    said = (
+        "refused" if not report["converged"] else "doubted" if "ambiguous_pose" in report["warning_kinds"] else "passed"
+    )
     return "within 1" if error < 1 else "1 to 3" if error <= 3 else "over 3", said, "organ" not in pair.troubles
 
 

@@ -43,12 +43,8 @@ enum class WarningKind : std::uint8_t
   OddSpacings,
   /** The initial transform fitted much worse than the header, which was used instead. */
   StartDiscarded,
-  /** A quite different pose fits better than the one that was started from. */
-  BetterPose,
   /** Quite different poses fit about as well as the result. */
   AmbiguousPose,
-  /** The mirror image fits better. */
-  Mirrored,
   /** Some labels are in one image only, and were left out. */
   UnpairedLabels,
   /** A face of an image that is averaged or embedded cuts through its tissue. */

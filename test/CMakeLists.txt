@@ -43,7 +43,7 @@ mongeampere_list(core_tests core/options OptionTableTest.cxx)
 mongeampere_list(core_tests core/potential PointSolveTest.cxx UnfoldTest.cxx)
 mongeampere_list(core_tests core/registration ControlsTest.cxx GuidanceTest.cxx HardPairsTest.cxx RegistrationTest.cxx
   VerdictTest.cxx)
-mongeampere_list(core_tests core/registration/deformable DemonsTest.cxx EnergyTest.cxx)
+mongeampere_list(core_tests core/registration/deformable DemonsTest.cxx DisplacementSearchTest.cxx EnergyTest.cxx)
 mongeampere_list(core_tests core/registration/metric MetricTest.cxx)
 mongeampere_list(core_tests core/transport GeometryTest.cxx GradientTest.cxx TransportTest.cxx)
 mongeampere_list(core_tests core/transport/dual DualMethodTest.cxx SoftCTransformTest.cxx)

@@ -1,6 +1,5 @@
 """Scans as people bring them, made from public volumes with a known motion: right, or else announced."""
 
-import warnings
 from functools import cache
 
 import numpy as np
@@ -130,24 +129,21 @@ def test_a_slice_is_placed_at_its_tilted_plane(brains):
 
 
 @pytest.mark.parametrize("axis", [0, 2])
-def test_a_mirror_image_is_named(data, axis):
+@pytest.mark.parametrize("model", ["rigid", "deformable"])
+def test_a_mirror_image_is_refused(data, axis, model):
     head = scan(data, "contrasts/t1")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        report = ma.register(altered(head, np.flip(pixels(head), axis)), head, "rigid", best_effort=True).diagnostics
-    assert "mirror" in " ".join([report["message"], *report["warnings"]])
+    with pytest.raises(ma.ConvergenceError, match="mirror"):
+        ma.register(altered(head, np.flip(pixels(head), axis)), head, model)
 
 
-def test_a_start_that_is_back_to_front_is_turned_round_or_doubted(data):
+def test_a_start_that_is_back_to_front_is_turned_round_or_refused(data):
     fixed, moving = scan(data, "brains/1001"), scan(data, "brains/1000")
     wrong = sitk.Euler3DTransform(centre_of(fixed), 0, 0, np.pi, centre_of(moving) - centre_of(fixed))
     with pytest.warns(UserWarning, match="fits much worse"):
         result = ma.register(fixed, moving, initial_transform=wrong)
     assert miss(result, pixels(ma.register(fixed, moving).displacement_field), pixels(fixed) > 300) < 1
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        report = ma.register(fixed, moving, initial_transform=wrong, align="none", best_effort=True).diagnostics
-    assert "pose fits better" in " ".join([report["message"], *report["warnings"]])
+    with pytest.raises(ma.ConvergenceError, match="pose fits better"):
+        ma.register(fixed, moving, initial_transform=wrong, align="none")
 
 
 @pytest.mark.parametrize("names", [(1000, 1128), (1125, 1001)])
@@ -175,6 +171,18 @@ def test_a_noisy_pet_frame_has_one_pose_on_its_mri(data):
     result = ma.register(altered(mri, counts), mri, "rigid")
     assert result.similarity_after < 0.4
     assert miss(result, truth, clean > 0.3) < 1.5
+
+
+def test_ribs_stay_while_the_liver_slides(data):
+    assert bodies.error_beside_liver(data, bodies.LIVERS[0]) < 3.2
+
+
+@pytest.mark.parametrize(("name", "shift"), [("002", 6), ("024", -6)])
+def test_air_that_resampling_left_at_a_cut_face_is_no_outline(data, name, shift):
+    moving = scan(data, f"necks/{name}", 1)[26:102, 26:102, :]
+    fixed = sitk.Resample(moving, sitk.TranslationTransform(3, (0, 0, shift)), sitk.sitkLinear, -1024)
+    misses = np.linalg.norm(pixels(ma.register(fixed, moving).displacement_field) - (0, 0, shift), axis=-1)
+    assert misses[pixels(fixed) > -500].max() < 3
 
 
 def test_large_ventricles_are_carried_onto_small_ones(data):

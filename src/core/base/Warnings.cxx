@@ -38,12 +38,8 @@ ToString(WarningKind kind)
       return "odd_spacings";
     case WarningKind::StartDiscarded:
       return "start_discarded";
-    case WarningKind::BetterPose:
-      return "better_pose";
     case WarningKind::AmbiguousPose:
       return "ambiguous_pose";
-    case WarningKind::Mirrored:
-      return "mirrored";
     case WarningKind::UnpairedLabels:
       return "unpaired_labels";
     case WarningKind::CutTissue:

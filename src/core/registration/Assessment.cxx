@@ -7,8 +7,6 @@
 
 namespace mongeampere
 {
-namespace
-{
 double
 AssessedSpacing(const WeightedPair & finest, bool conserveMass)
 {
@@ -18,7 +16,6 @@ AssessedSpacing(const WeightedPair & finest, bool conserveMass)
   // Counts are so noisy that their own grid shows little else.
   return std::max(MeanSpacing(grid) * (conserveMass ? 3 : 1), side / voxelsPerSide);
 }
-} // namespace
 
 Assessment::Assessment(const Workers & workers, const WeightedPair & finest, bool conserveMass)
   : m_Workers(workers)

@@ -7,6 +7,10 @@
 
 namespace mongeampere
 {
+/** That of the grid on which an Assessment compares. */
+double
+AssessedSpacing(const WeightedPair & finest, bool conserveMass);
+
 /** Compares two images under any map, on a grid that is fine enough that only true detail agrees, and coarse enough
  * that noise averages out. Fields may lie on any grid over the fixed image's box, or be empty. */
 class Assessment

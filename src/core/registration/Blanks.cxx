@@ -2,6 +2,7 @@
 #include "registration/Blanks.h"
 
 #include "base/Sums.h"
+#include "image/Interpolation.h"
 #include "registration/metric/PairSampler.h"
 
 namespace mongeampere
@@ -74,8 +75,6 @@ BlankFacingTissue(const Workers &       workers,
   constexpr double VoxelsPerSide = 40;
   // Two outlines that lie within about twice this many of those voxels are the same outline, misplaced.
   constexpr double Sigma = 1;
-  // Of the bright tissue's intensity.
-  constexpr float Background = 0.12F;
   // Of the volume that is not blank.
   constexpr double Noticeable = 0.01;
   if (blank.IsEmpty())
@@ -159,5 +158,31 @@ LeaveOutBlank(const Workers & workers, const Grid<float> & blank, const Grid<flo
   image.weights =
     image.weights.IsEmpty() ? std::move(known) : Mapped(workers, std::multiplies<>(), image.weights, known);
   FillUnweighted(workers, image);
+}
+
+void
+ContinueBeyondOther(const Workers & workers, const Geometry & other, const AffineMap & toOther, WeightedImage & image)
+{
+  const AffineMap there = Inverse(IndexToPoint(other)) * toOther * IndexToPoint(image.geometry);
+  const AffineMap back = Inverse(there);
+  const Extent &  size = image.geometry.size;
+  Grid<float>     values(image.values.GetLayout());
+  workers.ForRows(size, [&](Index y, Index z) {
+    for (Index x = 0; x < size[0]; ++x)
+    {
+      float  value = image.values(x, y, z);
+      Vector index = there * ToVector({ x, y, z });
+      if (value < Background && !IsInside(other.size, index))
+      {
+        for (int axis = 0; axis < 3; ++axis)
+        {
+          index[axis] = std::clamp(index[axis], 0.0, static_cast<double>(other.size[axis] - 1));
+        }
+        value = static_cast<float>(InterpolateLinearly(size, back * index, image.values));
+      }
+      values(x, y, z) = value;
+    }
+  });
+  image.values = std::move(values);
 }
 } // namespace mongeampere

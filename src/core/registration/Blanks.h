@@ -9,6 +9,9 @@
 
 namespace mongeampere
 {
+/** Of the bright tissue's intensity: what lies within this of the background is no tissue. */
+inline constexpr float Background = 0.12F;
+
 /** 1 where an image has the value that the exactly flat parts of its faces most often have, as after stripping,
  * cropping or padding, and 0 elsewhere. Empty if no region is exactly flat. */
 Grid<float>
@@ -29,6 +32,11 @@ BlankFacingTissue(const Workers &       workers,
  * coarser grid, and an empty `where` is everywhere. */
 void
 LeaveOutBlank(const Workers & workers, const Grid<float> & blank, const Grid<float> & where, WeightedImage & image);
+
+/** Resampling leaves air where a face cuts the body. Beyond the other image's box nothing shows that to be an outline,
+ * and coarse grids would blur it into the tissue. So there it takes the value at the nearest point that both cover. */
+void
+ContinueBeyondOther(const Workers & workers, const Geometry & other, const AffineMap & toOther, WeightedImage & image);
 } // namespace mongeampere
 
 #endif

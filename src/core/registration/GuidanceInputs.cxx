@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/GuidanceInputs.h"
 
+#include "base/Sums.h"
 #include "image/Interpolation.h"
 #include "image/Mask.h"
 #include "registration/Contrast.h"
 #include "registration/Intensities.h"
+#include "registration/metric/PairSampler.h"
 
 #include <map>
 #include <set>
@@ -147,13 +149,16 @@ AddLabels(const Workers &                  workers,
                                 Weight });
   }
 }
+} // namespace
 
 std::vector<Landmark>
-PairLandmarks(const RegistrationImages &                 images,
-              const std::array<std::vector<Vector>, 2> & points,
-              const Speller &                            spell)
+PairLandmarks(const RegistrationImages & images, const Speller & spell)
 {
-  const auto & [fixed, moving] = points;
+  if (!images.landmarks)
+  {
+    return {};
+  }
+  const auto & [fixed, moving] = *images.landmarks;
   if (fixed.size() != moving.size() || fixed.empty())
   {
     Refuse(spell(Option::Landmarks),
@@ -190,7 +195,6 @@ PairLandmarks(const RegistrationImages &                 images,
   }
   return landmarks;
 }
-} // namespace
 
 Guidance
 ReadGuidance(const Workers &            workers,
@@ -198,28 +202,41 @@ ReadGuidance(const Workers &            workers,
              const VirtualDomain &      domain,
              std::vector<Warning> &     warnings)
 {
-  const double spacing = MeanSpacing(domain.grid);
-  Guidance     guidance;
+  const double        spacing = MeanSpacing(domain.grid);
+  Guidance            guidance;
+  const VirtualDomain both{ domain.grid, domain.toMoving, domain.toFixed.value_or(AffineMap{}) };
+  const auto          requireOverlap = [&](const std::array<ImageView, 2> & given) {
+    const WeightedPair & pair = guidance.images.back().pair;
+    if (!(MeanOf(workers, PairSampler(workers, pair.fixed, pair.moving).WeightsAlone(both, {})) > 0))
+    {
+      Refuse(given[0].name,
+             " and ",
+             given[1].name,
+             " have no point in common within ",
+             images.fixed.name,
+             " and ",
+             images.moving.name,
+             ". Check that each lies where its image does, the fixed side's first.");
+    }
+  };
   for (const auto & [fixed, moving] : images.channels)
   {
     const auto read = [&](const ImageView & image, const std::optional<ImageView> & mask) {
       return AtSpacing(workers, ReadIntensities(workers, image, mask, std::nullopt, false, warnings), spacing);
     };
     GuidingImages channel{ { read(fixed, images.fixedMask), read(moving, images.movingMask) }, Contrast::Similar, 1 };
-    const VirtualDomain both{ domain.grid, domain.toMoving, domain.toFixed.value_or(AffineMap{}) };
     channel.contrast = CompareContrasts(workers, channel.pair, both).contrast == Contrast::Different
                          ? Contrast::Different
                          : Contrast::Similar;
     guidance.images.push_back(std::move(channel));
+    requireOverlap({ fixed, moving });
   }
   if (images.labels)
   {
     AddLabels(workers, images, *images.labels, spacing, guidance, warnings);
+    requireOverlap(*images.labels);
   }
-  if (images.landmarks)
-  {
-    guidance.landmarks = PairLandmarks(images, *images.landmarks, workers.GetSpeller());
-  }
+  guidance.landmarks = PairLandmarks(images, workers.GetSpeller());
   return guidance;
 }
 } // namespace mongeampere

@@ -6,6 +6,10 @@
 
 namespace mongeampere
 {
+/** None if none were given. Throws InputError if they do not pair up, or lie beyond their images. */
+std::vector<Landmark>
+PairLandmarks(const RegistrationImages & images, const Speller & spell);
+
 /** The channels, labels and landmarks as terms of the metric, with their images at the spacing of the domain. Throws
  * InputError if they do not pair up. */
 Guidance

@@ -1,16 +1,20 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/FoldSmoothing.h"
 #include "registration/Assessment.h"
+#include "registration/Blanks.h"
 #include "registration/Contrast.h"
 #include "registration/GuidanceInputs.h"
 #include "registration/Monitor.h"
+#include "registration/Overview.h"
 #include "registration/Preparation.h"
 #include "registration/Result.h"
+#include "registration/UnmetGuidance.h"
 #include "registration/Verdict.h"
 #include "registration/VolumeControl.h"
 #include "registration/deformable/Demons.h"
 #include "registration/deformable/EnergyMinimisation.h"
 #include "registration/linear/Halfway.h"
+#include "registration/linear/LandmarkStart.h"
 #include "registration/linear/TransportStart.h"
 
 #include <tuple>
@@ -36,6 +40,7 @@ public:
   {
     m_Diagnostics.outcome = Outcome::Converged;
     m_Finest = PreparePair(m_Workers, m_Images, m_Plan, m_Diagnostics.warnings);
+    m_Overview = Overview(m_Workers, m_Finest, AssessedSpacing(m_Finest, m_Plan.data.densities));
   }
 
   void
@@ -51,12 +56,13 @@ public:
   void
   FitLinearMap()
   {
-    m_Pose = FindPose(m_Workers,
-                      m_Finest,
-                      m_Plan,
-
-                      m_Transport ? std::optional(m_Transport->linear) : std::nullopt,
-                      m_Monitor.Observer());
+    m_Pose =
+      FindPose(m_Workers,
+               m_Finest,
+               m_Plan,
+               PoseOfLandmarks(PairLandmarks(m_Images, m_Workers.GetSpeller()), m_Images.fixed.geometry.dimension),
+               m_Transport ? std::optional(m_Transport->linear) : std::nullopt,
+               m_Monitor.Observer());
     AffineMap & linear = m_Pose.start.map;
     if (m_Plan.pose.fitted && m_Plan.halfway)
     {
@@ -107,6 +113,11 @@ public:
     {
       m_Constraints = ReadConstraints(m_Workers, m_Images, m_Plan, m_Pose.start.map);
       m_Guidance = ReadGuidance(m_Workers, m_Images, m_Domain, m_Diagnostics.warnings);
+      if (m_Plan.optimiser == Optimiser::Demons)
+      {
+        ContinueBeyondOther(m_Workers, m_Finest.moving.geometry, m_Pose.start.map, m_Finest.fixed);
+        ContinueBeyondOther(m_Workers, m_Finest.fixed.geometry, Inverse(m_Pose.start.map), m_Finest.moving);
+      }
       const DeformableProblem problem = Problem();
       const DeformableMonitor monitor = m_Monitor.ForDeformation(m_Workers);
       deformation = m_Plan.optimiser == Optimiser::Energy ? DeformByEnergy(m_Workers, problem, monitor)
@@ -121,6 +132,34 @@ public:
     m_Halfway.emplace(m_Workers, m_Domain, std::move(deformation.fields), m_Images, m_Plan);
     m_Field = m_Halfway->toFixed.IsLinear() ? DisplacementField{}
                                             : m_Halfway->Joined(m_Workers, AsStored(m_Images.fixed.geometry));
+  }
+
+  /** Where the images share little fine structure, a deformation raises their correlation by chance as much as by
+   * anatomy. So it stands only if it also raises their mutual information, which it did not climb. */
+  void
+  WeighFreedom()
+  {
+    constexpr double Supple = 0.1;
+    const AffineMap  linear = m_Pose.start.map;
+    if (!m_Plan.weighsFreedom ||
+        Assessment(m_Workers, m_Finest, false).Compare(linear, m_Field).Similarity() >= Convincing)
+    {
+      return;
+    }
+    if (m_Pose.start.coarse || !m_Overview.GainsInformation(m_Workers, linear, m_Field))
+    {
+      m_Field = {};
+    }
+    else if (m_Diagnostics.contrast == Contrast::Different && m_Pose.start.given && !StandsOut(m_Pose.evidence))
+    {
+      // These are two people, for whom that contrast's field is too stiff, and whose linear fit followed only outlines.
+      Plan plan = m_Plan;
+      plan.stiffness = Supple;
+      m_Pose.start.map = m_Pose.discardedGiven ? AffineMap{} : m_Plan.pose.start.value_or(AffineMap{});
+      m_Diagnostics.linear = LinearModel::None;
+      const DeformableProblem problem{ plan, m_Finest, { m_Domain.grid, m_Pose.start.map }, Contrast::Different };
+      m_Field = DeformByDemons(m_Workers, problem, m_Projection, m_Monitor.ForDeformation(m_Workers)).fields.moving;
+    }
   }
 
   void
@@ -159,7 +198,9 @@ public:
         m_Field = std::move(given);
       }
     }
-    Evidence evidence{ m_Pose.evidence };
+    // Without a linear stage, a given field holds the pose, and what was found of the headers' says nothing.
+    const bool posedByField = m_Images.initialField && m_Plan.pose.model == LinearModel::None;
+    Evidence   evidence{ posedByField ? PoseEvidence{} : m_Pose.evidence };
     if (m_Plan.data.densities)
     {
       evidence.similarityUnweighted = assessment.Compare(m_Pose.start.map, m_Field, /*weighted=*/false).Similarity();
@@ -171,7 +212,7 @@ public:
     evidence.searched = !m_Pose.start.given;
     evidence.sliceInVolume = CountLongAxes(m_Finest.fixed.geometry) != CountLongAxes(m_Finest.moving.geometry);
     evidence.restriction = m_Plan.pose.restriction;
-
+    evidence.shortfall = Shortfall();
     const Verdict verdict = JudgeMatch(evidence, m_Workers.GetSpeller());
     m_Diagnostics.warnings.insert(m_Diagnostics.warnings.end(), verdict.doubts.begin(), verdict.doubts.end());
     if (verdict.mismatch)
@@ -206,13 +247,38 @@ public:
   }
 
 private:
+  [[nodiscard]] std::optional<std::string>
+  Shortfall() const
+  {
+    const Speller & spell = m_Workers.GetSpeller();
+    if (m_Plan.optimiser != Optimiser::None && m_Overview.LeavesPieceBehind(m_Workers, m_Pose.start.map, m_Field))
+    {
+      return Text("each shows a separate piece where the other has none. If that piece has moved by itself, register "
+                  "it alone, with ",
+                  spell(Option::FixedMask),
+                  " and ",
+                  spell(Option::MovingMask),
+                  ". If not, mask it out.");
+    }
+    if (const std::optional<int> axis = FindBetterAxis(m_Workers, m_Plan, m_Finest, m_Domain))
+    {
+      const char name = static_cast<char>('i' + StoredAxes(m_Images.fixed.geometry.size)[*axis]);
+      return Text("they differ along another axis. Check the direction of phase encoding, and give ",
+                  spell(Option::Along, name),
+                  ".");
+    }
+    return FindUnmetGuidance(
+      m_Workers, m_Guidance, { m_Finest.fixed.geometry, m_Pose.start.map }, m_Field, m_Plan.data.thickness);
+  }
+
   [[nodiscard]] DeformableProblem
   Problem() const
   {
     DeformableProblem problem{ m_Plan, m_Finest, m_Domain, m_Diagnostics.contrast };
-
     problem.guidance = m_Guidance.IsEmpty() ? nullptr : &m_Guidance;
     problem.constraints = m_Constraints ? &*m_Constraints : nullptr;
+    // Where the anatomy differs so much that no pose stands out, blocks match by chance.
+    problem.searchesDisplacements = m_Plan.searchesDisplacements && StandsOut(m_Pose.evidence);
     if (m_Images.initialField)
     {
       problem.fallback = Beyond(*m_Images.initialField, m_Pose.start.map);
@@ -242,6 +308,7 @@ private:
   JacobianProjection                    m_Projection;
   RegistrationDiagnostics               m_Diagnostics;
   WeightedPair                          m_Finest;
+  Overview                              m_Overview;
   std::optional<TransportStart>         m_Transport;
   Pose                                  m_Pose;
   Guidance                              m_Guidance;
@@ -267,6 +334,7 @@ RegisterImages(const RegistrationImages &       images,
   stages.FitLinearMap();
   stages.MatchIntensities();
   stages.Deform();
+  stages.WeighFreedom();
   stages.HoldVolume();
   stages.Assess();
   return stages.Finish();

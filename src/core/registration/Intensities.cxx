@@ -2,6 +2,7 @@
 #include "registration/Intensities.h"
 
 #include "registration/Comparison.h"
+#include "image/Components.h"
 #include "image/Mask.h"
 
 #include <limits>
@@ -65,12 +66,47 @@ private:
   std::optional<MaskOnGrid>     m_Mask;
 };
 
+/** Scanners fill the corners of a CT with a value far below that of air, which is -1000 Hounsfield units. */
+constexpr double BelowAir = -1500;
+
+/** Where two faces of the box meet. */
+bool
+IsOnEdge(const Extent & size, const Extent & voxel)
+{
+  const auto onFace = [&](int axis) { return voxel[axis] == 0 || voxel[axis] == size[axis] - 1 ? 1 : 0; };
+  return onFace(0) + onFace(1) + onFace(2) >= 2;
+}
+
+/** Takes the weight from what is that dark and joined to an edge of the box. Anything else is anatomy. */
+void
+LeaveOutPadding(const Workers & workers, const ScanReader & reader, Grid<float> & weights)
+{
+  const Extent & size = weights.Size();
+  Grid<float>    dark(weights.GetLayout());
+  workers.ForRows(size, [&](Index y, Index z) {
+    const double * values = reader.Row(y, z);
+    std::transform(
+      values, values + size[0], dark.Row(y, z), [](double value) { return value < BelowAir ? 1.0F : 0.0F; });
+  });
+  for (Index row = 0; row < size[1] * size[2]; ++row)
+  {
+    for (Extent seed{ 0, row % size[1], row / size[1] }; seed[0] < size[0]; ++seed[0])
+    {
+      if (IsOnEdge(size, seed))
+      {
+        TakeComponent(dark, seed, [&](const Extent & voxel) { weights(voxel[0], voxel[1], voxel[2]) = 0; });
+      }
+    }
+  }
+}
+
 struct Census
 {
   Index                 counted{ 0 };
   Index                 notANumber{ 0 };
   double                least{ std::numeric_limits<double>::infinity() };
   double                most{ -std::numeric_limits<double>::infinity() };
+  bool                  darkEdge{ false };
   std::optional<Extent> firstInfinite;
   /** An even sample of the values that count. */
   std::vector<double> sample;
@@ -84,6 +120,7 @@ struct Census
     notANumber += other.notANumber;
     least = std::min(least, other.least);
     most = std::max(most, other.most);
+    darkEdge = darkEdge || other.darkEdge;
     firstInfinite = firstInfinite ? firstInfinite : other.firstInfinite;
     sample.insert(sample.end(), other.sample.begin(), other.sample.end());
     steps.insert(steps.end(), other.steps.begin(), other.steps.end());
@@ -102,6 +139,7 @@ TakeCensus(const Workers & workers, const ScanReader & reader, const Extent & si
     Index          sampled = (y + z * size[1]) % stride;
     for (Index x = 0; x < size[0]; ++x)
     {
+      row.darkEdge = row.darkEdge || (values[x] < BelowAir && IsOnEdge(size, { x, y, z }));
       if (!reader.IsInMask({ x, y, z }))
       {
         continue;
@@ -170,8 +208,6 @@ HighestScale(const Census & census, TIterator first, TIterator end, double low)
 IntensityRange
 RangeOf(const Census & census)
 {
-  // Scanners fill the corners of a CT with a value far below that of air, which is -1000 Hounsfield units.
-  constexpr double BelowAir = -1500;
   constexpr double LeastAir = -1100;
   constexpr double Outliers = 0.01;
   auto             end = census.sample.end();
@@ -181,7 +217,8 @@ RangeOf(const Census & census)
   IntensityRange range{ census.least, census.most, -std::numeric_limits<double>::infinity() };
   auto           first = census.sample.begin();
   if (const auto measured = std::lower_bound(first, end, BelowAir);
-      census.least < BelowAir && measured != end && at(measured, Outliers) > LeastAir && at(measured, 0) < census.most)
+      census.darkEdge && census.least < BelowAir && measured != end && at(measured, Outliers) > LeastAir &&
+      at(measured, 0) < census.most)
   {
     first = measured;
     range.padding = BelowAir;
@@ -328,9 +365,13 @@ ReadIntensities(const Workers &                  workers,
     }
     for (Index x = 0; !volume.weights.IsEmpty() && x < size[0]; ++x)
     {
-      volume.weights(x, y, z) = values[x] >= range.padding && reader.IsInMask({ x, y, z }) ? 1.0F : 0.0F;
+      volume.weights(x, y, z) = !std::isnan(values[x]) && reader.IsInMask({ x, y, z }) ? 1.0F : 0.0F;
     }
   });
+  if (census.least < range.padding)
+  {
+    LeaveOutPadding(workers, reader, volume.weights);
+  }
   // Nothing that does not count may show, but an image that is its own mask has nothing else: its outline stays.
   if (census.most > census.least)
   {

@@ -4,6 +4,7 @@
 #include "registration/Blanks.h"
 #include "registration/deformable/Demons.h"
 #include "registration/metric/PairComparison.h"
+#include "registration/plan/Ranking.h"
 
 namespace mongeampere
 {
@@ -54,8 +55,6 @@ void
 TryHeader(const Workers & workers, const WeightedPair & pair, LinearStage & stage, bool againstCaller, Pose & pose)
 {
   constexpr double Margin = 1.08;
-  // A header that fits less than this share as well is simply wrong.
-  constexpr double Hopeless = 0.5;
   const Start      header{ "header", {}, /*given=*/true };
   if (pose.start.name == header.name || (againstCaller && !stage.AreApart(pose.start.map, header.map)))
   {
@@ -195,11 +194,12 @@ TryMissingTissue(const Workers &    workers,
 } // namespace
 
 Pose
-FindPose(const Workers &              workers,
-         WeightedPair &               finest,
-         const Plan &                 plan,
-         const std::optional<Start> & fromTransport,
-         const RegistrationObserver & observer)
+FindPose(const Workers &                  workers,
+         WeightedPair &                   finest,
+         const Plan &                     plan,
+         const std::optional<AffineMap> & ofLandmarks,
+         const std::optional<Start> &     fromTransport,
+         const RegistrationObserver &     observer)
 {
   const RegistrationModel    model = plan.pose.Stage();
   const bool                 accept = !plan.pose.fitted;
@@ -218,6 +218,13 @@ FindPose(const Workers &              workers,
     {
       TryHeader(workers, finest, *stage, !search, pose);
     }
+    // Landmarks that tell of a quite different pose decide, unless they are too close together to be right about it.
+    if (search && ofLandmarks && stage->AreApart(*ofLandmarks, pose.start.map))
+    {
+      constexpr double Margin = 1.25;
+      const Start      marked = stage->Fit({ { "landmarks", *ofLandmarks, /*given=*/true } }, false, &Unobserved);
+      pose.start = PlaceOfWinner({ marked.score, pose.start.score }, Margin) == 0 ? marked : pose.start;
+    }
   }
   // Where mass is conserved, a blank is a place without mass, and the transport needs no pose.
   if (plan.data.densities)
@@ -234,6 +241,8 @@ FindPose(const Workers &              workers,
   constexpr double ClearLead = 0.25;
   const PoseRivals rivals = stage->RivalsOf(pose.start.map);
   pose.evidence = { rivals.own.score, rivals.other.score, rivals.mirrored.score };
+  pose.evidence.ownProminence = rivals.ownProminence;
+  pose.evidence.otherProminence = rivals.otherProminence;
   if (rivals.own.score < std::max(rivals.other.score, LeastOfChance) + ClearLead)
   {
     pose.evidence.ownDeformed = ScoreOnceDeformed(workers, finest, finest, rivals.own.map);

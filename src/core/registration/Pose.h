@@ -16,6 +16,9 @@ struct PoseEvidence
   /** Of the first two after a coarse deformation, which evens out the difference between two people. */
   double ownDeformed{ 0 };
   double otherDeformed{ 0 };
+  /** How much more each of those two fits scores than it does a few voxels away. */
+  double ownProminence{ 0 };
+  double otherProminence{ 0 };
 };
 
 /** What a wrong pose scores at least, which stands in where no fit ends in another. */
@@ -30,14 +33,15 @@ struct Pose
   bool discardedGiven{ false };
 };
 
-/** Finds the linear map, unless the plan takes the given one as it is, and weighs it against other poses. A blank that
- * turns out to be missing tissue loses its weight in `finest`. */
+/** Finds the linear map, unless the plan takes the given one as it is, and weighs it against other poses. `ofLandmarks`
+ * is where they would put the images. A blank that turns out to be missing tissue loses its weight in `finest`. */
 Pose
-FindPose(const Workers &              workers,
-         WeightedPair &               finest,
-         const Plan &                 plan,
-         const std::optional<Start> & fromTransport,
-         const RegistrationObserver & observer);
+FindPose(const Workers &                  workers,
+         WeightedPair &                   finest,
+         const Plan &                     plan,
+         const std::optional<AffineMap> & ofLandmarks,
+         const std::optional<Start> &     fromTransport,
+         const RegistrationObserver &     observer);
 } // namespace mongeampere
 
 #endif

@@ -6,8 +6,6 @@ namespace mongeampere
 {
 namespace
 {
-/** Unrelated organs reach up to 0.69 when deformed. */
-constexpr double Convincing = 0.72;
 /** Something in a large image resembles any that shows less than this share of it, so that takes more. */
 constexpr double SmallPart = 0.05;
 constexpr double ConvincingForSmallPart = 0.8;
@@ -40,9 +38,6 @@ IsMirrored(const PoseEvidence & pose)
   return pose.mirrored > std::max(pose.own, pose.other) + Difference && pose.mirrored > 2 * LeastOfChance;
 }
 
-constexpr const char * MendMirror =
-  "An axis of one header is probably flipped: check left and right, and mend that header.";
-
 std::string
 LetSearch(const Evidence & evidence, const Speller & spell)
 {
@@ -52,6 +47,18 @@ LetSearch(const Evidence & evidence, const Speller & spell)
   }
   return evidence.restriction ? "Leave out " + spell(*evidence.restriction) + " to search all poses."
                               : "Give a rough pose as " + spell(Option::InitialTransform) + ".";
+}
+
+/** For unrelated organs, the search finds a better pose than the one that was given. For unrelated images that fill one
+ * frame it may not, but then no pose is much more of a peak than another. */
+bool
+HoldsAgainstSearch(const Evidence & evidence)
+{
+  constexpr double     OfScore = 0.2;
+  constexpr double     OverOther = 0.02;
+  const PoseEvidence & pose = evidence.pose;
+  return !evidence.searched && pose.own > pose.other &&
+         pose.ownProminence > std::max(OfScore * pose.own, pose.otherProminence + OverOther);
 }
 
 bool
@@ -69,7 +76,8 @@ IsMatch(const Evidence & evidence)
   {
     return evidence.similarity >= ConvincingForSmallPart;
   }
-  return evidence.similarity >= Convincing || (evidence.similarity > 0 && LeadOf(evidence.pose) >= TellingLead);
+  return evidence.similarity >= Convincing ||
+         (evidence.similarity > 0 && (StandsOut(evidence.pose) || HoldsAgainstSearch(evidence)));
 }
 
 /** The likeliest cause of a mismatch, with its remedy. */
@@ -77,14 +85,6 @@ std::string
 Explain(const Evidence & evidence, const Speller & spell)
 {
   const std::string check = "Check that they show the same anatomy. ";
-  if (IsMirrored(evidence.pose))
-  {
-    return Text("one fits the other's mirror image better. ", MendMirror);
-  }
-  if (HasBetterPose(evidence.pose))
-  {
-    return "a quite different pose fits better. " + LetSearch(evidence, spell);
-  }
   if (!(evidence.mostCovered >= SmallPart))
   {
     return "they hardly overlap. " + check + LetSearch(evidence, spell);
@@ -109,37 +109,30 @@ Explain(const Evidence & evidence, const Speller & spell)
 }
 } // namespace
 
+bool
+StandsOut(const PoseEvidence & pose)
+{
+  return LeadOf(pose) >= TellingLead;
+}
+
 Verdict
 JudgeMatch(const Evidence & evidence, const Speller & spell)
 {
-  if (!IsMatch(evidence))
-  {
-    return { Explain(evidence, spell) };
-  }
-  // A field that was given can reach this from a linear part that is nowhere near.
+  // A deformation can reach this from a linear part that fits poorly, as that of a given field or of half a body may.
   constexpr double     BeyondDoubt = 0.95;
   const PoseEvidence & pose = evidence.pose;
-  if (IsMirrored(pose))
+  if (IsMirrored(pose) && evidence.similarity < std::max(BeyondDoubt, pose.mirrored))
   {
-    return { {},
-             { { WarningKind::Mirrored,
-                 Text("The images fit better if one is mirrored (",
-                      pose.mirrored,
-                      " against ",
-                      pose.own,
-                      "), which the field does not do. ",
-                      MendMirror) } } };
+    return { "one fits the other's mirror image better. An axis of one header is probably flipped: check left and "
+             "right, and mend that header." };
   }
   if (HasBetterPose(pose) && evidence.similarity < BeyondDoubt)
   {
-    return { {},
-             { { WarningKind::BetterPose,
-                 Text("A quite different pose fits better than this one (",
-                      pose.other,
-                      " against ",
-                      pose.own,
-                      "). ",
-                      LetSearch(evidence, spell)) } } };
+    return { "a quite different pose fits better. " + LetSearch(evidence, spell) };
+  }
+  if (evidence.shortfall || !IsMatch(evidence))
+  {
+    return { evidence.shortfall ? *evidence.shortfall : Explain(evidence, spell) };
   }
   if (evidence.searched && pose.ownDeformed > 0 && LeadOf(pose) < Difference / 2)
   {

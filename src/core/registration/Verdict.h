@@ -7,6 +7,9 @@
 
 namespace mongeampere
 {
+/** Unrelated organs reach a similarity of up to 0.69 when deformed. */
+inline constexpr double Convincing = 0.72;
+
 /** What is known of a finished registration. */
 struct Evidence
 {
@@ -22,7 +25,13 @@ struct Evidence
   bool sliceInVolume{ false };
   /** The option that kept the search from choosing the pose, if any. */
   std::optional<Option> restriction{};
+  /** What the result leaves undone, however alike the images are, with the remedy. */
+  std::optional<std::string> shortfall{};
 };
+
+/** Whether a pose fits clearly better than any other. */
+bool
+StandsOut(const PoseEvidence & pose);
 
 struct Verdict
 {
@@ -32,7 +41,8 @@ struct Verdict
 };
 
 /** A similarity says little by itself, since its level depends on contrast and noise. So a result is a match if it is
- * beyond what unrelated anatomy can reach, or if its pose stands out from what other poses of the same images reach. */
+ * beyond what unrelated anatomy can reach, if its pose stands out from what other poses of the same images reach, or if
+ * the pose that was given holds against the search. */
 Verdict
 JudgeMatch(const Evidence & evidence, const Speller & spell);
 } // namespace mongeampere

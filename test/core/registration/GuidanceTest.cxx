@@ -3,6 +3,7 @@
 
 #include "MongeAmpereImageRegistration.h"
 #include "MongeAmpereFields.h"
+#include "registration/linear/LandmarkStart.h"
 #include "registration/metric/Guidance.h"
 
 namespace mongeampere::test
@@ -74,6 +75,68 @@ TEST_F(Guided, LandmarksMeetIfTheyPairUp)
     m_Images.landmarks = { std::vector{ From }, std::vector{ Vector{ x, 0, 0 } } };
     ExpectRefusal("Point 1 of", [&] { MissOfSpot(); });
   }
+}
+
+TEST_F(Guided, LandmarksChooseAmongPosesThatFitEqually)
+{
+  const std::vector<Vector> here{ { 30, 0, 0 }, { 0, 20, 0 }, { -10, -25, 0 } };
+  const Matrix              turn = Rotation(2.5, 0);
+  m_Images.landmarks = { here, std::vector{ turn * here[0], turn * here[1], turn * here[2] } };
+  const ImageRegistration found = RegisterImages(m_Images);
+  EXPECT_EQ(found.GetDiagnostics().start, "landmarks");
+  std::vector<Vector> spot{ From };
+  TransformPoints(FieldOfMatch(found, AroundSlice).Chain(), spot);
+  EXPECT_LT(Norm(spot[0] - turn * From), 1);
+}
+
+TEST(PoseOfLandmarks, IsTheTurnOfAnyThreePointsThatAreNotInALine)
+{
+  const AffineMap       truth{ Rotation(2.5, -1.1), { 5, -40, 2 } };
+  std::vector<Landmark> landmarks;
+  for (const Vector & point : { Vector{ 1, 2, 3 }, Vector{ 11, 2, 3 }, Vector{ 31, 2, 3 } })
+  {
+    EXPECT_FALSE(PoseOfLandmarks(landmarks, 3));
+    landmarks.push_back({ point, truth * point });
+  }
+  EXPECT_FALSE(PoseOfLandmarks(landmarks, 3));
+  for (const Vector & point : { Vector{ 4, 20, 9 }, Vector{ -7, 0, 30 } })
+  {
+    landmarks.push_back({ point, truth * point });
+    const Vector other{ 50, 60, -70 };
+    EXPECT_LT(Norm(PoseOfLandmarks(landmarks, 3).value() * other - truth * other), 1e-9);
+  }
+}
+
+TEST(UnmetGuidance, IsAFailureOrARefusal)
+{
+  const Phantom<float> head = HeadThrough(AroundSlice, [](const Vector & p) { return p; });
+  RegistrationImages   images{ head.View(), head.View() };
+  const auto           failsOf = [&](const char * words) {
+    const RegistrationDiagnostics report = RegisterImages(images).GetDiagnostics();
+    return report.outcome == Outcome::NoMatch && report.message.find(words) != std::string::npos;
+  };
+  const std::vector<Vector> points{ { 25, 0, 0 },  { -25, 0, 0 }, { 0, 20, 0 },
+                                    { 0, -20, 0 }, { 12, 9, 0 },  { -14, 8, 0 } };
+  images.landmarks = { points, points };
+  std::swap((*images.landmarks)[1][0], (*images.landmarks)[1][1]);
+  EXPECT_TRUE(failsOf("from its partner"));
+  images.landmarks.reset();
+
+  const auto sides = [](double right) {
+    return [=](const Vector & p) { return HeadOutline(p) > 0.5 ? (right * p[0] > 0 ? 1 : 2) : 0; };
+  };
+  const Phantom<short> labels(AroundSlice, sides(1));
+  const Phantom<short> exchanged(AroundSlice, sides(-1));
+  images.labels = { labels.View(), exchanged.View() };
+  EXPECT_TRUE(failsOf("end apart"));
+
+  ImageView elsewhere = labels.View();
+  elsewhere.geometry.origin[1] += 300;
+  images.labels = { elsewhere, labels.View() };
+  ExpectRefusal("no point in common", [&] { RegisterImages(images); });
+  images.labels.reset();
+  images.channels = { { labels.View(), elsewhere } };
+  ExpectRefusal("no point in common", [&] { RegisterImages(images); });
 }
 
 TEST(LandmarkForces, AreTheDerivativeOfTheirValue)

@@ -130,8 +130,7 @@ TEST(HardPairs, AWrongStartLosesToARightHeaderUnlessItIsInsistedOn)
   EXPECT_EQ(mended.warnings[0].kind, WarningKind::StartDiscarded);
   options.alignment = Alignment::None;
   const RegistrationDiagnostics insisted = report();
-  EXPECT_NE((insisted.warnings.empty() ? insisted.message : insisted.warnings[0].text).find("pose fits better"),
-            std::string::npos);
+  EXPECT_NE(insisted.message.find("pose fits better"), std::string::npos);
 }
 
 TEST(HardPairs, AMirrorImageIsNamed)
@@ -139,7 +138,37 @@ TEST(HardPairs, AMirrorImageIsNamed)
   const Phantom<float> mirrored = HeadThrough(AroundSlice, [](const Vector & p) { return Vector{ -p[0], p[1], 0 }; });
   const RegistrationDiagnostics report =
     RegisterImages({ mirrored.View(), HeadSlice().View() }, { RegistrationModel::Rigid }).GetDiagnostics();
-  EXPECT_NE((report.warnings.empty() ? report.message : report.warnings[0].text).find("mirror"), std::string::npos);
+  EXPECT_EQ(report.outcome, Outcome::NoMatch);
+  EXPECT_NE(report.message.find("mirror"), std::string::npos);
+}
+
+TEST(HardPairs, APieceThatIsLeftBehindIsAFailure)
+{
+  const auto slide = [](const Vector & second) {
+    return SliceOf([second](const Vector & p) { return Head(2 * (p - Vector{ -28, 0, 0 })) + Head(3 * (p - second)); });
+  };
+  const auto messageOf = [&](const Vector & second) {
+    return RegisterImages({ slide({ 30, 34, 0 }).View(), slide(second).View() }).GetDiagnostics().message;
+  };
+  EXPECT_EQ(messageOf({ 32, 31, 0 }), "");
+  EXPECT_NE(messageOf({ 30, -34, 0 }).find("separate piece"), std::string::npos);
+}
+
+TEST(HardPairs, AValueFarBelowAirIsPaddingOnlyAtTheEdgesOfTheImage)
+{
+  const auto scan = [](double radius, double corner) {
+    return SliceOf(
+      [=](const Vector & p) { return Norm(p) < radius ? -2048 : (Norm(p) > corner ? -2048 : 400 * HeadTexture(p)); });
+  };
+  const auto rim = [](const ImageRegistration & found) {
+    std::vector<Vector> points{ { 16, 0, 0 }, { 0, -16, 0 }, { 41, 26, 0 } };
+    TransformPoints(FieldOfMatch(found, AroundSlice).Chain(), points);
+    EXPECT_NEAR(Norm(points[0]), 21, AroundSlice.spacing[0]);
+    EXPECT_NEAR(Norm(points[1]), 21, AroundSlice.spacing[0]);
+    EXPECT_LT(Norm(points[2] - Vector{ 41, 26, 0 }), 1);
+  };
+  rim(RegisterImages({ scan(16, 100).View(), scan(21, 100).View() }));
+  rim(RegisterImages({ scan(16, 52).View(), scan(21, 60).View() }));
 }
 
 TEST(HardPairs, ASliceFindsItsTiltInAVolume)

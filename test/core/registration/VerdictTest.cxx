@@ -35,6 +35,23 @@ TEST(Verdict, ALowSimilarityPassesIfItsPoseStandsOutAndAHighOneByItself)
             "");
 }
 
+TEST(Verdict, AGivenPoseThatHoldsAgainstTheSearchPassesIfItIsMoreOfAPeak)
+{
+  const auto passes = [](double other, double ownProminence, double otherProminence, bool searched) {
+    return VerdictOn([&](Evidence & evidence) {
+             evidence.pose = { 0.25, other, 0, 0.28, 0.25, ownProminence, otherProminence };
+             evidence.searched = searched;
+           })
+      .empty();
+  };
+  EXPECT_TRUE(passes(0.22, 0.07, 0.03, false));
+  EXPECT_FALSE(passes(0.22, 0.07, 0.03, true));
+  EXPECT_FALSE(passes(0.26, 0.07, 0.03, false));
+  EXPECT_FALSE(passes(0.22, 0.07, 0.065, false));
+  EXPECT_FALSE(passes(0.22, 0.04, 0.01, false));
+  EXPECT_FALSE(passes(0.22, std::nan(""), 0.03, false));
+}
+
 TEST(Verdict, NamesTheCauseOfAMismatchAndItsRemedy)
 {
   const auto expect = [](const std::string & words, const std::function<void(Evidence &)> & change) {
@@ -63,7 +80,7 @@ TEST(Verdict, NamesTheCauseOfAMismatchAndItsRemedy)
   });
 }
 
-TEST(Verdict, DoubtsAMatchThatAnotherPoseOrAMirrorImageRivals)
+TEST(Verdict, FailsAMatchThatAnotherPoseOrAMirrorImageBeatsAndDoubtsATie)
 {
   const auto doubtOn = [](const PoseEvidence & pose, bool searched) {
     return VerdictOn([&](Evidence & evidence) {
@@ -72,8 +89,8 @@ TEST(Verdict, DoubtsAMatchThatAnotherPoseOrAMirrorImageRivals)
       evidence.searched = searched;
     });
   };
-  EXPECT_EQ(doubtOn({ 0.4, 0.7, 0.4, 0.5, 0.8 }, false), "better_pose");
-  EXPECT_EQ(doubtOn({ 0.8, 0.3, 1 }, false), "mirrored");
+  EXPECT_EQ(doubtOn({ 0.4, 0.7, 0.4, 0.5, 0.8 }, false).find("mismatch: a quite different pose fits better"), 0U);
+  EXPECT_EQ(doubtOn({ 0.8, 0.3, 1 }, false).find("mismatch: one fits the other's mirror"), 0U);
   EXPECT_EQ(doubtOn({ 0.6, 0.6, 0.6, 0.7, 0.7 }, true), "ambiguous_pose");
   // A symmetric object stays where its header puts it.
   EXPECT_EQ(doubtOn({ 0.6, 0.6, 0.6, 0.7, 0.7 }, false), "");

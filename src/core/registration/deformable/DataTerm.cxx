@@ -39,7 +39,7 @@ DataTerm::DataTerm(const Workers & workers, const DeformableProblem & problem, c
   : m_Workers(workers)
   , m_Level(level)
   , m_Constraints(problem.constraints)
-  , m_FreeAxes(problem.plan.freeAxes)
+  , m_FreeAxes(problem.plan.FreeAxes())
   , m_ConserveMass(problem.plan.data.densities)
   , m_Field(DisplacementField(level.domain.grid.size))
   , m_Derivative(DisplacementField(level.domain.grid.size))

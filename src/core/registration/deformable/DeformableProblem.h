@@ -25,6 +25,7 @@ struct DeformableProblem
   /** What takes over at any level where the coarser ones have done worse. By default, no motion. */
   FieldSource      fallback{};
   const Guidance * guidance{ nullptr };
+  bool             searchesDisplacements{ false };
 };
 
 struct Deformation

@@ -3,6 +3,7 @@
 
 #include "field/FoldSmoothing.h"
 #include "registration/deformable/DemonsMetric.h"
+#include "registration/deformable/DisplacementSearch.h"
 #include "registration/deformable/DemonsUpdate.h"
 #include "registration/deformable/Regulariser.h"
 #include "registration/metric/PairComparison.h"
@@ -33,6 +34,9 @@ constexpr DemonsSettings ForTwoContrasts{ { /*sigma=*/4, /*gain=*/3, /*damping=*
 
 /** A less trusted start must reach this many times the similarity, which chance does not give it. */
 constexpr double StartMargin = 1.02;
+/** The search differs only where something has slid, which is a small part of the image. */
+constexpr double SearchMargin = 1.004;
+
 /** The last level on which starts compete. Finer ones cost too much to run twice. */
 constexpr int DecidingLevel = 2;
 
@@ -113,7 +117,7 @@ Iterate(const Workers &                     workers,
   DemonsMetric      metric(workers, problem, images, level, radius, scratch);
   Forces            forces(domain.grid.size);
   const auto        step = [&](double factor, DisplacementField & field) {
-    settings.update.Compose(workers, forces, factor * problem.plan.freeAxes, field, scratch);
+    settings.update.Compose(workers, forces, factor * problem.plan.FreeAxes(), field, scratch);
     settings.regulariser.Diffuse(workers, scratch, field);
   };
   for (int iteration = 0; iteration < IterationsAtLevel(level); ++iteration)
@@ -133,6 +137,24 @@ Iterate(const Workers &                     workers,
     RemoveFolds(workers, LeastJacobianOfLevel, fields.moving);
     projection.Approach(domain.grid.spacing, problem.constraints->DemandOn(workers, domain, fields), fields.moving);
   }
+}
+
+/** The first level that shows what the search sees, and on which one start is left. */
+int
+LevelOfSearch(const DeformableProblem & problem)
+{
+  const Geometry & grid = problem.domain.grid;
+  const double     halvings = std::ceil(std::log2(SpacingFor(grid, SearchVoxelsPerSide) / MeanSpacing(grid)));
+  return std::min({ static_cast<int>(halvings), DecidingLevel, ProblemLevel::Coarsest(problem) });
+}
+
+/** A descent can raise the similarity by pushing what it cannot match out of view, so this counts all that matches. */
+double
+MatchedStructure(const Workers & workers, const ProblemLevel & level, const FieldPair & fields)
+{
+  return PairComparison(workers, level.pair.fixed, level.pair.moving, level.domain.grid)
+    .Compare(level.domain, fields)
+    .shared;
 }
 } // namespace
 
@@ -186,6 +208,21 @@ DeformByDemons(const Workers &            workers,
     {
       std::swap(rivals.front(), rivals[PlaceOfWinner(similarities, StartMargin)]);
       rivals.resize(1);
+    }
+    if (problem.searchesDisplacements && level == LevelOfSearch(problem))
+    {
+      FieldPair searched{ Regridded(workers, SearchDisplacements(workers, problem.finest, problem.domain), size) };
+      RemoveFolds(workers, LeastJacobianOfLevel, searched.moving);
+      Iterate(workers, problem, images, level, projection, searched, [&](double reached) {
+        monitor.endIteration(reached, done / work);
+      });
+      RemoveFolds(workers, LeastJacobianOfLevel, searched.moving);
+      FieldPair & fields = rivals.front().fields;
+      if (PlaceOfWinner({ MatchedStructure(workers, images, fields), MatchedStructure(workers, images, searched) },
+                        SearchMargin) == 1)
+      {
+        fields = std::move(searched);
+      }
     }
   }
   return std::move(rivals.front());

@@ -6,6 +6,7 @@
 #include "field/FoldSmoothing.h"
 #include "registration/deformable/CosineBasis.h"
 #include "registration/deformable/DataTerm.h"
+#include "registration/plan/Ranking.h"
 
 #include <utility>
 
@@ -143,7 +144,7 @@ private:
   [[nodiscard]] bool
   IsFree(int axis) const
   {
-    return m_Problem.plan.freeAxes[axis] != 0 && m_Grid.size[axis] > 1;
+    return m_Problem.plan.FreeAxes()[axis] != 0 && m_Grid.size[axis] > 1;
   }
 
   /** The regulariser's curvature by a coefficient. */
@@ -293,8 +294,7 @@ DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const
   // A round that lowers the weight by less than this has found the noise.
   constexpr double     Settled = 0.8;
   const EnergySettings settings =
-    problem.plan.data.densities ? (Dot(problem.plan.freeAxes, problem.plan.freeAxes) == 1 ? ForMassAlongAxis : ForMass)
-                                : ForOnePerson;
+    problem.plan.data.densities ? (problem.plan.onlyAxis ? ForMassAlongAxis : ForMass) : ForOnePerson;
   const int   coarsest = ProblemLevel::Coarsest(problem);
   Deformation deformation{ {}, problem.starts.size() - 1 };
   Grid<float> coefficients;
@@ -328,5 +328,33 @@ DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const
   RemoveFolds(workers, LeastJacobianOfLevel, deformation.fields.moving);
   RemoveFolds(workers, LeastJacobianOfLevel, deformation.fields.fixed);
   return deformation;
+}
+
+std::optional<int>
+FindBetterAxis(const Workers & workers, Plan plan, const WeightedPair & finest, const VirtualDomain & domain)
+{
+  constexpr double VoxelsPerSide = 32;
+  // Of the misfit. Noise alone is fitted about equally along any axis.
+  constexpr double Margin = 2;
+  constexpr double Negligible = 0.005;
+  if (!plan.onlyAxis || !plan.data.densities)
+  {
+    return std::nullopt;
+  }
+  const double        spacing = SpacingFor(domain.grid, VoxelsPerSide);
+  const WeightedPair  pair = AtSpacing(workers, finest.fixed, finest.moving, spacing);
+  const VirtualDomain coarse = domain.AtSpacing(spacing);
+  const int           given = *plan.onlyAxis;
+  std::vector<double> scores(3);
+  for (int turn = 0; turn < 3; ++turn)
+  {
+    plan.onlyAxis = (given + turn) % 3;
+    DeformByEnergy(workers,
+                   { plan, pair, coarse, Contrast::Similar },
+                   { [] {}, [&](double similarity, double) { scores[turn] = 1 / (1 - similarity + Negligible); } });
+  }
+  const auto winner = static_cast<int>(PlaceOfWinner(scores, Margin));
+  // Without a step along the given axis, there is no score to compare.
+  return winner == 0 || scores[0] == 0 ? std::nullopt : std::optional((given + winner) % 3);
 }
 } // namespace mongeampere

@@ -12,6 +12,10 @@ namespace mongeampere
  */
 Deformation
 DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const DeformableMonitor & monitor);
+
+/** Where densities are to move along one axis alone: another along which coarse copies match much better, if any. */
+std::optional<int>
+FindBetterAxis(const Workers & workers, Plan plan, const WeightedPair & finest, const VirtualDomain & domain);
 } // namespace mongeampere
 
 #endif

@@ -159,7 +159,10 @@ LinearStage::Fit(std::vector<Start> starts, bool search, const RegistrationObser
 {
   // More would not sharpen twelve numbers.
   constexpr Index EnoughVoxels = 200000;
-
+  // A pose is plain if its prominence is this share of its score.
+  constexpr double Plain = 0.4;
+  // A grid of half the spacing places an edge twice as well, and has at least four times the windows.
+  constexpr double AllButGone = 0.25;
 
   const Start trusted = starts.front();
 
@@ -167,27 +170,32 @@ LinearStage::Fit(std::vector<Start> starts, bool search, const RegistrationObser
     observer({ model });
     level.Improve(fitted, model, FullFit, [&](double similarity) { observer({ model, 0, 1, similarity }); });
   };
-  fit(PyramidLevel(m_Workers, m_Finest, m_SearchSpacing), starts, RegistrationModel::Rigid);
+  const PyramidLevel coarsest(m_Workers, m_Finest, m_SearchSpacing);
+  std::vector        asPlaced{ trusted };
+  coarsest.Improve(asPlaced, RegistrationModel::Rigid, 1);
+  fit(coarsest, starts, RegistrationModel::Rigid);
   // No score exceeds 1, so the search is in vain once the margin would take more.
   if (search && BestScore(starts) * WinningMargin < 1)
   {
     starts.insert(starts.end(), SearchedPoses().begin(), SearchedPoses().end());
   }
   starts = Distinct(m_Placement, starts, SamePose, starts.size());
+  // What only fine grids favour is something other than the subject, such as a camera's fixed pattern.
+  const bool mayReturn = asPlaced.front().score > Hopeless * BestScore(starts);
 
   // On a coarse grid, scaling can lay one outline on the wrong other, such as the brain's on the scalp's. So a second
   // line of fits stays rigid until the last grid, and the affine line must beat it.
   std::vector<Start> cautious = starts;
-  for (double spacing = Finer(m_SearchSpacing);; spacing = Finer(spacing))
+  double             spacing = Finer(m_SearchSpacing);
+  for (auto next = std::make_unique<PyramidLevel>(m_Workers, m_Finest, spacing);;)
   {
-    const PyramidLevel level(m_Workers, m_Finest, spacing);
-    const bool         last = spacing == m_FinestSpacing || level.Voxels() > EnoughVoxels;
+    const PyramidLevel level = std::move(*next);
     fit(level, cautious, RegistrationModel::Rigid);
     cautious = { WinnerOf(cautious) };
     // A coarse grid can also lead a right start astray, as where a thin slab ends, so that may enter afresh.
     std::vector afresh{ trusted };
     level.Improve(afresh, RegistrationModel::Rigid, 1);
-    if (afresh.front().score > cautious.front().score)
+    if (mayReturn && afresh.front().score > cautious.front().score)
     {
       level.Improve(afresh, RegistrationModel::Rigid, FullFit);
       cautious = afresh;
@@ -196,16 +204,29 @@ LinearStage::Fit(std::vector<Start> starts, bool search, const RegistrationObser
     {
       fit(level, starts, m_Model);
       starts = { WinnerOf(starts) };
-      if (last)
+    }
+    bool last = spacing == m_FinestSpacing || level.Voxels() > EnoughVoxels;
+    bool coarse = false;
+    if (!last)
+    {
+      spacing = Finer(spacing);
+      next = std::make_unique<PyramidLevel>(m_Workers, m_Finest, spacing);
+      // Where a pose is plain on one grid and all but gone on the next, the finer detail is not shared, and would
+      // mislead.
+      const Start & best = (m_Model == RegistrationModel::Rigid ? cautious : starts).front();
+      const double  prominence = level.Prominence(best.map);
+      last = coarse = prominence > Plain * best.score && next->Prominence(best.map) < AllButGone * prominence;
+    }
+    if (last)
+    {
+      if (m_Model != RegistrationModel::Rigid)
       {
         level.Improve(cautious, m_Model, FullFit);
         cautious = { WinnerOf({ cautious.front(), starts.front() }) };
       }
-    }
-    if (last)
-    {
       Start & winner = cautious.front();
       winner.given = winner.given && !AreApart(winner.map, trusted.map);
+      winner.coarse = coarse;
       return winner;
     }
   }
@@ -235,10 +256,12 @@ LinearStage::RivalsOf(const AffineMap & map)
     return starts.empty() ? Start{} : starts.front();
   };
   PoseRivals rivals{ bestOf({ { {}, map } }, false) };
+  rivals.ownProminence = level.Prominence(rivals.own.map);
   // No score exceeds 1, so nothing could beat such a fit by the margin.
   if (rivals.own.score * WinningMargin < 1)
   {
     rivals.other = bestOf(SearchedPoses(), true);
+    rivals.otherProminence = rivals.other.score > 0 ? level.Prominence(rivals.other.map) : 0;
     std::vector<Start> mirrored = MirroredStarts(m_Placement, rivals.own.map);
     PyramidLevel(m_Workers, m_Finest, m_SearchSpacing).Improve(mirrored, RegistrationModel::Rigid, FullFit);
     rivals.mirrored = bestOf({ *std::min_element(mirrored.begin(), mirrored.end(), &ScoresHigher) }, false);

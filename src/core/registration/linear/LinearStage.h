@@ -13,6 +13,9 @@ struct PoseRivals
   /** The best fit in a quite different pose. If the own one is right, this shows what chance reaches. */
   Start other{};
   Start mirrored{};
+  /** Of the first two, as a PyramidLevel gives them. */
+  double ownProminence{ 0 };
+  double otherProminence{ 0 };
 };
 
 /** Finds the rigid or affine map between two images, which must outlive it. */

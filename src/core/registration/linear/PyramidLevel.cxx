@@ -72,4 +72,23 @@ PyramidLevel::Improve(std::vector<Start> &      starts,
     observer(BestScore(starts));
   }
 }
+
+double
+PyramidLevel::Prominence(const AffineMap & map) const
+{
+  // Just beyond the correlation's window.
+  constexpr double Voxels = 4;
+  const Geometry & grid = m_Pair.fixed.geometry;
+  PairComparison   comparison(m_Workers, m_Pair.fixed, m_Pair.moving, grid);
+  const auto       shifted = [&, own = m_Swapped ? Inverse(map) : map](const Vector & shift) {
+    return comparison.Compare({ grid, own * AffineMap{ IdentityMatrix, shift } }).Similarity();
+  };
+  double around = 0;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Vector shift = (Voxels * grid.spacing[axis]) * Column(grid.direction, axis);
+    around += grid.size[axis] > 1 ? (shifted(shift) + shifted(-1 * shift)) / (2 * CountLongAxes(grid)) : 0;
+  }
+  return shifted({}) - around;
+}
 } // namespace mongeampere

@@ -32,6 +32,10 @@ public:
           int                       comparisons,
           const IterationObserver & observer = {}) const;
 
+  /** How much more a map scores than it does when shifted by a few voxels, which shows what chance gives here. */
+  [[nodiscard]] double
+  Prominence(const AffineMap & map) const;
+
 private:
   const Workers & m_Workers;
   bool            m_Swapped;

@@ -17,7 +17,12 @@ struct Start
   bool given{ false };
   /** From 0 to 1, once it has been fitted at a PyramidLevel. */
   double score{ 0 };
+  /** Whether its fit ended on a coarse grid, because the images share no finer detail. */
+  bool coarse{ false };
 };
+
+/** A start that scores less than this share of another is simply wrong. */
+inline constexpr double Hopeless = 0.5;
 
 double
 BestScore(const std::vector<Start> & starts);

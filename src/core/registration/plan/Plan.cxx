@@ -104,12 +104,18 @@ ResolvePlan(const Workers & workers, const RegistrationImages & images, const Im
   plan.halfway = options.symmetric || options.longitudinal;
   plan.optimiser = options.longitudinal || options.conserveMass ? Optimiser::Energy : Optimiser::Demons;
   plan.optimiser = deforms ? plan.optimiser : Optimiser::None;
+  // The search moves one image, along every axis.
+  plan.searchesDisplacements = plan.optimiser == Optimiser::Demons && !plan.halfway && !options.along;
+  const bool guided =
+    images.labels || images.landmarks || !images.channels.empty() || images.incompressible || options.jacobianRange;
+  plan.weighsFreedom = plan.searchesDisplacements && plan.pose.fitted && !guided &&
+                       options.contrast == Contrast::Auto && options.stiffness == 1;
   plan.stiffness = options.stiffness;
   if (options.along)
   {
     const std::array<int, 3> axes = StoredAxes(images.fixed.geometry.size);
-    plan.freeAxes =
-      IdentityMatrix[std::find(axes.begin(), axes.end(), static_cast<int>(*options.along)) - axes.begin()];
+    plan.onlyAxis =
+      static_cast<int>(std::find(axes.begin(), axes.end(), static_cast<int>(*options.along)) - axes.begin());
   }
   plan.jacobianRange = options.jacobianRange;
   return plan;

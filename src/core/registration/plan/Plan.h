@@ -56,10 +56,21 @@ struct Plan
   /** Whether both images move, to a space between them. */
   bool      halfway{ false };
   Optimiser optimiser{ Optimiser::Demons };
-  double    stiffness{ 1 };
-  /** 1 along each stored axis that may deform, and 0 along the others. */
-  Vector                freeAxes{ 1, 1, 1 };
+  /** Whether the deformation is also tried from a discrete search. */
+  bool searchesDisplacements{ false };
+  /** Whether the images decide how free the deformation is, since nothing else was said of that. */
+  bool   weighsFreedom{ false };
+  double stiffness{ 1 };
+  /** The stored axis along which alone the image may deform. */
+  std::optional<int>    onlyAxis{};
   std::optional<Window> jacobianRange{};
+
+  /** 1 along each axis that may deform, and 0 along the others. */
+  [[nodiscard]] Vector
+  FreeAxes() const
+  {
+    return onlyAxis ? IdentityMatrix[*onlyAxis] : Vector{ 1, 1, 1 };
+  }
 };
 
 /** Throws InputError if the images cannot be registered, and OptionConflict if one of them contradicts an option. */
