@@ -10,6 +10,8 @@ namespace mongeampere
 {
 namespace
 {
+constexpr const char * FromLandmarks = "landmarks";
+
 void
 Unobserved(const RegistrationStep &)
 {}
@@ -221,9 +223,8 @@ FindPose(const Workers &                  workers,
     // Landmarks that tell of a quite different pose decide, unless they are too close together to be right about it.
     if (search && ofLandmarks && stage->AreApart(*ofLandmarks, pose.start.map))
     {
-      constexpr double Margin = 1.25;
-      const Start      marked = stage->Fit({ { "landmarks", *ofLandmarks, /*given=*/true } }, false, &Unobserved);
-      pose.start = PlaceOfWinner({ marked.score, pose.start.score }, Margin) == 0 ? marked : pose.start;
+      const Start marked = stage->Fit({ { FromLandmarks, *ofLandmarks, /*given=*/true } }, false, &Unobserved);
+      pose.start = PlaceOfWinner({ marked.score, pose.start.score }, 1 / Hopeless) == 0 ? marked : pose.start;
     }
   }
   // Where mass is conserved, a blank is a place without mass, and the transport needs no pose.
@@ -239,7 +240,12 @@ FindPose(const Workers &                  workers,
 
   // No deformation makes up for such a lead.
   constexpr double ClearLead = 0.25;
-  const PoseRivals rivals = stage->RivalsOf(pose.start.map);
+  PoseRivals       rivals = stage->RivalsOf(pose.start.map);
+  if (pose.start.name == FromLandmarks)
+  {
+    // They have ruled every other pose out.
+    rivals = { rivals.own };
+  }
   pose.evidence = { rivals.own.score, rivals.other.score, rivals.mirrored.score };
   pose.evidence.ownProminence = rivals.ownProminence;
   pose.evidence.otherProminence = rivals.otherProminence;
