@@ -16,7 +16,7 @@ from report import Report
 from volumes import DATA, elastix
 
 OURS = "`register`"
-PEERS = {"greedy": "greedy", "ANTs SyN": "ants", "elastix": "elastix"}
+PEERS = {"greedy": "greedy", "ANTs SyN": "ants", "elastix": "elastix", "ConvexAdam": "convexadam"}
 
 
 def run_ours(pair: Pair, field: Path) -> Cost:
@@ -34,7 +34,7 @@ def field_by(name: str, pair: Pair, report: Report, folder: Path) -> Image | Non
         return sitk.ReadImage(folder / "field.mha")
     path = kept_field(report, PEERS[name], pair)
     if not path.exists() and name != "elastix":
-        run_peer(PEERS[name], pair.fixed, pair.moving, path, *pair.masks[:1])
+        run_peer(PEERS[name], pair.fixed, pair.moving, path, *pair.masks[: 2 if name == "ConvexAdam" else 1])
     elif not path.exists() and (found := elastix(pair.fixed, pair.moving, folder, *pair.masks[:1])):
         sitk.WriteImage(found[0], path)
     return sitk.ReadImage(path) if path.exists() else None
@@ -65,19 +65,21 @@ def real_pairs(report: Report, folder: Path) -> None:
     report.table(
         "landmarks",
         ["Scans", "Tool", "Landmark error, mm", *columns],
-        rows_of("Lung CT, with masks", [anatomy.lungs(DATA)], 2, "ANTs SyN", "elastix")
-        + rows_of("Three pairs of liver MRI", anatomy.livers(DATA), 2),
+        rows_of("Lung CT, with masks", [anatomy.lungs(DATA)], 2, "ANTs SyN", "elastix", "ConvexAdam")
+        + rows_of("Three pairs of liver MRI", anatomy.livers(DATA), 2, "ConvexAdam"),
     )
 
 
-def time_beside_greedy(report: Report, folder: Path) -> None:
+def time_beside_peers(report: Report, folder: Path) -> None:
     if not anatomy.has_data():
         return
     rows = []
-    for pair in anatomy.brains(DATA):
+    jobs = [(f"Brains {pair.name}", pair, "greedy") for pair in anatomy.brains(DATA)]
+    for title, pair, peer in (*jobs, ("A deep breath", anatomy.livers(DATA)[0], "ConvexAdam")):
         own = run_ours(pair, folder / "field.mha")
-        other = run_peer("greedy", pair.fixed, pair.moving, kept_field(report, "greedy", pair))
+        other = run_peer(PEERS[peer], pair.fixed, pair.moving, kept_field(report, PEERS[peer], pair))
         voxels = sitk.ReadImage(pair.fixed).GetNumberOfPixels()
         times = (f"{own.seconds:.1f}", f"{other.seconds:.1f}", f"{own.seconds / other.seconds:.3f}")
-        rows.append([pair.name, *times, *(f"{cost.peak_bytes / voxels:.0f}" for cost in (own, other))])
-    report.table("register-time", ["Brains", "Seconds", "greedy's", "Ratio", "Bytes a voxel", "greedy's"], rows)
+        rows.append([title, peer, *times, *(f"{cost.peak_bytes / voxels:.0f}" for cost in (own, other))])
+    columns = ["Our seconds", "The peer's", "Ratio", "Our bytes a voxel", "The peer's"]
+    report.table("register-time", ["Pair", "Peer", *columns], rows)

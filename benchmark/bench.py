@@ -66,11 +66,11 @@ def main() -> None:
         if "bodies" in arguments.only:
             bodies.measure(report, folder)
         if "modalities" in arguments.only:
-            modalities.measure(report)
+            modalities.measure(report, folder)
         if "random-registrations" in arguments.only:
             random_registrations.measure(report, folder)
         if "register-time" in arguments.only:
-            accuracy.time_beside_greedy(report, folder)
+            accuracy.time_beside_peers(report, folder)
         if "robustness" in arguments.only:
             robustness.measure(report, folder)
         if "mismatches" in arguments.only:

@@ -14,9 +14,10 @@ import bodies
 import itk_mongeampere as ma
 import judges
 from judges import like, pixels
+from processes import run_peer
 from report import Report
 from robustness import Case, centre_of
-from volumes import DATA
+from volumes import DATA, write_all
 
 ORGANS_OF_SLAB = (1, 2, 3, 5, 6)
 
@@ -56,7 +57,13 @@ def pet_on_ct(data: Path, person: str, seed: int) -> Case:
     return Case(like(random.poisson(pixels(clean)).astype(np.float32), clean), ct, truth, pixels(clean) > 10)
 
 
-def measure(report: Report) -> None:
+def _by_convex_adam(pair: bodies.Labelled, folder: Path) -> str:
+    run_peer("convexadam", *write_all(folder, fixed=pair.images[0], moving=pair.images[1]), folder / "field.nii")
+    field = sitk.ReadImage(folder / "field.nii")
+    return f"{pair.dice(field):.2f} ({judges.folded_voxels(judges.in_voxels(field))})"
+
+
+def measure(report: Report, folder: Path) -> None:
     if not anatomy.has_data():
         return
     slabs = [mri_on_ct(DATA, person) for person in "ab"]
@@ -71,4 +78,5 @@ def measure(report: Report) -> None:
         ],
     }
     cells = [[title, ", ".join(f"{figure:.2f}" for figure in figures)] for title, figures in rows.items()]
+    cells.insert(2, ["The same by ConvexAdam (folded voxels)", ", ".join(_by_convex_adam(p, folder) for p in slabs)])
     report.table("modalities", ["Scans", "Each pair"], cells)

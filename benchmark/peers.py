@@ -106,9 +106,36 @@ def greedy(fixed: str, moving: str, field: str, *masks: str, smoothing: str = ""
     return seconds
 
 
+def convex_adam(fixed: str, moving: str, field: str, *masks: str) -> float:
+    """At its defaults. It wants both images on one grid of cubic voxels, with even sides."""
+    import SimpleITK as sitk
+    from convexAdam.convex_adam_MIND import convex_adam_pt
+
+    import judges
+
+    own = sitk.ReadImage(fixed, sitk.sitkFloat32)
+    spacing = np.cbrt(np.prod(own.GetSpacing()))
+    size = [2 * round(n * step / spacing / 2) for n, step in zip(own.GetSize(), own.GetSpacing(), strict=True)]
+    grid = size, sitk.Transform(), sitk.sitkLinear, own.GetOrigin(), [spacing] * 3, own.GetDirection()
+    images = [sitk.ReadImage(path, sitk.sitkFloat32) for path in (fixed, moving, *masks)]
+    images = [sitk.Resample(image, *grid, float(judges.pixels(image).min())) for image in images]
+    paths = [f"{field}.mask{number}.nii" for number in range(len(masks))]
+    for mask, path in zip(images[2:], paths, strict=True):
+        # It reads masks with nibabel, whose axes are in the other order.
+        sitk.WriteImage(sitk.PermuteAxes(mask, [2, 1, 0]), path)
+    masking = dict(zip(("path_fixed_mask", "path_moving_mask"), paths, strict=False))
+    started = time.perf_counter()
+    moves = convex_adam_pt(*map(judges.pixels, images[:2]), use_mask=bool(masks), **masking)
+    seconds = time.perf_counter() - started
+    found = judges.transform_of(judges.like(moves @ judges.axes_of(images[0]), images[0]))
+    sitk.WriteImage(judges.field_of(found, own), field)
+    return seconds
+
+
 REGISTRATIONS: dict[str, Callable[..., float]] = {
     "ants": ants_syn,
     "ants-stiff": partial(ants_syn, flow_sigma=9, total_sigma=2),
+    "convexadam": convex_adam,
     "greedy": greedy,
     "greedy-deformable": partial(greedy, affine=False),
     "greedy-stiff": partial(greedy, smoothing="-s 6vox 2vox"),
