@@ -23,8 +23,12 @@ def row(
     folder: Path, name: str, score: Callable[[Image], float], arguments: Sequence[object], *of_transport: object
 ) -> list[str]:
     cells = [name]
-    for words in (("transport", *of_transport), ("register", "--no-transport"), ("register",)):
-        field, report = run_field_command(folder, words[0], *arguments, *words[1:])
+    for words in (
+        ("transport", *(of_transport or arguments)),
+        ("register", *arguments, "--no-transport"),
+        ("register", *arguments),
+    ):
+        field, report = run_field_command(folder, *words)
         cells.append(f"{score(field):.2f}" + ("" if report["converged"] else f", `{report['outcome']}`"))
     return cells
 
@@ -66,5 +70,7 @@ def measure(report: Report, folder: Path) -> None:
     if anatomy.has_data():
         lungs = anatomy.lungs(DATA)
         rows += swellings(folder)
-        rows.append(row(folder, "The lung CT", lungs.score, lungs.arguments(), "--window", -1000, 1000, "--reach", 40))
+        masks = "--source-mask", lungs.masks[0], "--target-mask", lungs.masks[1]
+        of_transport = lungs.fixed, lungs.moving, *masks, "--window", -1000, 1000, "--reach", 40
+        rows.append(row(folder, "The lung CT", lungs.score, lungs.arguments(), *of_transport))
     report.table("capture", ["Mean error, mm", *COLUMNS], rows)

@@ -76,9 +76,9 @@ struct ImageRegistrationOptions
   double stiffness{ 1 };
   /** Both images move to a halfway space, so that swapping them gives the inverse. */
   bool symmetric{ false };
-  /** For one person scanned twice: symmetric, rigid, and as stiff as the noise asks. */
+  /** Insists that this is one person scanned twice, whose change is measured symmetrically, by an energy. */
   bool longitudinal{ false };
-  /** Intensity thins as tissue swells. There is then no linear stage by default. */
+  /** Intensity thins as tissue swells. Without a mask, there is then no linear stage by default. */
   bool conserveMass{ false };
   /** Bounds the Jacobian of the whole field. */
   std::optional<Window> jacobianRange{};
@@ -122,6 +122,9 @@ struct RegistrationDiagnostics
   /** The linear stage that ran, as it was given or implied. */
   LinearModel   linear{ LinearModel::Affine };
   MissingTissue missingTissue{ MissingTissue::None };
+  /** Whether the images were taken for one person with little change, as `longitudinal` insists. */
+  bool rescan{ false };
+
   /** From near 0 for unrelated images to 1: as they were placed at first, under the linear map, and under the result.
    */
   double similarityBefore{ 0 };

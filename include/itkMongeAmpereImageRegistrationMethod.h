@@ -443,6 +443,13 @@ public:
     return m_Diagnostics.similarityLinear;
   }
 
+  /** Whether the images were taken for one person with little change, as Longitudinal insists. */
+  bool
+  GetRescan() const
+  {
+    return m_Diagnostics.rescan;
+  }
+
   /** The images in which a blanked region was taken for unknown: none, fixed, moving or both. */
   std::string
   GetMissingTissue() const

@@ -20,15 +20,15 @@ mongeampere_list(MongeAmpere_CORE_SOURCES core/multigrid Anderson.cxx Convergenc
 mongeampere_list(MongeAmpere_CORE_SOURCES core/options Names.cxx OptionTable.cxx OutputTable.cxx Report.cxx Row.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/potential FoldScreen.cxx NodeSolve.cxx Unfold.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration Assessment.cxx Blanks.cxx Contrast.cxx GuidanceInputs.cxx
-  HalfwayMaps.cxx ImageRegistration.cxx Intensities.cxx Monitor.cxx Overview.cxx Pose.cxx Preparation.cxx Result.cxx
-  UnmetGuidance.cxx Verdict.cxx VolumeControl.cxx)
+  HalfwayMaps.cxx ImageRegistration.cxx Intensities.cxx Monitor.cxx Overview.cxx Pose.cxx Preparation.cxx Rescan.cxx
+  Result.cxx UnmetGuidance.cxx Verdict.cxx VolumeControl.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration/deformable CosineBasis.cxx DataTerm.cxx Demons.cxx
   DemonsKernels.cxx DemonsMetric.cxx DemonsUpdate.cxx DisplacementSearch.cxx EnergyKernels.cxx EnergyMinimisation.cxx
   Regulariser.cxx SearchKernels.cxx VolumeConstraints.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration/linear Halfway.cxx LandmarkStart.cxx LinearFit.cxx
   LinearStage.cxx Moments.cxx PyramidLevel.cxx ShiftSearch.cxx Starts.cxx TransportStart.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration/metric Forces.cxx Guidance.cxx LocalCorrelation.cxx
-  MetricKernels.cxx Mind.cxx MutualInformation.cxx PairSampler.cxx)
+  MetricKernels.cxx Mind.cxx MutualInformation.cxx PairSampler.cxx ScannerDifference.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration/plan Conflicts.cxx LinearPart.cxx Plan.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/transport Gradient.cxx Judgement.cxx Preparation.cxx Transport.cxx
   TransportMap.cxx Validation.cxx)

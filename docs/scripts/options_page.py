@@ -90,6 +90,7 @@ REPORT_KEYS = {
     "max_jacobian": ("GetMaximumJacobian", "The greatest Jacobian determinant"),
     "incompressible_error": ("GetIncompressibleError", "The mean of abs(log J) in the incompressible mask, or 0"),
     "similarity_linear": ("GetSimilarityLinear", "The similarity under the linear stage's map alone"),
+    "rescan": ("GetRescan", "Whether the images were taken for one person with little change"),
     "missing_tissue": ("GetMissingTissue", "Whose blank was taken for unknown: `none`, `fixed`, `moving` or `both`"),
     "seconds": ("GetDiagnostics", "From images in memory to the result in memory"),
     "message": ("GetStopConditionDescription", "The cause of a failure, and what to try"),

@@ -92,12 +92,11 @@ Regridded(const Workers & workers, const Grid<float> & grid, const Extent & size
 WeightedImage
 AtSpacing(const Workers & workers, const WeightedImage & image, double spacing)
 {
-  constexpr Index Linear = 2;
   constexpr Index Cubic = 4;
   const Extent    size = SizeAtSpacing(image.geometry, spacing);
   return { Resized(image.geometry, size),
            Regridded(workers, image.values, size, Cubic),
-           Regridded(workers, image.weights, size, Linear) };
+           Regridded(workers, image.weights, size) };
 }
 
 namespace
@@ -106,21 +105,19 @@ namespace
 Grid<float>
 Filled(const Workers & workers, const Grid<float> & weighted, const Grid<float> & weights)
 {
-  constexpr Index Linear = 2;
-  const Extent &  size = weights.Size();
-  const Extent    half{ (size[0] + 1) / 2, (size[1] + 1) / 2, (size[2] + 1) / 2 };
+  const Extent & size = weights.Size();
+  const Extent   half{ (size[0] + 1) / 2, (size[1] + 1) / 2, (size[2] + 1) / 2 };
   if (half == size)
   {
     return Mapped(
       workers, [](float sum, float weight) { return weight > 0 ? sum / weight : 0; }, weighted, weights);
   }
-  const Grid<float> coarse =
-    Filled(workers, Regridded(workers, weighted, half, Linear), Regridded(workers, weights, half, Linear));
+  const Grid<float> coarse = Filled(workers, Regridded(workers, weighted, half), Regridded(workers, weights, half));
   // A coarse voxel with a quarter of its weight knows its value, so that what is filled in follows the nearest tissue.
   const auto blend = [](float sum, float weight, float other) {
     return weight >= 0.25F ? sum / weight : 4 * sum + (1 - 4 * weight) * other;
   };
-  return Mapped(workers, blend, weighted, weights, Regridded(workers, coarse, size, Linear));
+  return Mapped(workers, blend, weighted, weights, Regridded(workers, coarse, size));
 }
 } // namespace
 
@@ -140,6 +137,41 @@ Smoothed(const Workers & workers, const Grid<float> & grid, double sigma)
   MakeTransfer<float>(grid.GetLayout(), grid.GetLayout(), [sigma](Index voxels, Index) {
     return cells::Gaussian(voxels, sigma);
   }).Assign(workers, grid, result);
+  return result;
+}
+
+Grid<float>
+WithoutRim(const Workers & workers, const Grid<float> & weights)
+{
+  return Mapped(
+    workers, [](float weight) { return std::max(0.0F, 10 * weight - 9); }, Smoothed(workers, weights, 0.7));
+}
+
+Grid<float>
+Dilated(const Workers & workers, const Grid<float> & grid, Index reach)
+{
+  const Extent & size = grid.Size();
+  Grid<float>    result;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Grid<float> & from = axis == 0 ? grid : result;
+    Grid<float>         to(grid.GetLayout());
+    workers.ForRows(size, [&](Index y, Index z) {
+      float * row = to.Row(y, z);
+      std::copy_n(from.Row(y, z), size[0], row);
+      for (Index step = -reach; step <= reach; ++step)
+      {
+        const Index   shift = axis == 0 ? step : 0;
+        const float * other =
+          from.Data() + from.GetLayout().MirroredRowOffset(axis == 1 ? y + step : y, axis == 2 ? z + step : z);
+        for (Index x = std::max<Index>(0, -shift); x < std::min(size[0], size[0] - shift); ++x)
+        {
+          row[x] = std::max(row[x], other[x + shift]);
+        }
+      }
+    });
+    result = std::move(to);
+  }
   return result;
 }
 } // namespace mongeampere

@@ -59,7 +59,7 @@ SizeAtSpacing(const Geometry & geometry, double spacing);
 
 /** Averages along axes that shrink, and interpolates through `points` voxels along those that grow. */
 Grid<float>
-Regridded(const Workers & workers, const Grid<float> & grid, const Extent & size, Index points);
+Regridded(const Workers & workers, const Grid<float> & grid, const Extent & size, Index points = 2);
 
 WeightedImage
 AtSpacing(const Workers & workers, const WeightedImage & image, double spacing);
@@ -92,6 +92,14 @@ FillUnweighted(const Workers & workers, WeightedImage & image);
 /** By a Gaussian of `sigma` voxels. */
 Grid<float>
 Smoothed(const Workers & workers, const Grid<float> & grid, double sigma);
+
+/** Weights without their outermost voxel, where an interpolation or a window reads values that were filled in. */
+Grid<float>
+WithoutRim(const Workers & workers, const Grid<float> & weights);
+
+/** The greatest value within `reach` voxels along each axis. */
+Grid<float>
+Dilated(const Workers & workers, const Grid<float> & grid, Index reach);
 
 /** A new grid of function(the grids' values), slot by slot. */
 template <typename TFunction, typename... TGrids>

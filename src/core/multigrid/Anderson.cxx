@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "multigrid/Anderson.h"
 
+#include "base/Elimination.h"
 #include "base/Sums.h"
 
 #include <cmath>
@@ -83,36 +84,19 @@ Anderson::Undo(Grid<double> & iterate)
 std::vector<double>
 Anderson::Weights() const
 {
-  // Solve (products + ridge) w = 1 by elimination; the matrix is positive definite and has at most five rows.
+  // Solve (products + ridge) w = 1.
   constexpr double                 Ridge = 1e-8;
   const std::size_t                count = m_History.size();
-  std::vector<std::vector<double>> matrix(count, std::vector<double>(count));
+  std::vector<std::vector<double>> rows(count, std::vector<double>(count + 1, 1.0));
   for (std::size_t row = 0; row < count; ++row)
   {
     for (std::size_t column = 0; column <= row; ++column)
     {
-      matrix[row][column] = matrix[column][row] = m_History[row].products[column] * (row == column ? 1 + Ridge : 1);
+      rows[row][column] = rows[column][row] = m_History[row].products[column] * (row == column ? 1 + Ridge : 1);
     }
   }
-  std::vector<double> weights(count, 1.0);
-  for (std::size_t pivot = 0; pivot < count; ++pivot)
-  {
-    for (std::size_t row = 0; row < count; ++row)
-    {
-      const double factor = row == pivot ? 0 : matrix[row][pivot] / matrix[pivot][pivot];
-      for (std::size_t column = 0; column < count; ++column)
-      {
-        matrix[row][column] -= factor * matrix[pivot][column];
-      }
-      weights[row] -= factor * weights[pivot];
-    }
-  }
-  double total = 0;
-  for (std::size_t row = 0; row < count; ++row)
-  {
-    weights[row] /= matrix[row][row];
-    total += weights[row];
-  }
+  std::vector<double> weights = SolveByElimination(std::move(rows));
+  const double        total = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (double & weight : weights)
   {
     weight = std::isnormal(total) ? weight / total : 0;

@@ -101,7 +101,7 @@ RegistrationRows(RegistrationImages & images, ImageRegistrationOptions & options
     Row(Option::Longitudinal,
         "longitudinal",
         options.longitudinal,
-        "Measure change in one person scanned twice: symmetric, rigid at first, and as stiff as the noise asks"),
+        "Insist that this is one person scanned twice, and measure the change symmetrically"),
     Row(Option::ConserveMass,
         "conserve_mass",
         options.conserveMass,

@@ -82,6 +82,7 @@ RegistrationReport(const RegistrationDiagnostics & diagnostics)
   const Report own{ { "start", diagnostics.start },
                     { "linear", NameOf(diagnostics.linear) },
                     { "contrast", NameOf(diagnostics.contrast) },
+                    { "rescan", diagnostics.rescan },
                     { "missing_tissue", NameOf(diagnostics.missingTissue) },
                     { "similarity_before", diagnostics.similarityBefore },
                     { "similarity_linear", diagnostics.similarityLinear },

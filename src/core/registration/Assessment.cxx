@@ -80,8 +80,7 @@ Assessment::SimilarityMap() const
 void
 WriteSimilarityOn(const Workers & workers, const Grid<float> & similarity, const Geometry & grid, OutputBuffer output)
 {
-  constexpr Index   Linear = 2;
-  const Grid<float> map = Regridded(workers, similarity, AsStored(grid).size, Linear);
+  const Grid<float> map = Regridded(workers, similarity, AsStored(grid).size);
   const Extent &    size = map.Size();
   workers.ForRows(size, [&](Index y, Index z) {
     double * values = ScratchRow(size[0]);

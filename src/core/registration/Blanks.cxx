@@ -9,7 +9,6 @@ namespace mongeampere
 {
 namespace
 {
-constexpr Index LinearPoints = 2;
 
 /** Resampling leaves a flat region flat to this. */
 constexpr float RoundOff = 1e-5F;
@@ -83,7 +82,7 @@ BlankFacingTissue(const Workers &       workers,
   }
   const double        spacing = SpacingFor(image.geometry, VoxelsPerSide);
   const VirtualDomain domain = VirtualDomain{ image.geometry, toOther }.AtSpacing(spacing);
-  const WeightedImage own{ domain.grid, Regridded(workers, blank, domain.grid.size, LinearPoints), {} };
+  const WeightedImage own{ domain.grid, Regridded(workers, blank, domain.grid.size), {} };
   WeightedImage       facing = AtSpacing(workers, other, spacing);
   PairSampler         sampler(workers, own, facing);
   const Grid<float>   tissue = Mapped(
@@ -100,7 +99,7 @@ BlankFacingTissue(const Workers &       workers,
     facing.values = Mapped(
       workers,
       [](float share) { return share > 0.5F ? share : 0; },
-      Regridded(workers, otherBlank, facing.geometry.size, LinearPoints));
+      Regridded(workers, otherBlank, facing.geometry.size));
     const ComparedImages blanks = sampler.Sample(domain);
     deep = Mapped(
       workers,
@@ -118,9 +117,7 @@ BlankFacingTissue(const Workers &       workers,
   // Only a dark blank beside its own tissue is an outline. Further off, it may face the rim of what is missing.
   const auto brightness = [](float share, float value) { return share > 0.9F ? value - Background : 0; };
   const bool dark =
-    MeanOf(workers,
-           Mapped(workers, brightness, own.values, Regridded(workers, image.values, domain.grid.size, LinearPoints))) <
-    0;
+    MeanOf(workers, Mapped(workers, brightness, own.values, Regridded(workers, image.values, domain.grid.size))) < 0;
   const Grid<float> outline = Mapped(
     workers,
     [dark](float share, float isDeep) { return dark && share < 0.5F && isDeep == 0 ? 1 : 0; },
@@ -144,7 +141,7 @@ LeaveOutBlank(const Workers & workers, const Grid<float> & blank, const Grid<flo
   const Grid<float> core = Mapped(
     workers,
     [](float share) { return share > 0.85F ? 1 : 0; },
-    Smoothed(workers, Regridded(workers, blank, size, LinearPoints), 0.7));
+    Smoothed(workers, Regridded(workers, blank, size), 0.7));
   Grid<float> known = Mapped(
     workers, [](float near) { return near < 0.02F ? 1 : 0; }, Smoothed(workers, core, RimSigma));
   if (!where.IsEmpty())
@@ -153,7 +150,7 @@ LeaveOutBlank(const Workers & workers, const Grid<float> & blank, const Grid<flo
       workers,
       [](float own, float applies) { return applies > 0.5F ? own : 1; },
       known,
-      Regridded(workers, where, size, LinearPoints));
+      Regridded(workers, where, size));
   }
   image.weights =
     image.weights.IsEmpty() ? std::move(known) : Mapped(workers, std::multiplies<>(), image.weights, known);

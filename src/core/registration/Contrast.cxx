@@ -159,11 +159,10 @@ RemoveShading(const Workers & workers, WeightedImage & image)
   // Of the bright tissue. Anything darker is background, whose noise is not to be raised further.
   constexpr float Darkest = 0.05F;
   constexpr float Typical = 0.7F;
-  constexpr Index Linear = 2;
 
   const Extent size = SizeAtSpacing(image.geometry, SpacingFor(image.geometry, VoxelsPerSide));
   const auto   localMeanOf = [&](const Grid<float> & values) {
-    return Smoothed(workers, Regridded(workers, values, size, Linear), Sigma);
+    return Smoothed(workers, Regridded(workers, values, size), Sigma);
   };
   // Under the intensity itself as the weight, the mean does not depend on how much background there is.
   const Grid<float> tissue = Mapped(
@@ -176,6 +175,6 @@ RemoveShading(const Workers & workers, WeightedImage & image)
     workers,
     [](float value, float mean) { return Typical * value / mean; },
     image.values,
-    Regridded(workers, tissue, image.geometry.size, Linear));
+    Regridded(workers, tissue, image.geometry.size));
 }
 } // namespace mongeampere

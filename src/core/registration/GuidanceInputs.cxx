@@ -205,8 +205,7 @@ ReadGuidance(const Workers &            workers,
   const double        spacing = MeanSpacing(domain.grid);
   Guidance            guidance;
   const VirtualDomain both{ domain.grid, domain.toMoving, domain.toFixed.value_or(AffineMap{}) };
-  const auto          requireOverlap = [&](const std::array<ImageView, 2> & given) {
-    const WeightedPair & pair = guidance.images.back().pair;
+  const auto          requireOverlap = [&](const WeightedPair & pair, const std::array<ImageView, 2> & given) {
     if (!(MeanOf(workers, PairSampler(workers, pair.fixed, pair.moving).WeightsAlone(both, {})) > 0))
     {
       Refuse(given[0].name,
@@ -228,13 +227,14 @@ ReadGuidance(const Workers &            workers,
     channel.contrast = CompareContrasts(workers, channel.pair, both).contrast == Contrast::Different
                          ? Contrast::Different
                          : Contrast::Similar;
+    requireOverlap(channel.pair, { fixed, moving });
     guidance.images.push_back(std::move(channel));
-    requireOverlap({ fixed, moving });
   }
   if (images.labels)
   {
     AddLabels(workers, images, *images.labels, spacing, guidance, warnings);
-    requireOverlap(*images.labels);
+    // All bits of the labels have the same weights.
+    requireOverlap(guidance.images.back().pair, *images.labels);
   }
   guidance.landmarks = PairLandmarks(images, workers.GetSpeller());
   return guidance;

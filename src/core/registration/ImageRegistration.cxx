@@ -7,6 +7,7 @@
 #include "registration/Monitor.h"
 #include "registration/Overview.h"
 #include "registration/Preparation.h"
+#include "registration/Rescan.h"
 #include "registration/Result.h"
 #include "registration/UnmetGuidance.h"
 #include "registration/Verdict.h"
@@ -63,13 +64,7 @@ public:
                PoseOfLandmarks(PairLandmarks(m_Images, m_Workers.GetSpeller()), m_Images.fixed.geometry.dimension),
                m_Transport ? std::optional(m_Transport->linear) : std::nullopt,
                m_Monitor.Observer());
-    AffineMap & linear = m_Pose.start.map;
-    if (m_Plan.pose.fitted && m_Plan.halfway)
-    {
-      linear = FitHalfway(m_Workers, m_Finest, linear, m_Plan.pose.Stage(), m_Monitor.Observer());
-    }
-    m_Domain = m_Plan.halfway ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, linear)
-                              : VirtualDomain{ m_Finest.fixed.geometry, linear };
+    PlaceDomain();
     m_Diagnostics.start = m_Pose.start.name;
     m_Diagnostics.linear = m_Plan.pose.model;
     m_Diagnostics.missingTissue = m_Pose.missingTissue;
@@ -106,9 +101,35 @@ public:
   }
 
   void
+  RecogniseRescan()
+  {
+    if (m_Plan.recognisesRescan && IsRescan(m_Workers, m_Finest, m_Pose.start.map, m_Diagnostics.contrast))
+    {
+      m_Plan.TakeAsLongitudinal();
+      RequireMemoryFor(m_Images, m_Plan);
+    }
+    m_Diagnostics.rescan = m_Plan.longitudinal;
+    if (m_Plan.longitudinal && !m_Plan.data.densities)
+    {
+      LeaveOutOutlines(m_Workers, m_Finest);
+    }
+  }
+
+  void
+  MeetHalfway()
+  {
+    // A fit that moves one image alone misses some of a change in size.
+    if ((m_Plan.halfway || m_Plan.data.densities) && m_Plan.pose.fitted)
+    {
+      m_Pose.start.map = FitHalfway(m_Workers, m_Finest, m_Pose.start.map, m_Plan.pose.Stage(), m_Monitor.Observer());
+    }
+    PlaceDomain();
+  }
+
+  void
   Deform()
   {
-    Deformation deformation;
+    FieldPair fields;
     if (m_Plan.optimiser != Optimiser::None)
     {
       m_Constraints = ReadConstraints(m_Workers, m_Images, m_Plan, m_Pose.start.map);
@@ -120,18 +141,22 @@ public:
       }
       const DeformableProblem problem = Problem();
       const DeformableMonitor monitor = m_Monitor.ForDeformation(m_Workers);
-      deformation = m_Plan.optimiser == Optimiser::Energy ? DeformByEnergy(m_Workers, problem, monitor)
-                                                          : DeformByDemons(m_Workers, problem, m_Projection, monitor);
-      m_Diagnostics.start = deformation.start > 0 ? "transport" : m_Pose.start.name;
+      fields = m_Plan.optimiser == Optimiser::Energy ? DeformByEnergy(m_Workers, problem, monitor)
+                                                     : DeformByDemons(m_Workers, problem, m_Projection, monitor);
+      m_Diagnostics.start = StartsFromTransport() ? "transport" : m_Pose.start.name;
     }
     if (!m_Plan.halfway)
     {
-      m_Field = std::move(deformation.fields.moving);
+      m_Field = std::move(fields.moving);
       return;
     }
-    m_Halfway.emplace(m_Workers, m_Domain, std::move(deformation.fields), m_Images, m_Plan);
+    m_Halfway.emplace(m_Workers, m_Domain, std::move(fields), m_Images, m_Plan);
     m_Field = m_Halfway->toFixed.IsLinear() ? DisplacementField{}
                                             : m_Halfway->Joined(m_Workers, AsStored(m_Images.fixed.geometry));
+    if (!m_Plan.offersHalfway)
+    {
+      m_Halfway.reset();
+    }
   }
 
   /** Where the images share little fine structure, a deformation raises their correlation by chance as much as by
@@ -158,7 +183,7 @@ public:
       m_Pose.start.map = m_Pose.discardedGiven ? AffineMap{} : m_Plan.pose.start.value_or(AffineMap{});
       m_Diagnostics.linear = LinearModel::None;
       const DeformableProblem problem{ plan, m_Finest, { m_Domain.grid, m_Pose.start.map }, Contrast::Different };
-      m_Field = DeformByDemons(m_Workers, problem, m_Projection, m_Monitor.ForDeformation(m_Workers)).fields.moving;
+      m_Field = DeformByDemons(m_Workers, problem, m_Projection, m_Monitor.ForDeformation(m_Workers)).moving;
     }
   }
 
@@ -247,6 +272,13 @@ public:
   }
 
 private:
+  void
+  PlaceDomain()
+  {
+    m_Domain = m_Plan.halfway ? HalfwayDomain(m_Finest.fixed.geometry, m_Finest.moving.geometry, m_Pose.start.map)
+                              : VirtualDomain{ m_Finest.fixed.geometry, m_Pose.start.map };
+  }
+
   [[nodiscard]] std::optional<std::string>
   Shortfall() const
   {
@@ -271,6 +303,14 @@ private:
       m_Workers, m_Guidance, { m_Finest.fixed.geometry, m_Pose.start.map }, m_Field, m_Plan.data.thickness);
   }
 
+  /** Where mass is conserved and both images hold all of it, the transport is a model of the motion, and not only a
+   * guess at the place. */
+  [[nodiscard]] bool
+  StartsFromTransport() const
+  {
+    return m_Transport && m_Plan.data.densities && m_Images.fixedMask.has_value() == m_Images.movingMask.has_value();
+  }
+
   [[nodiscard]] DeformableProblem
   Problem() const
   {
@@ -279,16 +319,10 @@ private:
     problem.constraints = m_Constraints ? &*m_Constraints : nullptr;
     // Where the anatomy differs so much that no pose stands out, blocks match by chance.
     problem.searchesDisplacements = m_Plan.searchesDisplacements && StandsOut(m_Pose.evidence);
-    if (m_Images.initialField)
+    if (m_Images.initialField || StartsFromTransport())
     {
-      problem.fallback = Beyond(*m_Images.initialField, m_Pose.start.map);
-      problem.starts = { problem.fallback };
-    }
-    // A transport has a direction, so it starts a symmetric registration only where it is the model of the motion.
-    // It also takes all tissue to be there.
-    if (m_Transport && m_Pose.missingTissue == MissingTissue::None && (m_Plan.data.densities || !m_Plan.halfway))
-    {
-      problem.starts.push_back(Beyond(m_Transport->field.view, m_Pose.start.map));
+      problem.start =
+        Beyond(StartsFromTransport() ? m_Transport->field.view : *m_Images.initialField, m_Pose.start.map);
     }
     return problem;
   }
@@ -333,6 +367,8 @@ RegisterImages(const RegistrationImages &       images,
   stages.Transport();
   stages.FitLinearMap();
   stages.MatchIntensities();
+  stages.RecogniseRescan();
+  stages.MeetHalfway();
   stages.Deform();
   stages.WeighFreedom();
   stages.HoldVolume();

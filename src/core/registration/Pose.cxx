@@ -39,16 +39,13 @@ ScoreOnceDeformed(const Workers &      workers,
   const Plan          usual;
   const WeightedPair  pair = Coarsened(workers, images, VoxelsPerSide);
   const VirtualDomain domain{ pair.fixed.geometry, map };
-  const Deformation   deformation = DeformByDemons(
-    workers, { usual, pair, domain, Contrast::Different }, { workers, {} }, { [] {}, [](double, double) {} });
+  const FieldPair fields = DeformByDemons(workers, { usual, pair, domain, Contrast::Different }, { workers, {} }, {});
 
   const WeightedPair judge = Coarsened(workers, judged, VoxelsPerSide);
   const double       structure =
     std::min(StructureOf(workers, judge.fixed, domain.grid),
              StructureOf(workers, judge.moving, domain.grid) / std::abs(Determinant(map.matrix)));
-  return PairComparison(workers, judge.fixed, judge.moving, domain.grid)
-    .Compare(domain, deformation.fields)
-    .Score(structure);
+  return PairComparison(workers, judge.fixed, judge.moving, domain.grid).Compare(domain, fields).Score(structure);
 }
 
 /** The header's pose wins if it does about as well once deformed; against the caller's own start it must do clearly
@@ -133,6 +130,17 @@ private:
   Grid<float>     m_MovingFacing;
 };
 
+/** Shapes with nothing inside cannot show that an outline is false. */
+bool
+HaveInteriors(const Workers & workers, const WeightedPair & interiors, const WeightedPair & whole)
+{
+  constexpr double LeastInnerStructure = 0.1;
+  const auto       hasInterior = [&](const WeightedImage & inside, const WeightedImage & all) {
+    return StructureOf(workers, inside, all.geometry) > LeastInnerStructure * StructureOf(workers, all, all.geometry);
+  };
+  return hasInterior(interiors.fixed, whole.fixed) && hasInterior(interiors.moving, whole.moving);
+}
+
 /** The grid on which what a blank is gets decided. */
 constexpr double TrialVoxelsPerSide = 64;
 
@@ -148,29 +156,20 @@ TryMissingTissue(const Workers &    workers,
                  std::vector<Start> starts,
                  Pose &             pose)
 {
-  // A fit can hide missing tissue by stretching what is left over it.
-  constexpr double SuspectGrowth = 1.25;
-  const auto       coarse = [&] { return Coarsened(workers, finest, TrialVoxelsPerSide); };
-  BlankPair        blanks(workers, finest);
+  const auto coarse = [&] { return Coarsened(workers, finest, TrialVoxelsPerSide); };
+  BlankPair  blanks(workers, finest);
   if (!blanks.Any())
   {
     return;
   }
   const WeightedPair whole = coarse();
-  const double       growth = Determinant(pose.start.map.matrix);
-  if (blanks.Face(whole, pose.start.map) == MissingTissue::None &&
-      (accept || std::max(growth, 1 / growth) < SuspectGrowth))
+  if (blanks.Face(whole, pose.start.map) == MissingTissue::None)
   {
     return;
   }
 
-  // Shapes with nothing inside cannot show that an outline is false.
-  constexpr double   LeastInnerStructure = 0.1;
   const WeightedPair interiors = blanks.WithoutAll(coarse());
-  const auto         hasInterior = [&](const WeightedImage & inside, const WeightedImage & all) {
-    return StructureOf(workers, inside, all.geometry) > LeastInnerStructure * StructureOf(workers, all, all.geometry);
-  };
-  if (!hasInterior(interiors.fixed, whole.fixed) || !hasInterior(interiors.moving, whole.moving))
+  if (!HaveInteriors(workers, interiors, whole))
   {
     return;
   }
@@ -194,6 +193,17 @@ TryMissingTissue(const Workers &    workers,
   }
 }
 } // namespace
+
+void
+LeaveOutOutlines(const Workers & workers, WeightedPair & finest)
+{
+  const auto      coarse = [&] { return Coarsened(workers, finest, TrialVoxelsPerSide); };
+  const BlankPair blanks(workers, finest);
+  if (blanks.Any() && HaveInteriors(workers, blanks.WithoutAll(coarse()), coarse()))
+  {
+    finest = blanks.WithoutAll(std::move(finest));
+  }
+}
 
 Pose
 FindPose(const Workers &                  workers,

@@ -42,6 +42,11 @@ FindPose(const Workers &                  workers,
          const std::optional<AffineMap> & ofLandmarks,
          const std::optional<Start> &     fromTransport,
          const RegistrationObserver &     observer);
+
+/** Takes the weight from the blanks and their rims, if the images have structure within. Each visit is stripped by
+ * itself, so its outline is no measure of change. */
+void
+LeaveOutOutlines(const Workers & workers, WeightedPair & finest);
 } // namespace mongeampere
 
 #endif

@@ -38,21 +38,28 @@ WorkingSpacing(const Geometry & fixed, const Geometry & moving)
 
 } // namespace
 
+void
+RequireMemoryFor(const RegistrationImages & images, const Plan & plan)
+{
+  const bool       plain = !plan.halfway && !plan.data.densities && !plan.jacobianRange && !images.incompressible;
+  const double     bytesPerWorkingVoxel = plain ? 68 : 160;
+  constexpr double BytesPerOwnVoxel = 32;
+  const Geometry & fixed = images.fixed.geometry;
+  const Extent     working = SizeAtSpacing(fixed, WorkingSpacing(fixed, images.moving.geometry));
+  RequireMemory(std::max(bytesPerWorkingVoxel * static_cast<double>(Product(working)),
+                         BytesPerOwnVoxel * static_cast<double>(Product(fixed.size))),
+                Text("Registration of ", images.moving.name, " to ", images.fixed.name));
+}
+
 WeightedPair
 PreparePair(const Workers &            workers,
             const RegistrationImages & images,
             const Plan &               plan,
             std::vector<Warning> &     warnings)
 {
-  const bool       plain = !plan.halfway && !plan.data.densities && !plan.jacobianRange && !images.incompressible;
-  const double     bytesPerWorkingVoxel = plain ? 68 : 140;
-  constexpr double BytesPerOwnVoxel = 32;
-  const Geometry & fixed = images.fixed.geometry;
-  const double     spacing = WorkingSpacing(fixed, images.moving.geometry);
-  RequireMemory(std::max(bytesPerWorkingVoxel * static_cast<double>(Product(SizeAtSpacing(fixed, spacing))),
-                         BytesPerOwnVoxel * static_cast<double>(Product(fixed.size))),
-                Text("Registration of ", images.moving.name, " to ", images.fixed.name));
-  const auto read = [&](const ImageView & image, const std::optional<ImageView> & mask) {
+  RequireMemoryFor(images, plan);
+  const double spacing = WorkingSpacing(images.fixed.geometry, images.moving.geometry);
+  const auto   read = [&](const ImageView & image, const std::optional<ImageView> & mask) {
     if (plan.data.densities)
     {
       // It refuses what is no density, such as a CT without a window.

@@ -7,6 +7,10 @@
 
 namespace mongeampere
 {
+/** Throws if the plan needs more memory than there is. */
+void
+RequireMemoryFor(const RegistrationImages & images, const Plan & plan);
+
 /** Both images at the finest spacing that both resolve. Throws InputError if they cannot be registered. */
 WeightedPair
 PreparePair(const Workers &            workers,

@@ -62,9 +62,8 @@ MeetConstraints(const Workers &            workers,
                 RegistrationDiagnostics &  diagnostics)
 {
   const Geometry &     grid = constraints.mask.geometry;
-  const JacobianDemand demand =
-    constraints.DemandFor(workers, Regridded(workers, constraints.mask.values, grid.size, 2));
-  const JacobianFit fit = projection.Meet(grid.spacing, demand, field);
+  const JacobianDemand demand = constraints.DemandFor(workers, Regridded(workers, constraints.mask.values, grid.size));
+  const JacobianFit    fit = projection.Meet(grid.spacing, demand, field);
   diagnostics.incompressibleError = fit.meanError;
   if (const auto shortfall = fit.Shortfall(demand, constraints.linear))
   {

@@ -99,7 +99,7 @@ TEST(VolumeOptions, ASwellingIsMeasuredWithOrWithoutItsMass)
   const ImageRegistration kept =
     RegisterImages({ HeadThrough(AroundSlice, &Swollen).View(), HeadSlice().View() }, twice);
   EXPECT_LT(LogJacobianMiss(kept, 20, &JacobianOfSwollen), 0.03);
-  EXPECT_EQ(kept.GetDiagnostics().linear, LinearModel::Rigid);
+  EXPECT_EQ(kept.GetDiagnostics().linear, LinearModel::Affine);
 
   ImageRegistrationOptions gated;
   gated.conserveMass = true;

@@ -3,6 +3,7 @@
 
 #include "base/Sums.h"
 #include "registration/metric/PairSampler.h"
+#include "registration/metric/ScannerDifference.h"
 #include "registration/metric/SquaredDifference.h"
 
 namespace mongeampere
@@ -29,9 +30,12 @@ SplineOf(const Workers & workers, const Grid<float> & values)
 CorrelationSettings
 EnergyWindows(const DeformableProblem & problem)
 {
-  // The noise of a good scan, a few hundredths of the bright tissue, counts as flat.
-  constexpr double FlatVariance = 1e-3;
-  return { AnyContrast(problem.domain.grid).window, FlatVariance, problem.contrast == Contrast::Different };
+  // In two contrasts, only noise counts as flat. In one, so do all but the strongest edges, which makes the correlation
+  // a difference: each edge then counts as far as it shows a motion, whatever the noise.
+  const bool different = problem.contrast == Contrast::Different;
+  return { SymmetricFilter::Box(AnyContrast(problem.domain.grid).window.radius + (different ? 0 : 1)),
+           different ? 1e-3 : 5e-3,
+           different };
 }
 } // namespace
 
@@ -41,6 +45,7 @@ DataTerm::DataTerm(const Workers & workers, const DeformableProblem & problem, c
   , m_Constraints(problem.constraints)
   , m_FreeAxes(problem.plan.FreeAxes())
   , m_ConserveMass(problem.plan.data.densities)
+  , m_OneContrast(problem.contrast != Contrast::Different)
   , m_Field(DisplacementField(level.domain.grid.size))
   , m_Derivative(DisplacementField(level.domain.grid.size))
   , m_Scratch(DisplacementField(level.domain.grid.size))
@@ -65,6 +70,12 @@ DataTerm::DataTerm(const Workers & workers, const DeformableProblem & problem, c
   if (m_ConserveMass)
   {
     m_Metric = std::make_unique<SquaredDifference>(workers);
+    // An affine fit has found the change of the whole. Gains that followed the field would let that drift.
+    if (problem.plan.pose.fitted && problem.plan.pose.model == LinearModel::Affine)
+    {
+      Freeze();
+      m_HoldsGains = true;
+    }
   }
   else
   {
@@ -82,11 +93,21 @@ DataTerm::Halves() const
 }
 
 void
+DataTerm::AddOffset(Side & side) const
+{
+  m_Workers.ForSlots(m_Offset.GetLayout(),
+                     [values = side.sampled.values.Data(),
+                      offset = m_Offset.Data(),
+                      share = static_cast<float>(side.share)](Index slot) { values[slot] += share * offset[slot]; });
+}
+
+void
 DataTerm::Sample(Side & side)
 {
   const EnergyKernels  kernels = GetEnergyKernels();
   const SplineSampling sampling{ side.spline, side.toImage, side.share, side.gain };
   ForPlanes(m_Workers, m_Field[0].Size(), [&](Index z) { kernels.sampleSpline(sampling, m_Field, side.sampled, z); });
+  AddOffset(side);
   if (!side.jacobian.IsEmpty())
   {
     WriteJacobianOf(m_Workers, m_Field, side.jacobian, side.share);
@@ -115,10 +136,9 @@ DataTerm::Freeze()
     // Two gates need not hold the same counts.
     const double ratio = std::sqrt(InnerProduct(m_Workers, m_Weights, m_Moving.weighted) /
                                    InnerProduct(m_Workers, m_Weights, m_Fixed.weighted));
-    const double factor = ratio > 0 && std::isfinite(ratio) ? ratio : 1;
+    const double factor = ratio > 0 && std::isfinite(ratio) && !m_HoldsGains ? ratio : 1;
     m_Fixed.gain *= factor;
     m_Moving.gain /= factor;
-
     // The variance of counts is their mean. The floor is a twentieth of the bright tissue.
     constexpr double  Floor = 0.05;
     constexpr double  Sigma = 1;
@@ -126,6 +146,21 @@ DataTerm::Freeze()
     const Grid<float> mean = Smoothed(m_Workers, Mapped(m_Workers, meanOf, m_Fixed.weighted, m_Moving.weighted), Sigma);
     m_Weights = Mapped(
       m_Workers, [](float weight, float counts) { return weight / (std::max(0.0F, counts) + Floor); }, m_Weights, mean);
+  }
+  else if (m_OneContrast)
+  {
+    m_Offset = {};
+    Sample(m_Fixed);
+    Sample(m_Moving);
+    m_Weights = WithoutRim(m_Workers, m_Weights);
+    // Motion gets the first try, since a plain shape that grows looks like one that is blurred.
+    if (!m_Level.isCoarsest)
+    {
+      m_Offset = ScannerDifference(m_Workers, Images());
+      AddOffset(m_Fixed);
+      AddOffset(m_Moving);
+    }
+    m_Weights = Mapped(m_Workers, std::multiplies<>(), m_Weights, InliersOf(m_Workers, Images()));
   }
   if (m_Fixed.share == 0)
   {

@@ -29,7 +29,7 @@ public:
   [[nodiscard]] FieldPair
   Halves() const;
 
-  /** Settles what is held fixed while the field changes: which voxels count, and the ratio of the masses. */
+  /** Settles what is held fixed while the field changes: which voxels count, and how the intensities compare. */
   void
   Freeze();
 
@@ -67,6 +67,9 @@ private:
   };
 
   void
+  AddOffset(Side & side) const;
+
+  void
   Sample(Side & side);
 
   /** Returns the penalty, and writes minus its derivative by each Jacobian. */
@@ -84,13 +87,17 @@ private:
   const VolumeConstraints * m_Constraints;
   Vector                    m_FreeAxes;
   bool                      m_ConserveMass;
+  bool                      m_OneContrast;
+  bool                      m_HoldsGains{ false };
   Side                      m_Fixed;
   Side                      m_Moving;
   DisplacementField         m_Field;
   DisplacementField         m_Derivative;
   /** For the metric's windows, and then for the stress. */
-  DisplacementField       m_Scratch;
-  Grid<float>             m_Weights;
+  DisplacementField m_Scratch;
+  Grid<float>       m_Weights;
+  /** What the scanner explains of the images' difference. It may be empty. */
+  Grid<float>             m_Offset;
   JacobianDemand          m_Demand;
   std::unique_ptr<Metric> m_Metric;
 };

@@ -18,22 +18,11 @@ struct DeformableProblem
   /** At the finest spacing. */
   VirtualDomain domain;
   Contrast      contrast;
-  /** In order of trust. An empty one is no motion. Halfway, each image takes half of it. */
-  std::vector<FieldSource> starts{ FieldSource{} };
-
+  /** By default, no motion. The demons also fall back on it at any level where the coarser ones have done worse. */
+  FieldSource               start{};
   const VolumeConstraints * constraints{ nullptr };
-  /** What takes over at any level where the coarser ones have done worse. By default, no motion. */
-  FieldSource      fallback{};
-  const Guidance * guidance{ nullptr };
-  bool             searchesDisplacements{ false };
-};
-
-struct Deformation
-{
-  /** On the grid of the problem's domain. */
-  FieldPair fields;
-  /** Which of the starts it grew from. */
-  std::size_t start{ 0 };
+  const Guidance *          guidance{ nullptr };
+  bool                      searchesDisplacements{ false };
 };
 
 /** The images and the domain at one spacing of the pyramid. Level 0 is the finest, and each next has twice the spacing.
@@ -46,6 +35,7 @@ public:
                          : WeightedPair{})
     , pair(level > 0 ? m_Coarse : problem.finest)
     , domain(level > 0 ? problem.domain.AtSpacing(SpacingAt(problem, level)) : problem.domain)
+    , isCoarsest(level == Coarsest(problem))
   {}
 
   static int
@@ -69,6 +59,7 @@ private:
 public:
   const WeightedPair & pair;
   VirtualDomain        domain;
+  bool                 isCoarsest;
 };
 
 /** Far enough from a fold that interpolating the field makes none. */
@@ -77,8 +68,8 @@ inline constexpr double LeastJacobianOfLevel = 0.05;
 /** Is told of each level as it begins, and of each iteration with the share of the stage's work that is done. */
 struct DeformableMonitor
 {
-  std::function<void()>                                beginLevel;
-  std::function<void(double similarity, double share)> endIteration;
+  std::function<void()>                                beginLevel{ [] {} };
+  std::function<void(double similarity, double share)> endIteration{ [](double, double) {} };
 };
 } // namespace mongeampere
 

@@ -32,13 +32,8 @@ constexpr DemonsSettings ForTwoContrasts{ { /*sigma=*/4, /*gain=*/3, /*damping=*
                                           { /*sigma=*/1.2, /*bulkModulus=*/0.2 },
                                           /*finestWidening=*/0 };
 
-/** A less trusted start must reach this many times the similarity, which chance does not give it. */
-constexpr double StartMargin = 1.02;
 /** The search differs only where something has slid, which is a small part of the image. */
 constexpr double SearchMargin = 1.004;
-
-/** The last level on which starts compete. Finer ones cost too much to run twice. */
-constexpr int DecidingLevel = 2;
 
 DemonsSettings
 DemonsSettingsFor(const DeformableProblem & problem)
@@ -64,26 +59,17 @@ IterationsAtLevel(int level)
 }
 
 FieldPair
-StartingFields(const FieldSource & source, const VirtualDomain & domain)
+StartingFields(const DeformableProblem & problem, const VirtualDomain & domain)
 {
   const Extent & size = domain.grid.size;
-  return { source ? source(domain.grid) : DisplacementField(size),
+  return { problem.start ? problem.start(domain.grid) : DisplacementField(size),
            domain.IsHalfway() ? DisplacementField(size) : DisplacementField{} };
 }
 
-/** Coarse grids can spoil what was right, as where a thin slab ends. */
-void
-FallBackIfBetter(const Workers &           workers,
-                 const DeformableProblem & problem,
-                 const ProblemLevel &      level,
-                 FieldPair &               fields)
+Agreement
+AgreementUnder(const Workers & workers, const ProblemLevel & level, const FieldPair & fields)
 {
-  PairComparison comparison(workers, level.pair.fixed, level.pair.moving, level.domain.grid);
-  FieldPair      fallback = problem.fallback ? StartingFields(problem.fallback, level.domain) : FieldPair{};
-  if (comparison.Compare(level.domain, fallback).Similarity() > comparison.Compare(level.domain, fields).Similarity())
-  {
-    fields = problem.fallback ? std::move(fallback) : StartingFields({}, level.domain);
-  }
+  return PairComparison(workers, level.pair.fixed, level.pair.moving, level.domain.grid).Compare(level.domain, fields);
 }
 
 /** Runs a level's iterations, and calls report(the similarity before it) after each. */
@@ -102,16 +88,10 @@ Iterate(const Workers &                     workers,
   // The difference steadies a small window against noise.
   const Index radius =
     AnyContrast(domain.grid).window.radius + (level == 0 && !byDifference ? settings.finestWidening : 0);
-  const double   share = domain.IsHalfway() ? 0.5 : 1;
-  JacobianDemand demand =
+  const double         share = domain.IsHalfway() ? 0.5 : 1;
+  const JacobianDemand demand =
     problem.constraints != nullptr ? problem.constraints->DemandOn(workers, domain, fields) : JacobianDemand{};
 
-  if (byDifference && !demand.range)
-  {
-    // A difference pulls on without end where one image has more of something, so a pressure leans against that.
-    constexpr Window Moderate{ 0.25, 2.5 };
-    demand.range = Moderate;
-  }
   // The metric, the pressure and the update use these grids in turn.
   DisplacementField scratch(domain.grid.size);
   DemonsMetric      metric(workers, problem, images, level, radius, scratch);
@@ -139,26 +119,17 @@ Iterate(const Workers &                     workers,
   }
 }
 
-/** The first level that shows what the search sees, and on which one start is left. */
+/** The first level that shows what the search sees. */
 int
 LevelOfSearch(const DeformableProblem & problem)
 {
   const Geometry & grid = problem.domain.grid;
   const double     halvings = std::ceil(std::log2(SpacingFor(grid, SearchVoxelsPerSide) / MeanSpacing(grid)));
-  return std::min({ static_cast<int>(halvings), DecidingLevel, ProblemLevel::Coarsest(problem) });
-}
-
-/** A descent can raise the similarity by pushing what it cannot match out of view, so this counts all that matches. */
-double
-MatchedStructure(const Workers & workers, const ProblemLevel & level, const FieldPair & fields)
-{
-  return PairComparison(workers, level.pair.fixed, level.pair.moving, level.domain.grid)
-    .Compare(level.domain, fields)
-    .shared;
+  return std::min({ static_cast<int>(halvings), 2, ProblemLevel::Coarsest(problem) });
 }
 } // namespace
 
-Deformation
+FieldPair
 DeformByDemons(const Workers &            workers,
                const DeformableProblem &  problem,
                const JacobianProjection & projection,
@@ -173,58 +144,43 @@ DeformByDemons(const Workers &            workers,
     work += IterationsAtLevel(level) * workOfIteration(level);
   }
 
-  std::vector<Deformation> rivals;
+  FieldPair fields;
   for (int level = coarsest; level >= 0; --level)
   {
     const ProblemLevel images(workers, problem, level);
     const Extent &     size = images.domain.grid.size;
-    for (Deformation & rival : rivals)
-    {
-      rival.fields = { Regridded(workers, rival.fields.moving, size), Regridded(workers, rival.fields.fixed, size) };
-      // Guidance may rightly lower the images' own similarity.
-      if (problem.guidance == nullptr)
-      {
-        FallBackIfBetter(workers, problem, images, rival.fields);
-      }
-    }
-    for (std::size_t start = 0; level == coarsest && start < problem.starts.size(); ++start)
-    {
-      rivals.push_back({ StartingFields(problem.starts[start], images.domain), start });
-    }
-
-    monitor.beginLevel();
-    std::vector<double> similarities(rivals.size());
-    for (std::size_t i = 0; i < rivals.size(); ++i)
-    {
-      Iterate(workers, problem, images, level, projection, rivals[i].fields, [&](double reached) {
-        similarities[i] = reached;
-        done += workOfIteration(level) / static_cast<double>(rivals.size());
-        monitor.endIteration(reached, done / work);
+    const auto         descend = [&](FieldPair & descending, double workOfEach) {
+      Iterate(workers, problem, images, level, projection, descending, [&](double reached) {
+        monitor.endIteration(reached, (done += workOfEach) / work);
       });
-      RemoveFolds(workers, LeastJacobianOfLevel, rivals[i].fields.moving);
-      RemoveFolds(workers, LeastJacobianOfLevel, rivals[i].fields.fixed);
-    }
-    if (level <= DecidingLevel)
+      RemoveFolds(workers, LeastJacobianOfLevel, descending.moving);
+      RemoveFolds(workers, LeastJacobianOfLevel, descending.fixed);
+    };
+    fields = { Regridded(workers, fields.moving, size), Regridded(workers, fields.fixed, size) };
+    // Coarse grids can spoil what was right, as where a thin slab ends. But guidance may rightly lower the similarity.
+    if (level == coarsest ||
+        (problem.guidance == nullptr &&
+         AgreementUnder(workers, images, problem.start ? StartingFields(problem, images.domain) : FieldPair{})
+             .Similarity() > AgreementUnder(workers, images, fields).Similarity()))
     {
-      std::swap(rivals.front(), rivals[PlaceOfWinner(similarities, StartMargin)]);
-      rivals.resize(1);
+      fields = StartingFields(problem, images.domain);
     }
+    monitor.beginLevel();
+    descend(fields, workOfIteration(level));
     if (problem.searchesDisplacements && level == LevelOfSearch(problem))
     {
       FieldPair searched{ Regridded(workers, SearchDisplacements(workers, problem.finest, problem.domain), size) };
       RemoveFolds(workers, LeastJacobianOfLevel, searched.moving);
-      Iterate(workers, problem, images, level, projection, searched, [&](double reached) {
-        monitor.endIteration(reached, done / work);
-      });
-      RemoveFolds(workers, LeastJacobianOfLevel, searched.moving);
-      FieldPair & fields = rivals.front().fields;
-      if (PlaceOfWinner({ MatchedStructure(workers, images, fields), MatchedStructure(workers, images, searched) },
-                        SearchMargin) == 1)
+      descend(searched, 0);
+      // A descent can raise the similarity by pushing what it cannot match out of view, so all that matches counts.
+      if (PlaceOfWinner(
+            { AgreementUnder(workers, images, fields).shared, AgreementUnder(workers, images, searched).shared },
+            SearchMargin) == 1)
       {
         fields = std::move(searched);
       }
     }
   }
-  return std::move(rivals.front());
+  return fields;
 }
 } // namespace mongeampere

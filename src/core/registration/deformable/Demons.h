@@ -6,9 +6,9 @@
 
 namespace mongeampere
 {
-/** The diffeomorphic demons, from coarse to fine: composes short, smooth steps up the local correlation. Each start
- * gets the coarse levels, and the best goes on. The fields have no folds. */
-Deformation
+/** The diffeomorphic demons, from coarse to fine: composes short, smooth steps up the local correlation. The
+ * fields have no folds. */
+FieldPair
 DeformByDemons(const Workers &            workers,
                const DeformableProblem &  problem,
                const JacobianProjection & projection,

@@ -27,12 +27,15 @@ struct EnergySettings
   int rounds;
   int iterationsOnFinest;
   int iterationsOnOthers;
+  /** More misfit than this makes the field no stiffer. */
+  double mostMisfit{ 1 };
 };
 
-/** As stiff as still reads a known loss of 3% in a hippocampus to a tenth of itself. */
-constexpr EnergySettings ForOnePerson{ /*resolution=*/3,          /*bendingLength=*/3,
+/** Any real scan has more misfit than this, so the share of a change that shows does not depend on the noise. */
+constexpr EnergySettings ForOnePerson{ /*resolution=*/4,          /*bendingLength=*/3,
                                        /*weightPerMisfit=*/120,   /*rounds=*/1,
-                                       /*iterationsOnFinest=*/10, /*iterationsOnOthers=*/25 };
+                                       /*iterationsOnFinest=*/15, /*iterationsOnOthers=*/25,
+                                       /*mostMisfit=*/3e-4 };
 
 /** A density does not show motion along its own contours, so only smoothness finds a twist. */
 constexpr EnergySettings ForMass{ /*resolution=*/4, /*bendingLength=*/4,       /*weightPerMisfit=*/0.8,
@@ -232,8 +235,8 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
   m_Data.Freeze();
   MetricValue data = m_Data.Evaluate();
   // A coarse voxel averages the noise of many fine ones, and so understates it.
-  const double noise =
-    std::max(1 - data.similarity, LeastMisfit) * std::pow(MeanSpacing(m_Grid), CountLongAxes(m_Grid));
+  const double noise = std::clamp(1 - data.similarity, LeastMisfit, m_Settings.mostMisfit) *
+                       std::pow(MeanSpacing(m_Grid), CountLongAxes(m_Grid));
   m_Weight = m_Problem.plan.stiffness * m_Settings.weightPerMisfit * noise;
   m_Curvatures = m_Data.Curvatures();
   const double voxel = MeanSpacing(m_Grid);
@@ -288,23 +291,24 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
 }
 } // namespace
 
-Deformation
+FieldPair
 DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const DeformableMonitor & monitor)
 {
   // A round that lowers the weight by less than this has found the noise.
-  constexpr double     Settled = 0.8;
-  const EnergySettings settings =
+  constexpr double Settled = 0.8;
+  EnergySettings   settings =
     problem.plan.data.densities ? (problem.plan.onlyAxis ? ForMassAlongAxis : ForMass) : ForOnePerson;
+  // Between two contrasts the misfit is no noise, but edges that the other lacks.
+  settings.mostMisfit = problem.contrast == Contrast::Different ? 1 : settings.mostMisfit;
   const int   coarsest = ProblemLevel::Coarsest(problem);
-  Deformation deformation{ {}, problem.starts.size() - 1 };
+  FieldPair   fields;
   Grid<float> coefficients;
   for (int level = coarsest; level >= 0; --level)
   {
-    const ProblemLevel  images(workers, problem, level);
-    LevelEnergy         energy(workers, problem, images, settings);
-    const FieldSource & start = problem.starts.back();
-    coefficients =
-      energy.Start(level == coarsest && start ? start(images.domain.grid) : DisplacementField{}, coefficients);
+    const ProblemLevel images(workers, problem, level);
+    LevelEnergy        energy(workers, problem, images, settings);
+    coefficients = energy.Start(
+      level == coarsest && problem.start ? problem.start(images.domain.grid) : DisplacementField{}, coefficients);
 
     monitor.beginLevel();
     const int    iterations = level == 0 ? settings.iterationsOnFinest : settings.iterationsOnOthers;
@@ -323,11 +327,11 @@ DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const
         break;
       }
     }
-    deformation.fields = level == 0 ? energy.FieldsOf(coefficients) : FieldPair{};
+    fields = level == 0 ? energy.FieldsOf(coefficients) : FieldPair{};
   }
-  RemoveFolds(workers, LeastJacobianOfLevel, deformation.fields.moving);
-  RemoveFolds(workers, LeastJacobianOfLevel, deformation.fields.fixed);
-  return deformation;
+  RemoveFolds(workers, LeastJacobianOfLevel, fields.moving);
+  RemoveFolds(workers, LeastJacobianOfLevel, fields.fixed);
+  return fields;
 }
 
 std::optional<int>

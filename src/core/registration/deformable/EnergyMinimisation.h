@@ -8,9 +8,9 @@ namespace mongeampere
 {
 /** Minimises a DataTerm's cost plus a weight times the membrane and bending energies of the field, by L-BFGS over its
  * cosine coefficients, from coarse to fine. The weight is in proportion to the misfit that remains, which is the noise:
- * so, unlike steps of a fixed size, it does not follow noise. The last of the starts is used. The fields have no folds.
+ * so, unlike steps of a fixed size, it does not follow noise. The fields have no folds.
  */
-Deformation
+FieldPair
 DeformByEnergy(const Workers & workers, const DeformableProblem & problem, const DeformableMonitor & monitor);
 
 /** Where densities are to move along one axis alone: another along which coarse copies match much better, if any. */

@@ -139,8 +139,12 @@ FitHalfway(const Workers &              workers,
     const double        spacing = SpacingFor(whole.grid, std::pow(voxels, 1.0 / CountLongAxes(whole.grid)));
     VirtualDomain       domain = whole.AtSpacing(spacing);
     const Geometry      grid = domain.grid;
-    const WeightedPair  pair = AtSpacing(workers, finest.fixed, finest.moving, spacing);
-    Moments             ofBox{ CentreOf(grid), {} };
+    WeightedPair        pair = AtSpacing(workers, finest.fixed, finest.moving, spacing);
+    for (Grid<float> * weights : { &pair.fixed.weights, &pair.moving.weights })
+    {
+      *weights = weights->IsEmpty() ? Grid<float>() : WithoutRim(workers, *weights);
+    }
+    Moments ofBox{ CentreOf(grid), {} };
     for (int axis = 0; axis < 3; ++axis)
     {
       ofBox.deviations[axis] = grid.spacing[axis] * static_cast<double>(grid.size[axis]) / 4;

@@ -107,14 +107,6 @@ LinearStage::LinearStage(const Workers & workers, const WeightedPair & finest, R
   , m_SearchSpacing(SearchSpacing(m_Placement.SmallerGrid(), m_Placement.SmallerMoments().deviations))
 {}
 
-double
-LinearStage::Finer(double spacing) const
-{
-  // A last level that is barely coarser than the images would only blur them.
-  constexpr double Barely = 1.3;
-  return spacing / 2 < Barely * m_FinestSpacing ? m_FinestSpacing : spacing / 2;
-}
-
 const std::vector<Start> &
 LinearStage::SearchedPoses()
 {
@@ -186,7 +178,7 @@ LinearStage::Fit(std::vector<Start> starts, bool search, const RegistrationObser
   // On a coarse grid, scaling can lay one outline on the wrong other, such as the brain's on the scalp's. So a second
   // line of fits stays rigid until the last grid, and the affine line must beat it.
   std::vector<Start> cautious = starts;
-  double             spacing = Finer(m_SearchSpacing);
+  double             spacing = std::max(m_SearchSpacing / 2, m_FinestSpacing);
   for (auto next = std::make_unique<PyramidLevel>(m_Workers, m_Finest, spacing);;)
   {
     const PyramidLevel level = std::move(*next);
@@ -209,7 +201,7 @@ LinearStage::Fit(std::vector<Start> starts, bool search, const RegistrationObser
     bool coarse = false;
     if (!last)
     {
-      spacing = Finer(spacing);
+      spacing = std::max(spacing / 2, m_FinestSpacing);
       next = std::make_unique<PyramidLevel>(m_Workers, m_Finest, spacing);
       // Where a pose is plain on one grid and all but gone on the next, the finer detail is not shared, and would
       // mislead.
@@ -241,7 +233,7 @@ LinearStage::AreApart(const AffineMap & first, const AffineMap & second) const
 PoseRivals
 LinearStage::RivalsOf(const AffineMap & map)
 {
-  const PyramidLevel level(m_Workers, m_Finest, Finer(m_SearchSpacing));
+  const PyramidLevel level(m_Workers, m_Finest, std::max(m_SearchSpacing / 2, m_FinestSpacing));
   const auto         bestOf = [&](std::vector<Start> starts, bool apart) {
     const auto dropNear = [&] {
       starts.erase(std::remove_if(starts.begin(),

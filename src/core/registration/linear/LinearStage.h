@@ -49,10 +49,6 @@ private:
   const std::vector<Start> &
   SearchedPoses();
 
-  /** The spacing of the level after one. */
-  [[nodiscard]] double
-  Finer(double spacing) const;
-
   const Workers &                   m_Workers;
   const WeightedPair &              m_Finest;
   RegistrationModel                 m_Model;

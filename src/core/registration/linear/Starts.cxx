@@ -83,37 +83,6 @@ ThroughCentroids(const Placement & placement, const Matrix & matrix)
 {
   return { matrix, placement.moving.centroid - matrix * placement.fixed.centroid };
 }
-
-/** Steps along each axis of a grid, as far as its image reaches beyond the other. */
-std::vector<Vector>
-ShiftsWithin(const Geometry & grid, const Moments & own, const Geometry & otherGrid, const Moments & other)
-{
-  // A bar of even density ends at this many deviations from its centre.
-  constexpr double    Ends = 1.7;
-  constexpr Index     MostSteps = 3;
-  constexpr double    StepInDeviations = 0.4;
-  std::vector<Vector> shifts{ Vector{} };
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    const Vector along = Column(grid.direction, axis);
-    const Vector cosines = Transpose(otherGrid.direction) * along;
-    const double others =
-      Norm({ cosines[0] * other.deviations[0], cosines[1] * other.deviations[1], cosines[2] * other.deviations[2] });
-    const double              step = StepInDeviations * own.deviations[axis];
-    const Index               steps = grid.size[axis] == 1
-                                        ? 0
-                                        : std::clamp<Index>(std::lround(Ends * (own.deviations[axis] - others) / step), 1, MostSteps);
-    const std::vector<Vector> earlier = std::exchange(shifts, {});
-    for (const Vector & shift : earlier)
-    {
-      for (Index i = -steps; i <= steps; ++i)
-      {
-        shifts.push_back(shift + (static_cast<double>(i) * step) * along);
-      }
-    }
-  }
-  return shifts;
-}
 } // namespace
 
 double
@@ -149,15 +118,7 @@ std::vector<Start>
 WideStarts(const Placement & placement, double scale)
 {
   const Matrix       level = Unturned(placement, scale);
-  std::vector<Start> starts;
-  const bool         inMoving = !placement.movingIsSmaller;
-  for (const Vector & shift :
-       inMoving ? ShiftsWithin(placement.movingGrid, placement.moving, placement.fixedGrid, placement.fixed)
-                : ShiftsWithin(placement.fixedGrid, placement.fixed, placement.movingGrid, placement.moving))
-  {
-    starts.push_back(
-      { "shift", AffineMap{ IdentityMatrix, inMoving ? shift : level * shift } * ThroughCentroids(placement, level) });
-  }
+  std::vector<Start> starts{ { "shift", ThroughCentroids(placement, level) } };
   for (const Matrix & turn :
        AreBothSlices(placement) ? TurnsAbout(Column(placement.fixedGrid.direction, 1)) : TurnsInSpace())
   {

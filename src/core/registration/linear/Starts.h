@@ -53,8 +53,7 @@ struct Placement
 std::vector<Start>
 PlainStarts(const Placement & placement, const Plan & plan);
 
-/** For when the header is wrong: turns about the centroids that cover all rotations, and shifts that cover the places
- * where the smaller image may lie within the larger. */
+/** For when the header is wrong: turns about the centroids that cover all rotations. */
 std::vector<Start>
 WideStarts(const Placement & placement, double scale);
 

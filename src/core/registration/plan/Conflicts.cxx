@@ -29,7 +29,7 @@ SpellModel(const ImageRegistrationOptions & options, const Speller & spell)
 } // namespace
 
 LinearModel
-LinearModelOf(const ImageRegistrationOptions & options)
+LinearModelOf(const ImageRegistrationOptions & options, const RegistrationImages & images)
 {
   if (options.linear)
   {
@@ -39,11 +39,15 @@ LinearModelOf(const ImageRegistrationOptions & options)
   {
     return LinearModel::None;
   }
-  if (options.longitudinal || options.model == RegistrationModel::Rigid)
+  // In one person, a demand on volume says that the whole has not grown.
+  if (options.model == RegistrationModel::Rigid ||
+      (options.longitudinal && (options.jacobianRange || images.incompressible)))
   {
     return LinearModel::Rigid;
   }
-  return options.conserveMass ? LinearModel::None : LinearModel::Affine;
+  // Under a mask, a density that has thinned evenly looks like one with fewer counts.
+  return options.conserveMass && !options.longitudinal && !images.fixedMask && !images.movingMask ? LinearModel::None
+                                                                                                  : LinearModel::Affine;
 }
 
 void
@@ -62,7 +66,7 @@ Validate(const ImageRegistrationOptions & options, const Spelling & spelling)
     RefuseTogether(options.jacobianRange.has_value(), spell(Option::JacobianRange), model, NeedsDeformation);
     RefuseTogether(LinearModelOf(options) !=
                      (options.model == RegistrationModel::Rigid ? LinearModel::Rigid : LinearModel::Affine),
-                   spell(options.linear ? Option::Linear : Option::Longitudinal),
+                   spell(Option::Linear),
                    model,
                    ", which stops after another linear stage");
   }

@@ -9,7 +9,7 @@ namespace mongeampere
 {
 /** The stage before the deformable one, as it is given or as the other options imply. */
 LinearModel
-LinearModelOf(const ImageRegistrationOptions & options);
+LinearModelOf(const ImageRegistrationOptions & options, const RegistrationImages & images = {});
 
 /** Throws OptionConflict if an input contradicts an option. */
 void

@@ -63,17 +63,17 @@ SliceThickness(const RegistrationImages & images)
 }
 
 std::optional<Option>
-RestrictionOfSearch(const ImageRegistrationOptions & options, bool hasStart)
+RestrictionOfSearch(const ImageRegistrationOptions & options, const Plan::Pose & pose)
 {
   if (options.along)
   {
     return Option::Along;
   }
-  if (LinearModelOf(options) == LinearModel::None)
+  if (pose.model == LinearModel::None)
   {
     return Option::Linear;
   }
-  if (hasStart)
+  if (pose.start)
   {
     return Option::InitialTransform;
   }
@@ -92,24 +92,30 @@ ResolvePlan(const Workers & workers, const RegistrationImages & images, const Im
   plan.data = {
     options.window, options.conserveMass, impliesSimilar ? Contrast::Similar : options.contrast, SliceThickness(images)
   };
-  plan.pose.model = LinearModelOf(options);
+  plan.pose.model = LinearModelOf(options, images);
   // A field that is to be deformed further has its linear part already.
   plan.pose.fitted = plan.pose.model != LinearModel::None && !(images.initialField && deforms);
   plan.pose.alignment = options.alignment;
   plan.pose.start = images.initialField
                       ? LinearPartOf(workers, *images.initialField, AsStored(images.fixed.geometry), plan.pose.model)
                       : options.initialTransform;
-  plan.pose.restriction = RestrictionOfSearch(options, plan.pose.start.has_value());
+  plan.pose.restriction = RestrictionOfSearch(options, plan.pose);
   plan.triesTransport = options.useTransport && (plan.pose.fitted || (options.conserveMass && !images.initialField));
-  plan.halfway = options.symmetric || options.longitudinal;
-  plan.optimiser = options.longitudinal || options.conserveMass ? Optimiser::Energy : Optimiser::Demons;
+  plan.halfway = options.symmetric;
+  plan.offersHalfway = options.symmetric || options.longitudinal;
+  plan.optimiser = options.conserveMass ? Optimiser::Energy : Optimiser::Demons;
   plan.optimiser = deforms ? plan.optimiser : Optimiser::None;
   // The search moves one image, along every axis.
   plan.searchesDisplacements = plan.optimiser == Optimiser::Demons && !plan.halfway && !options.along;
-  const bool guided =
-    images.labels || images.landmarks || !images.channels.empty() || images.incompressible || options.jacobianRange;
-  plan.weighsFreedom = plan.searchesDisplacements && plan.pose.fitted && !guided &&
-                       options.contrast == Contrast::Auto && options.stiffness == 1;
+  const bool told = images.labels || images.landmarks || !images.channels.empty() || images.incompressible ||
+                    options.jacobianRange || options.along || options.contrast != Contrast::Auto;
+  plan.weighsFreedom = plan.searchesDisplacements && plan.pose.fitted && !told && options.stiffness == 1;
+  plan.recognisesRescan = plan.optimiser == Optimiser::Demons && !told && !images.initialField &&
+                          CountLongAxes(images.fixed.geometry) == CountLongAxes(images.moving.geometry);
+  if (options.longitudinal)
+  {
+    plan.TakeAsLongitudinal();
+  }
   plan.stiffness = options.stiffness;
   if (options.along)
   {

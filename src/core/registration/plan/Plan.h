@@ -53,6 +53,12 @@ struct Plan
   Pose pose{};
   /** Whether a coarse transport is among the starts. */
   bool triesTransport{ false };
+  /** Whether this is one person, in whom little has changed. */
+  bool longitudinal{ false };
+  /** Whether the images may show that, since nothing else was said of the deformation. */
+  bool recognisesRescan{ false };
+  /** Whether the caller asked for a halfway space, and so may ask for its image. */
+  bool offersHalfway{ false };
   /** Whether both images move, to a space between them. */
   bool      halfway{ false };
   Optimiser optimiser{ Optimiser::Demons };
@@ -64,6 +70,14 @@ struct Plan
   /** The stored axis along which alone the image may deform. */
   std::optional<int>    onlyAxis{};
   std::optional<Window> jacobianRange{};
+
+  void
+  TakeAsLongitudinal()
+  {
+    longitudinal = halfway = true;
+    optimiser = optimiser == Optimiser::None ? Optimiser::None : Optimiser::Energy;
+    searchesDisplacements = weighsFreedom = recognisesRescan = false;
+  }
 
   /** 1 along each axis that may deform, and 0 along the others. */
   [[nodiscard]] Vector

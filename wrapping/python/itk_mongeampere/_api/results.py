@@ -56,6 +56,8 @@ def summary_of(report: Mapping[str, Any], with_time: bool = True) -> str:
         figures["incompressible_error"] = "mean |log J| where incompressible {:.4g}"
     if report.get("missing_tissue", "none") != "none":
         figures["missing_tissue"] = "a blank region taken for missing tissue ({})"
+    if report.get("rescan"):
+        figures["rescan"] = "taken for one person with little change"
     outcome = "Converged" if report["converged"] else f"Not converged ({report['outcome']})"
     costs = [f"{report['cycles']} cycle{'s' * (report['cycles'] != 1)}"] if "cycles" in report else []
     cost = " and ".join(costs + [f"{report['seconds']:.3g} s"] * with_time)

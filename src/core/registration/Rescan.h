@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: Apache-2.0
+#ifndef MongeAmpere_Rescan_h
+#define MongeAmpere_Rescan_h
+
+#include "image/Pyramid.h"
+#include "registration/plan/Plan.h"
+
+namespace mongeampere
+{
+/** Whether two images show one person in whom little has changed: a linear map fits them well, and on coarse copies no
+ * region is matched clearly better by the supple demons than by the energy. */
+bool
+IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap & linear, Contrast contrast);
+} // namespace mongeampere
+
+#endif
