@@ -11,7 +11,7 @@ mongeampere_list(MongeAmpere_CORE_SOURCES core/field BSpline.cxx ChainMap.cxx Co
   DisplacementField.cxx Extension.cxx FieldKernels.cxx FoldProjection.cxx FoldSmoothing.cxx Interpolator.cxx
   InverseField.cxx InverseFit.cxx MappedVoxel.cxx MassAccumulator.cxx MeanStretch.cxx Measure.cxx Points.cxx
   PushForward.cxx SurfaceDistance.cxx Warp.cxx)
-mongeampere_list(MongeAmpere_CORE_SOURCES core/fusion AtlasWeights.cxx LabelFusion.cxx)
+mongeampere_list(MongeAmpere_CORE_SOURCES core/fusion AtlasLabels.cxx AtlasWeights.cxx LabelFusion.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/image AxisMap.cxx Background.cxx FilterRows.cxx Labels.cxx Mask.cxx
   Pixels.cxx Pyramid.cxx Resample.cxx Scales.cxx SymmetricFilter.cxx Transfer.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/morphometry Barycenter.cxx CutTissue.cxx Geodesic.cxx GridOverflow.cxx

@@ -101,8 +101,8 @@ def test_a_finished_template_is_not_built_again_and_may_move(template, scans, tm
     with pytest.raises(ValueError, match="ann, bo, cy"):
         moved.field("dee")
     manifest = json.loads((moved.folder / "manifest.json").read_text())
-    assert manifest["format"] == 2
-    (moved.folder / "manifest.json").write_text(json.dumps(manifest | {"format": 3}))
+    assert manifest["format"] == 3
+    (moved.folder / "manifest.json").write_text(json.dumps(manifest | {"format": 4}))
     with pytest.raises(ValueError, match="later version"):
         ma.load_template(moved.folder)
 

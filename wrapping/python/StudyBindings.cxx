@@ -3,6 +3,7 @@
 
 #include "image/Background.h"
 #include "registration/Comparison.h"
+#include "fusion/AtlasLabels.h"
 #include "fusion/LabelFusion.h"
 
 #include <nanobind/stl/tuple.h>
@@ -51,7 +52,7 @@ DefineComparison(nb::module_ & module)
 void
 DefineFusion(nb::module_ & module)
 {
-  module.def("validate_atlas_labels", &ValidateAtlasLabels);
+  module.def("validate_atlas", [](const ImageView & image, const ImageView & labels) { ValidateAtlas(image, labels); });
   nb::class_<LabelFusion>(module, "LabelFusion")
     .def(
       "__init__",

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "fusion/AtlasWeights.h"
 
+#include "image/Pyramid.h"
+
 #include <limits>
 
 namespace mongeampere
@@ -27,6 +29,25 @@ SearchSteps(const Geometry & grid)
     }
   }
   return steps;
+}
+
+Grid<float>
+ShadedLike(const Workers & workers, const Grid<float> & atlas, const Grid<float> & target)
+{
+  // In voxels. The gain must be much wider than a patch, or it would hide where the atlas does not fit.
+  constexpr Index Block = 8;
+  const Extent &  size = atlas.Size();
+  const auto      localMeanOf = [&](const Grid<float> & values) {
+    const Extent blocks{ (size[0] - 1) / Block + 1, (size[1] - 1) / Block + 1, (size[2] - 1) / Block + 1 };
+    return Smoothed(
+      workers, Regridded(workers, Mapped(workers, std::multiplies<>(), atlas, values), blocks), /*sigma=*/1);
+  };
+  const Grid<float> gain = Mapped(
+    workers,
+    [](float shared, float own) { return (shared + 1e-4F) / (own + 1e-4F); },
+    localMeanOf(target),
+    localMeanOf(atlas));
+  return Mapped(workers, std::multiplies<>(), atlas, Regridded(workers, gain, size));
 }
 
 std::vector<float>

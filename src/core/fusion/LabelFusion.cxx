@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "fusion/LabelFusion.h"
 #include "field/ChainMap.h"
+#include "fusion/AtlasLabels.h"
 #include "fusion/AtlasWeights.h"
 #include "image/Interpolation.h"
 #include "image/Labels.h"
 #include "registration/Intensities.h"
+
+#include <numeric>
+#include <set>
 
 namespace mongeampere
 {
@@ -13,6 +17,8 @@ struct Vote
   std::int32_t x;
   float        weight;
   Label        label;
+  /** Of a vote for the background: which set of labels its atlas has. It says nothing of any other label. */
+  std::size_t protocol{ 0 };
 };
 
 /** The votes of one row of voxels, in the order of x. Most voxels have one, however many labels there are. */
@@ -25,7 +31,7 @@ CastVote(RowOfVotes & votes, const Vote & vote)
 {
   for (auto same = votes.rbegin(); same != votes.rend() && same->x == vote.x; ++same)
   {
-    if (same->label == vote.label)
+    if (same->label == vote.label && same->protocol == vote.protocol)
     {
       same->weight += vote.weight;
       return;
@@ -53,7 +59,11 @@ IntensitiesOf(const Workers & workers, const ImageView & image, const std::optio
 
 /** Each voxel of the warped atlas shares a vote of 1 among the labels around the point where it lands. */
 std::vector<RowOfVotes>
-CarryLabels(const Workers & workers, const ImageView & labels, const ChainMap & map, const ImageView & warped)
+CarryLabels(const Workers &   workers,
+            const ImageView & labels,
+            std::size_t       protocol,
+            const ChainMap &  map,
+            const ImageView & warped)
 {
   const Geometry &         grid = warped.geometry;
   const std::vector<Label> values = ReadLabels(labels);
@@ -73,13 +83,14 @@ CarryLabels(const Workers & workers, const ImageView & labels, const ChainMap & 
       if (const Vector index = toIndex * points[x]; IsInside(size, index))
       {
         LinearStencil(size, index).ForCorners([&](const Extent & corner, double share) {
-          CastVote(votes, { x, static_cast<float>(share), values[OffsetOf(size, corner)] });
+          const Label label = values[OffsetOf(size, corner)];
+          CastVote(votes, { x, static_cast<float>(share), label, label == 0 ? protocol : 0 });
         });
       }
       else
       {
         // Labels are often cropped to what they hold.
-        CastVote(votes, { x, 1, 0 });
+        CastVote(votes, { x, 1, 0, protocol });
       }
     }
     rows[z * grid.size[1] + y].assign(votes.begin(), votes.end());
@@ -108,7 +119,7 @@ Count(std::vector<Ballot> & ballots, Index voxels)
       {
         if (next->x == x + shift)
         {
-          CastVote(votes, { x, weights[x] * next->weight, next->label });
+          CastVote(votes, { x, weights[x] * next->weight, next->label, next->protocol });
         }
       }
     }
@@ -123,31 +134,9 @@ struct LabelFusion::State
   std::optional<Window>   window;
   Grid<float>             target;
   std::vector<RowOfVotes> rows;
+  /** The different sets of labels that the atlases have. */
+  std::vector<std::set<Label>> protocols{};
 };
-
-void
-ValidateAtlasLabels(const ImageView & labels)
-{
-  const std::vector<Label> values = ReadLabels(labels);
-  if (std::all_of(values.begin(), values.end(), [](Label label) { return label == 0; }))
-  {
-    Refuse(labels.name, " is 0 everywhere. Give an image that holds labels.");
-  }
-  Index excessOfUnlike = 0;
-  for (std::size_t i = 1; i < values.size(); ++i)
-  {
-    if (values[i] != 0 && values[i - 1] != 0)
-    {
-      excessOfUnlike += values[i] == values[i - 1] ? -1 : 1;
-    }
-  }
-  if (excessOfUnlike > 0)
-  {
-    Refuse(labels.name,
-           " looks like a scan, not like labels: most voxels differ from their neighbours. Give each atlas as its "
-           "image and then its labels.");
-  }
-}
 
 LabelFusion::LabelFusion(const ImageView & target, const std::optional<Window> & window, const Execution & execution)
   : m_State(std::make_shared<State>())
@@ -169,14 +158,22 @@ LabelFusion::Add(const ImageView & image,
   const TransformChain chain = ChainOf(field);
   const ChainMap       map(chain);
   map.RequireFits(labels.geometry, labels.name);
+  ValidateAtlas(image, labels, execution);
+  const std::vector<Label> values = ReadLabels(labels);
+  std::set<Label>          own;
+  std::unique_copy(values.begin(), values.end(), std::inserter(own, own.end()));
+  std::vector<std::set<Label>> & protocols = m_State->protocols;
+  const std::size_t              protocol = std::find(protocols.begin(), protocols.end(), own) - protocols.begin();
+  protocols.resize(std::max(protocols.size(), protocol + 1), own);
+
   const Workers      workers(execution);
   const Extent &     size = grid.size;
   std::vector<float> pixels(Product(size));
   Warper(image, chain, grid, { WarpMode::Intensity, {}, std::numeric_limits<double>::quiet_NaN() }, execution)
     .Warp(image, pixels.data(), execution);
-  const ImageView               warped{ pixels.data(), PixelType::Float, grid, image.name };
-  const Grid<float>             atlas = IntensitiesOf(workers, warped, m_State->window);
-  const std::vector<RowOfVotes> carried = CarryLabels(workers, labels, map, warped);
+  const ImageView   warped{ pixels.data(), PixelType::Float, grid, image.name };
+  const Grid<float> atlas = ShadedLike(workers, IntensitiesOf(workers, warped, m_State->window), m_State->target);
+  const std::vector<RowOfVotes> carried = CarryLabels(workers, labels, protocol, map, warped);
   const std::vector<Extent>     steps = SearchSteps(grid);
   workers.ForRows(size, [&](Index y, Index z) {
     RowOfVotes &        votes = m_State->rows[z * size[1] + y];
@@ -200,12 +197,22 @@ LabelFusion::Write(OutputBuffer output, const Execution & execution) const
   WithPixelType(output.type, [&](auto pixel) {
     using Pixel = decltype(pixel);
     Workers(execution).ForRows(size, [&](Index y, Index z) {
-      std::vector<Vote> winners(size[0], Vote{});
-      for (const Vote & vote : m_State->rows[z * size[1] + y])
+      std::vector<Vote>  winners(size[0], Vote{});
+      const RowOfVotes & votes = m_State->rows[z * size[1] + y];
+      for (auto first = votes.begin(), end = first; first != votes.end(); first = end)
       {
-        if (Vote & best = winners[vote.x]; std::tie(vote.weight, best.label) > std::tie(best.weight, vote.label))
+        end = std::find_if(first, votes.end(), [x = first->x](const Vote & vote) { return vote.x != x; });
+        for (auto vote = first; vote != end; ++vote)
         {
-          best = vote;
+          const float against = std::accumulate(first, end, 0.0F, [&](float sum, const Vote & other) {
+            return sum +
+                   (other.label == 0 && m_State->protocols[other.protocol].count(vote->label) > 0 ? other.weight : 0);
+          });
+          if (Vote & best = winners[vote->x]; vote->label != 0 && vote->weight > against &&
+                                              std::tie(vote->weight, best.label) > std::tie(best.weight, vote->label))
+          {
+            best = *vote;
+          }
         }
       }
       Pixel * row = static_cast<Pixel *>(output.data) + OffsetOf(size, { 0, y, z });

@@ -9,10 +9,6 @@
 
 namespace mongeampere
 {
-/** Throws InputError unless the image holds whole numbers that form regions, as a scan's intensities do not. */
-void
-ValidateAtlasLabels(const ImageView & labels);
-
 /** Patch-based voting. An atlas's labels are carried to the target linearly. Each of its voxels then votes there and on
  * its neighbours, with more weight the more alike the patches around the two are. It holds one atlas at a time. */
 class LabelFusion
@@ -24,7 +20,7 @@ public:
                        const Execution &             execution = {});
 
   /** The field is that of registering `image`, as the moving image, to the target. An atlas has no vote beyond its
-   * image. */
+   * image, and none against a label that it nowhere uses. */
   void
   Add(const ImageView & image, const ImageView & labels, const ImageView & field, const Execution & execution = {});
 

@@ -85,7 +85,7 @@ public:
   void
   MatchIntensities()
   {
-    const ContrastFinding found = CompareContrasts(m_Workers, m_Finest, m_Domain);
+    const ContrastFinding & found = m_Contrast = CompareContrasts(m_Workers, m_Finest, m_Domain);
     m_Diagnostics.contrast = m_Plan.data.contrast == Contrast::Auto ? found.contrast : m_Plan.data.contrast;
     if (m_Diagnostics.contrast == Contrast::Identical)
     {
@@ -103,7 +103,7 @@ public:
   void
   RecogniseRescan()
   {
-    if (m_Plan.recognisesRescan && IsRescan(m_Workers, m_Finest, m_Pose.start.map, m_Diagnostics.contrast))
+    if (m_Plan.recognisesRescan && IsRescan(m_Workers, m_Finest, m_Pose.start.map, m_Contrast))
     {
       m_Plan.TakeAsLongitudinal();
       RequireMemoryFor(m_Images, m_Plan);
@@ -345,6 +345,7 @@ private:
   Overview                              m_Overview;
   std::optional<TransportStart>         m_Transport;
   Pose                                  m_Pose;
+  ContrastFinding                       m_Contrast{};
   Guidance                              m_Guidance;
   Grid<float>                           m_SimilarityMap;
   VirtualDomain                         m_Domain;

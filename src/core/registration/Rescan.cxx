@@ -1,32 +1,82 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Rescan.h"
 
+#include "base/Sums.h"
 #include "registration/Assessment.h"
+#include "registration/Blanks.h"
+#include "registration/Verdict.h"
 #include "registration/deformable/Demons.h"
 #include "registration/deformable/EnergyMinimisation.h"
+#include "registration/metric/ScannerDifference.h"
 
 namespace mongeampere
 {
+namespace
+{
+/** The share of the tissue that lies around intensities which only one image has, and the tissue's mean motion. */
+std::pair<double, double>
+LesionAndMotion(const Workers & workers, const ComparedImages & images, const DisplacementField & field)
+{
+  const Grid<float> tissue = WithoutRim(
+    workers,
+    Mapped(
+      workers,
+      [](float weight, float fixed, float moving) { return std::min(fixed, moving) > Background ? weight : 0; },
+      images.weights,
+      images.fixed,
+      images.moving));
+  const Grid<float> alike =
+    Mapped(workers, std::plus<>(), images.moving, ScannerDifference(workers, { images.fixed, images.moving, tissue }));
+  const auto meanOf = [&](const Grid<float> & values) {
+    return MeanOf(workers, Mapped(workers, std::multiplies<>(), tissue, values)) / MeanOf(workers, tissue);
+  };
+  return { meanOf(Mapped(
+             workers,
+             [](float inlier) { return inlier < 0.1F ? 1 : 0; },
+             InliersOf(workers, { images.fixed, alike, tissue }))),
+           meanOf(Mapped(
+             workers,
+             [](float x, float y, float z) {
+               return Norm({ x, y, z });
+             },
+             field[0],
+             field[1],
+             field[2])) };
+}
+} // namespace
+
 bool
-IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap & linear, Contrast contrast)
+IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap & linear, const ContrastFinding & found)
 {
   // Two people's brains reach 0.43, and their necks 0.54.
   constexpr double LeastSimilarity = 0.6;
+  // In voxels of the coarse grid.
+  constexpr double MostMotion = 0.25;
+  // Of the tissue. A tumour of 8 mm radius in a liver has 0.005, with its rim.
+  constexpr double LeastLesion = 0.004;
   // The demons gain up to 0.23 from noise or an enhancing tumour, and over 0.4 from a shallow breath or a heartbeat.
   constexpr double MostGain = 0.3;
-  constexpr double RegionSigma = 4;
 
   const WeightedPair pair = AtSpacing(workers, finest.fixed, finest.moving, AssessedSpacing(finest, false));
   Assessment         assessment(workers, pair, false);
-  if (contrast == Contrast::Different || !(assessment.Compare(linear).Similarity() > LeastSimilarity))
+  if (found.contrast == Contrast::Different || !(assessment.Compare(linear).Similarity() > LeastSimilarity))
   {
     return false;
   }
   const VirtualDomain domain{ pair.fixed.geometry, linear };
-  const Plan          usual;
   // Only a mild deformation counts as little change.
   Plan stiff;
   stiff.stiffness = 20;
+  const FieldPair mild = DeformByEnergy(workers, { stiff, pair, domain, found.contrast }, {});
+  const auto [lesion, motion] =
+    LesionAndMotion(workers, PairSampler(workers, pair.fixed, pair.moving).Sample(domain, mild), mild.moving);
+  // The demons follow a clear motion more closely, but take a lesion's new intensities for a new size.
+  const bool hasLesion =
+    lesion > LeastLesion && !found.shaded && assessment.Compare(linear, mild.moving).Similarity() >= Convincing;
+  if (!(motion < (hasLesion ? 3 : 1) * MostMotion))
+  {
+    return false;
+  }
   const auto similarityUnder = [&](const FieldPair & fields) {
     assessment.Compare(linear, fields.moving);
     return assessment.SimilarityMap();
@@ -36,9 +86,9 @@ IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap &
              Mapped(
                workers,
                [](float more, float less) { return more > 0 && less > 0 ? more - less : 0; },
-               similarityUnder(DeformByDemons(workers, { usual, pair, domain, contrast }, { workers, {} }, {})),
-               similarityUnder(DeformByEnergy(workers, { stiff, pair, domain, contrast }, {}))),
-             RegionSigma);
+               similarityUnder(DeformByDemons(workers, { Plan{}, pair, domain, found.contrast }, { workers, {} }, {})),
+               similarityUnder(mild)),
+             /*sigma=*/4);
   return std::all_of(gain.Data(), gain.Data() + gain.GetLayout().Slots(), [](float each) { return each < MostGain; });
 }
 } // namespace mongeampere

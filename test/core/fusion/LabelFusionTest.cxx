@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "../field/Chains.h"
+#include "fusion/AtlasLabels.h"
 #include "fusion/LabelFusion.h"
 
 namespace mongeampere::test
@@ -82,11 +83,53 @@ TEST(LabelFusion, AnAtlasHasNoVoteBeyondItsImage)
 TEST(LabelFusion, RefusesWhatIsNoLabels)
 {
   const Geometry grid = CellGrid({ 32, 8, 8 }, { 32, 8, 8 });
-  const auto     validate = [&](const auto & function) { ValidateAtlasLabels(Phantom<float>(grid, function).View()); };
+  const auto     validate = [&](const auto & function) {
+    ValidateAtlas(Phantom<float>(grid, SlabUpTo(20)).View(), Phantom<float>(grid, function).View());
+  };
   validate(SlabLabelUpTo(11, 1));
   ExpectRefusal("0 everywhere", [&] { validate(SlabLabelUpTo(20, 0)); });
   ExpectRefusal("no label", [&] { validate(SlabUpTo(20)); });
-  ExpectRefusal("like a scan", [&] { validate([](const Vector & p) { return std::round(99 * std::sin(p[0])); }); });
+  ExpectRefusal("like a scan",
+                [&] { validate([](const Vector & p) { return std::round(99 * std::sin(p[0] + 2 * p[1] + p[2])); }); });
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    validate([axis](const Vector & p) { return 1 + std::floor(p[axis]); });
+  }
+}
+
+TEST(LabelFusion, RefusesLabelsThatLieElsewhere)
+{
+  const Geometry       grid = CellGrid({ 32, 8, 8 }, { 32, 8, 8 });
+  const Phantom<float> image(grid, SlabLabelUpTo(20, 100));
+  const auto           validate = [&](Index width, double shift) {
+    Phantom<float> labels(CellGrid({ width, 8, 8 }, { static_cast<double>(width), 8, 8 }), SlabLabelUpTo(20, 1));
+    ImageView      view = labels.View();
+    view.geometry.origin[0] += shift;
+    ValidateAtlas(image.View(), view);
+  };
+  validate(32, 0.2);
+  validate(24, 0);
+  for (const Index width : { 24, 32 })
+  {
+    for (const double shift : { -4.0, 4.0, 500.0 })
+    {
+      ExpectRefusal("does not lie on", [&] { validate(width, shift); });
+    }
+  }
+}
+
+TEST(LabelFusion, AnAtlasAbstainsOnWhatItDoesNotLabel)
+{
+  const Geometry       grid = CellGrid({ 32, 12, 10 }, { 32, 12, 10 });
+  const Phantom<float> image(grid, [](const Vector & p) { return 10 + std::floor(p[0] / 8) * 30; });
+  const auto           bands = [](const Vector & p) { return static_cast<int>(p[0] / 8); };
+  LabelFusion          fusion(image.View());
+  for (const int only : { 1, 2, 3 })
+  {
+    const Phantom<std::int32_t> labels(grid, [&](const Vector & p) { return bands(p) == only ? only : 0; });
+    fusion.Add(image.View(), labels.View(), ShiftAlongX(grid, 0).View());
+  }
+  EXPECT_EQ(Winners(fusion, grid), Phantom<std::int32_t>(grid, bands).values);
 }
 } // namespace
 } // namespace mongeampere::test

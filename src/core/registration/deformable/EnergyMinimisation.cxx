@@ -238,6 +238,19 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
   const double noise = std::clamp(1 - data.similarity, LeastMisfit, m_Settings.mostMisfit) *
                        std::pow(MeanSpacing(m_Grid), CountLongAxes(m_Grid));
   m_Weight = m_Problem.plan.stiffness * m_Settings.weightPerMisfit * noise;
+  // Coarse copies that lie on their grids differently suggest a motion even between equal images.
+  if (!m_Problem.plan.data.densities)
+  {
+    Grid<float> none = m_Basis.NewCoefficients();
+    Synthesise(none);
+    if (m_Data.Evaluate().value > data.value - RegulariserAt(coefficients))
+    {
+      coefficients = std::move(none);
+      m_Data.Freeze();
+    }
+    Synthesise(coefficients);
+    data = m_Data.Evaluate();
+  }
   m_Curvatures = m_Data.Curvatures();
   const double voxel = MeanSpacing(m_Grid);
   m_Curvatures[0] *= Concentration / (voxel * voxel);

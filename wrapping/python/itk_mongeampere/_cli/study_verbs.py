@@ -73,7 +73,9 @@ def _cohort(arguments: Arguments, _: Outputs) -> Status:
 def _define_template(parser: Parser) -> None:
     parser.positional("paths", "Scans of one contrast, in any poses and on any grids", metavar="SCAN", nargs="+")
     _define_folder(parser, "template.nii.gz, the fields and their log-Jacobians")
-    parser.add_argument("--rounds", type=count, metavar="N", help="Rounds of deformable registration [4]")
+    parser.add_argument(
+        "--rounds", type=count, metavar="N", help="Rounds of deformable registration [4, or until it settles]"
+    )
     parser.rows(TEMPLATE.options.values())
 
 

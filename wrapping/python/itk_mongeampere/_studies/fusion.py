@@ -67,7 +67,12 @@ def _type_of_labels(atlases: Sequence[tuple[Image, Image]], spacing: Spacing) ->
     types = []
     for number, atlas in enumerate(atlases, 1):
         labels = _labels_of(atlas, number, spacing)
-        _core.validate_atlas_labels(labels.view())
+        try:
+            image = load(atlas[0], f"atlas {number}", spacing)
+        except ValueError:
+            # Its registration will say why it is left out.
+            image = labels
+        _core.validate_atlas(image.view(), labels.view())
         types.append(labels.pixels.dtype)
     return np.result_type(*types)
 

@@ -31,8 +31,6 @@ Row: TypeAlias = dict[str, Any]
 RECORD_FORMAT = 3
 TABLE_SHARE_OF_TIME = 0.02
 # What a registration takes at its peak under any of these options.
-VOLUME_OPTIONS = ("symmetric", "longitudinal", "conserve_mass", "incompressible", "jacobian_range")
-VOLUME_BYTES_PER_VOXEL = 160
 ROLES = ("source", "target", "source_mask", "target_mask")
 
 
@@ -92,10 +90,6 @@ class Job:
     @property
     def outputs(self) -> list[Path]:
         return [self.record, self.field]
-
-    @property
-    def bytes_per_voxel(self) -> int:
-        return VOLUME_BYTES_PER_VOXEL if any(map(self.options.get, VOLUME_OPTIONS)) else self.solver.bytes_per_voxel
 
     def settle(self, converged: bool) -> None:
         """Leave no earlier result under a failed pair's name. It is hidden, since a slip may be all that failed."""
@@ -173,7 +167,7 @@ class Job:
             self.files.get("source_mask"),
             conserves_mass=self.solver.verb != "register" or bool(self.options.get("conserve_mass")),
             # Between one person's visits, a tenth is a large change.
-            jacobian_limit=1.1 if self.options.get("longitudinal") else 2,
+            jacobian_limit=1.1 if row.get("rescan") or self.options.get("longitudinal") else 2,
         )
 
     def write_images(self, result: Any) -> None:
@@ -260,7 +254,7 @@ def solve_jobs(
     if not (unfinished := [job for job in jobs if not rows[job.name]["converged"]]):
         return list(rows.values())
     voxels = {path: count_voxels(path) for path in {path for job in unfinished for path in job.images}}
-    tasks = [Task(job.run, job.bytes_per_voxel * max(voxels[path] for path in job.images)) for job in unfinished]
+    tasks = [Task(job.run, job.solver.bytes_per_voxel * max(voxels[path] for path in job.images)) for job in unfinished]
     try:
         for index, outcome in cluster.run(tasks):
             job = unfinished[index]

@@ -47,8 +47,10 @@ REGISTER = Solver(
         ),
         *("min_jacobian", "max_jacobian", "incompressible_error"),
         *LAST_COLUMNS,
+        "rescan",
     ),
-    bytes_per_voxel=100,
+    # Any pair may turn out to be a rescan, which takes the most.
+    bytes_per_voxel=160,
 )
 
 

@@ -11,7 +11,8 @@ from ..cohort.jobs import Row
 from ..folder import TABLE, Owner
 
 IMAGE, FIELDS, LOG_JACOBIANS, WORK = "template.nii.gz", "fields", "log_jacobians", ".rounds"
-OWNER = Owner("template", "manifest.json", 2, (IMAGE, FIELDS, LOG_JACOBIANS, TABLE, WORK))
+NONLINEAR_LOG_JACOBIANS = "nonlinear_log_jacobians"
+OWNER = Owner("template", "manifest.json", 3, (IMAGE, FIELDS, LOG_JACOBIANS, NONLINEAR_LOG_JACOBIANS, TABLE, WORK))
 """Its record has `names`, of the scans that may have files there, and `rows` once the template is finished."""
 
 
@@ -31,6 +32,7 @@ class Template:
         manifest = OWNER.read(self.folder) or {}
         if "rows" not in manifest:
             raise ValueError(f"{self.folder} holds no finished template. Run build_template to make or resume one.")
+        self._format: int = manifest["format"]
         self.rows: list[Row] = manifest["rows"]
         self.names: list[str] = [row["name"] for row in self.rows if row["converged"]]
         self.doubts: dict[str, list[str]] = manifest["doubts"]
@@ -54,9 +56,16 @@ class Template:
         """The field from the template to that scan, pose included. It warps the scan and its labels to the template."""
         return self._read(FIELDS, name)
 
-    def log_jacobian(self, name: str) -> Image:
-        """The logarithm of that field's Jacobian: above 0 where the scan is larger than the template."""
-        return self._read(LOG_JACOBIANS, name)
+    def log_jacobian(self, name: str, affine: bool = True) -> Image:
+        """The logarithm of that field's Jacobian: above 0 where the scan is larger than the template.
+
+        With `affine=False` the size of the whole is taken out, which leaves the differences in proportion.
+        """
+        if not affine and self._format < 3:
+            raise ValueError(
+                f"{self.folder} has its log-Jacobians only with the affine part. Build it in a new folder."
+            )
+        return self._read(LOG_JACOBIANS if affine else NONLINEAR_LOG_JACOBIANS, name)
 
 
 def load_template(folder: FileName) -> Template:

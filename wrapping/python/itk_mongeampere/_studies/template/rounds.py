@@ -23,9 +23,9 @@ from ..._io.images import open_image, write_volume
 from ..._io.outputs import WriteError, replacing
 from ..cohort.jobs import Job, Row
 from ..folder import make_folder, write_record
-from ..review.cards import above_background
-from .result import LOG_JACOBIANS
-from .space import fit_pose, halved, log_radii, mean_grid, mean_pose, root_mean_square
+from ..review.cards import TISSUE, above_background
+from .result import LOG_JACOBIANS, NONLINEAR_LOG_JACOBIANS
+from .space import fit_pose, halved, log_radii, mean_grid, mean_pose, root_mean_square, swelling, thick_parts
 
 
 def _save(path: Path, image: Volume) -> None:
@@ -78,7 +78,8 @@ def _read_scan(scan: Job, threads: int) -> tuple[Volume, Volume, float]:
 
 def survey(scan: Job, threads: int) -> Row:
     _, tissue, background = _read_scan(scan, threads)
-    found = {"radii": log_radii(tissue), "background": background, "grid": tissue.grid.as_lists()}
+    surround = _core.find_background(replace(tissue, pixels=np.nan_to_num(tissue.pixels)).view())
+    found = {"radii": log_radii(tissue), "background": background, "surround": surround, "grid": tissue.grid.as_lists()}
     return {"converged": True, **found}
 
 
@@ -93,12 +94,14 @@ def _carried(image: Volume, links: Links, grid: Grid, threads: int) -> NDArray[n
 class Round:
     """Registers every scan to a template, averages them, and moves the average to their mean shape and pose.
 
-    A template is held less its background, whose level is `background`.
+    A template is held less the level `background` of its darkest parts. `surround` is what it then has around its
+    subject, which is more than 0 for a bright field.
     """
 
     work: Path
     number: int
     background: float = 0
+    surround: float = 0
     is_coarse: bool = False
 
     @property
@@ -131,7 +134,7 @@ class Round:
 
     def start_from(self, scan: Job, threads: int) -> Row:
         _, tissue, _ = _read_scan(scan, threads)
-        _save(self._template, replace(tissue, pixels=np.nan_to_num(tissue.pixels)))
+        _save(self._template, replace(tissue, pixels=np.nan_to_num(tissue.pixels, nan=self.surround)))
         return {"converged": True, "steps": [], "first": scan.name}
 
     def _fixed(self, template: Volume, threads: int) -> Volume:
@@ -139,6 +142,15 @@ class Round:
         if grid.size == template.grid.size:
             return template
         return Volume(resampled(template, [], grid, threads), grid, template.name)
+
+    def _subject(self, template: Volume) -> Volume:
+        """How far each voxel stands out from the surround."""
+        return replace(template, pixels=np.abs(template.pixels - np.float32(self.surround)))
+
+    def _volume_under(self, template: Volume, field: Volume, threads: int) -> float:
+        """The factor by which a field changes the volume of the template's tissue."""
+        subject = self._subject(template).pixels
+        return float(jacobian_of(field, threads)[subject >= TISSUE * np.quantile(subject[subject > 0], 0.9)].mean())
 
     def register(self, scan: Job, threads: int) -> Row:
         """Keep the scan as it lies in the template, and the field with the pose taken out."""
@@ -156,6 +168,7 @@ class Round:
         del solved, in_units
         pose, affine = fit_pose(fixed, field)
         _save(self.file_of(scan, "shape.npz"), composed([field, np.linalg.inv(pose)], field.grid, threads))
+        row["volume"] = self._volume_under(fixed, field, threads)
 
         warped = _carried(tissue, [field], template.grid, threads)
         own, common = (pixels[sparse(template.grid)].astype(float) for pixels in (warped, template.pixels))
@@ -166,16 +179,23 @@ class Round:
         found = {"pose": pose.tolist(), "affine": affine.tolist(), "gain": gain, "grid": image.grid.as_lists()}
         return row | found | {"seconds": time.perf_counter() - started}
 
-    def _mean_image(self, scans: Sequence[Job], grid: Grid) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """At each voxel, the mean of the scans that reach it, and the share of those that have tissue there."""
+    def _mean_image(self, scans: Sequence[Job], grid: Grid, has_blanks: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+        """At each voxel, the mean of the scans that show it, and the share of those that have tissue there."""
         total, covering, filled = (np.zeros(grid.size[::-1], np.float32) for _ in range(3))
+        in_any = np.zeros(grid.size[::-1], bool)
+        for scan in scans if has_blanks else ():
+            in_any |= _load(self.file_of(scan, "warped.npz")).pixels > 0
         for scan in scans:
             warped = _load(self.file_of(scan, "warped.npz")).pixels
+            if has_blanks:
+                warped[thick_parts(in_any & (warped == 0))] = np.nan
             covering += np.isfinite(warped)
             filled += warped > 0
             total += np.nan_to_num(warped, copy=False)
-        np.maximum(covering, 1, out=covering)
-        return total / covering, filled / covering
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(total / covering, nan=self.surround), np.nan_to_num(
+                filled / covering, nan=self.surround > 0
+            )
 
     def average(self, scans: Sequence[Job], threads: int) -> Row:
         """Write the next round's template from the scans that matched. It holds one of them at a time."""
@@ -188,23 +208,27 @@ class Round:
         for scan in scans:
             shape.pixels[...] += _load(self.file_of(scan, "shape.npz")).pixels / len(scans)
         pose, grid = mean_pose(fixed, list(poses)), template.grid
+        # Parts that turn against each other make a mean shape that is smaller than the mean volume.
+        growth = np.mean([row["volume"] for row in rows]) / self._volume_under(fixed, shape, threads)
+        pose = pose @ swelling(fixed, growth)
         if self.number == 0:
             onward = pose @ np.mean(np.linalg.inv(poses) @ affines, axis=0)
             own = [Grid.from_lists(row["grid"]) for row in rows]
             grid = mean_grid(grid, list(zip(own, onward @ np.linalg.inv(affines), strict=True)))
         back = inverted([shape, pose], halved(grid) if self.is_coarse else grid, threads)
 
-        def moved(pixels: NDArray[np.float32], interpolation: str) -> NDArray[np.float32]:
+        def moved(pixels: NDArray[np.float32], interpolation: str, beyond: float) -> NDArray[np.float32]:
             # Tissue that reaches a face of the grid still reaches it after a small step.
             rim, old = 2, template.grid
             padded = replace(old, size=[n + 2 * rim for n in old.size], start=[n - rim for n in old.start])
             image = Volume(np.pad(pixels, rim, "edge"), padded, template.name)
-            return np.asarray(np.nan_to_num(resampled(image, [back], grid, threads, interpolation)))
+            return np.asarray(np.nan_to_num(resampled(image, [back], grid, threads, interpolation), nan=beyond))
 
-        mean, share = self._mean_image(scans, template.grid)
+        mean, share = self._mean_image(scans, template.grid, any(row["missing_tissue"] != "none" for row in rows))
         gain = np.float32(np.exp(np.mean(np.log([row["gain"] for row in rows]))))
         # The outline is that of the majority. The union of all would be larger than any scan.
-        pixels = np.where(moved(share, "linear") > 0.499, gain * np.maximum(moved(mean, "cubic"), 0), np.float32(0))
+        inside = moved(share, "linear", self.surround > 0) > 0.499
+        pixels = np.where(inside, gain * np.maximum(moved(mean, "cubic", self.surround), 0), np.float32(0))
         _save(self.next._back, back)
         _save(self.next._template, Volume(pixels, grid, template.name))
         before = json.loads(self.begun.read_text(encoding="utf-8"))
@@ -223,15 +247,16 @@ class Round:
         back = _load(self.next._back)
         field = composed([back, _load(self.file_of(scan, "shape.npz")), np.array(row["pose"])], back.grid, threads)
         jacobian = jacobian_of(field, threads)
-        row = {key: value for key, value in row.items() if key not in ("pose", "affine", "gain", "grid")}
+        row = {key: value for key, value in row.items() if key not in ("pose", "affine", "gain", "grid", "volume")}
         row |= {"min_jacobian": float(jacobian.min()), "max_jacobian": float(jacobian.max())}
         if not row["min_jacobian"] > 0:
             message = f"The field from the template to {scan.files['target']} folds. Raise the stiffness."
             return row | {"converged": False, "outcome": "not_convex", "message": message}
         write_volume(field, scan.field)
-        write_volume(
-            Volume(np.log(jacobian), field.grid, field.name), scan.folder.with_name(LOG_JACOBIANS) / scan.field.name
-        )
+        affine = fit_pose(self._subject(_load(self.next._template)), field)[1]
+        for kind, whole in ((LOG_JACOBIANS, 1.0), (NONLINEAR_LOG_JACOBIANS, float(np.linalg.det(affine)))):
+            logarithms = Volume(np.log(jacobian / whole), field.grid, field.name)
+            write_volume(logarithms, scan.folder.with_name(kind) / scan.field.name)
         return row
 
 

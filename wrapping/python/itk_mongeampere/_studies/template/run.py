@@ -25,7 +25,7 @@ from ..cohort.jobs import FIRST_COLUMNS, LAST_COLUMNS, Job, Row, Solver, complet
 from ..folder import TABLE, fingerprint, folder_named, is_of_another_solver, locked, refusal_to_mix
 from ..names import distinct_names, scan_files
 from ..review.run import withdraw_review, write_review
-from .result import FIELDS, IMAGE, LOG_JACOBIANS, OWNER, WORK, Template
+from .result import FIELDS, IMAGE, LOG_JACOBIANS, NONLINEAR_LOG_JACOBIANS, OWNER, WORK, Template
 from .rounds import Round, stored_row, survey, task_of
 from .space import most_typical
 
@@ -37,12 +37,17 @@ TEMPLATE = Solver(
         *("similarity_after", "min_jacobian", "max_jacobian", "contrast", "missing_tissue"),
         *LAST_COLUMNS,
     ),
-    bytes_per_voxel=140,
+    bytes_per_voxel=180,
     only=("model", "contrast", "stiffness", "symmetric", "longitudinal", "window", "align"),
 )
-FINE_ROUNDS = 2
+USUAL_ROUNDS, MOST_ROUNDS, FINE_ROUNDS = 4, 12, 2
+OF_EACH_SCAN = FIELDS, LOG_JACOBIANS, NONLINEAR_LOG_JACOBIANS
 # In voxels. A last step beyond it shows that the rounds were too few.
 SETTLED = 1
+
+
+def _has_settled(made: Row) -> bool:
+    return bool(made["steps"][-1] <= SETTLED * made["spacing"])
 
 
 @dataclass
@@ -60,7 +65,7 @@ class _Build:
     def __post_init__(self) -> None:
         self._voxels = {scan.name: count_voxels(scan.files["target"]) for scan in self.scans}
         self._typical = sorted(self._voxels.values())[len(self.scans) // 2]
-        self.cluster.expect(len(self.scans), self.scans[0].bytes_per_voxel * self._typical)
+        self.cluster.expect(len(self.scans), TEMPLATE.bytes_per_voxel * self._typical)
 
     def _once(self, path: Path, work: Callable[..., Row], *arguments: Any) -> Row:
         row: Row | Exception | None = stored_row(path)
@@ -80,7 +85,7 @@ class _Build:
         """The rows of a round, whose number is given, are reported as they come."""
         rows = {scan.name: row for scan in scans if (row := stored_row(path_of(scan)))}
         due = [scan for scan in scans if scan.name not in rows]
-        needs = (scan.bytes_per_voxel * max(self._voxels[scan.name], self._typical) for scan in due)
+        needs = (TEMPLATE.bytes_per_voxel * max(self._voxels[scan.name], self._typical) for scan in due)
         tasks = [Task(task_of(path_of(scan), scan, work, scan), need) for scan, need in zip(due, needs, strict=True)]
         for index, outcome in self.cluster.run(tasks, "scans" if number is None else f"scans of round {number}"):
             scan = due[index]
@@ -100,13 +105,20 @@ class _Build:
             raise failure(f"A template needs two scans that match. {name} cannot be used: {row['message']}")
         return scans
 
-    def run_rounds(self, rounds: int) -> tuple[Round, dict[str, Row]]:
+    def run_rounds(self, rounds: int | None) -> tuple[Round, dict[str, Row]]:
         """Return the last round, and its rows."""
         surveyed = self._for_each(self.scans, lambda scan: self.work / "survey" / f"{scan.name}.json", survey)
         usable = self._matched(surveyed, ValueError)
-        background = float(np.median([surveyed[scan.name]["background"] for scan in usable]))
-        schedule = [Round(self.work, k, background, k <= max(0, rounds - FINE_ROUNDS)) for k in range(rounds + 1)]
-        latest = max((each.number for each in schedule if each.begun.exists()), default=0)
+        levels = [float(np.median([surveyed[scan.name][key] for scan in usable])) for key in ("background", "surround")]
+        least, most = rounds or USUAL_ROUNDS, rounds or MOST_ROUNDS
+        schedule = [
+            Round(self.work, k, levels[0], levels[1], k <= max(0, least - FINE_ROUNDS)) for k in range(most + 1)
+        ]
+
+        def is_needless(one: Round) -> bool:
+            return one.number > least and _has_settled(stored_row(one.begun) or {})
+
+        latest = max((each.number for each in schedule if each.begun.exists() and not is_needless(each)), default=0)
         if latest == 0:
             upright = [scan for scan in usable if not Grid.from_lists(surveyed[scan.name]["grid"]).is_sheared] or usable
             first = upright[most_typical([surveyed[scan.name]["radii"] for scan in upright])]
@@ -117,10 +129,12 @@ class _Build:
             # A scan that failed is tried again, since the template gets sharper and more typical.
             rows = surveyed | self._for_each(usable, now.record_of, now.register, now.number)
             self._once(now.next.begun, now.average, self._matched(rows, ConvergenceError))
-        return schedule[-1], rows
+            if is_needless(now.next):
+                break
+        return now, rows
 
     def write_images(self, last: Round, rows: Mapping[str, Row]) -> dict[str, Row]:
-        for name in (FIELDS, LOG_JACOBIANS):
+        for name in OF_EACH_SCAN:
             (self.folder / name).mkdir(exist_ok=True)
         self._once(last.next.folder / "written.json", last.write_template, self.folder / IMAGE)
         matched = [scan for scan in self.scans if rows[scan.name]["converged"]]
@@ -143,16 +157,17 @@ def _digest(folder_format: int, files: Iterable[Path], *settings: Any) -> str:
     return hashlib.sha256(json.dumps([folder_format, stamps, *settings]).encode()).hexdigest()[:16]
 
 
-def _images_of(folder: Path, name: str) -> list[Path]:
-    return [folder / kind / f"{name}.nii.gz" for kind in (FIELDS, LOG_JACOBIANS)]
+def _images_of(folder: Path, name: str, kinds: Sequence[str] = OF_EACH_SCAN) -> list[Path]:
+    return [folder / kind / f"{name}.nii.gz" for kind in kinds]
 
 
 def _is_finished(folder: Path, manifest: Mapping[str, Any], digest: str) -> bool:
-    images = [folder / IMAGE, *(path for name in manifest["names"] for path in _images_of(folder, name))]
+    kinds = OF_EACH_SCAN if manifest["format"] >= 3 else OF_EACH_SCAN[:2]
+    images = [folder / IMAGE, *(path for name in manifest["names"] for path in _images_of(folder, name, kinds))]
     return manifest.get("inputs") == digest and all(map(Path.is_file, images))
 
 
-def _build(build: _Build, earlier: Sequence[str], rounds: int) -> tuple[dict[str, Row], dict[str, Any]]:
+def _build(build: _Build, earlier: Sequence[str], rounds: int | None) -> tuple[dict[str, Row], dict[str, Any]]:
     """An earlier template stays whole until the rounds are over."""
     for other in set(build.work.parent.glob("*")) - {build.work}:
         shutil.rmtree(other, ignore_errors=True)
@@ -165,14 +180,14 @@ def _build(build: _Build, earlier: Sequence[str], rounds: int) -> tuple[dict[str
         for path in () if rows.get(name, {}).get("converged") else _images_of(build.folder, name):
             path.unlink(missing_ok=True)
     made = json.loads(last.next.begun.read_text(encoding="utf-8"))
-    return rows, {"steps": made["steps"], "settled": made["steps"][-1] <= SETTLED * made["spacing"]}
+    return rows, {"steps": made["steps"], "settled": _has_settled(made)}
 
 
 def build_template(
     paths: Iterable[FileName],
     folder: FileName,
     *,
-    rounds: int = 4,
+    rounds: int | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
     threads: int | None = None,
@@ -189,6 +204,7 @@ def build_template(
         paths: The scans, of one contrast, in any poses and on any grids.
         folder: Made if need be. The workers must see it, and the scans, under the same paths.
         rounds: Of deformable registration, after one that is linear. The last two are at the full resolution.
+            By default there are four, and then up to eight more until the shape has settled.
         scheduler: The address of a Dask scheduler; by default this machine does the work.
         workers: The most scans to register at once. Fewer run if memory is short.
         threads: For each scan; by default its share of the processors.
@@ -204,11 +220,11 @@ def build_template(
     """
     root, files, settings = folder_named(folder), scan_files(paths), complete_options(TEMPLATE, options)
     scans = _plan(files, root, settings)
-    rounds = int(count("rounds", rounds, 100))
+    rounds = None if rounds is None else int(count("rounds", rounds, 100))
     cluster = Cluster(scheduler, workers, threads, progress)
     with locked(root), cluster:
         manifest = OWNER.claim(root, names=[])
-        digest = _digest(manifest["format"], scans, settings, rounds)
+        digest = _digest(manifest["format"], scans, settings, rounds or USUAL_ROUNDS)
         finished = _is_finished(root, manifest, digest)
         if is_of_another_solver(manifest):
             if not finished:

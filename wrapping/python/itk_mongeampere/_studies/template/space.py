@@ -69,6 +69,23 @@ def mean_pose(template: Volume, poses: Sequence[Affine]) -> Affine:
     return _affine(_nearest_rotation(mean[:-1, :-1]), centre, mean[:-1, :-1] @ centre + mean[:-1, -1])
 
 
+def swelling(template: Volume, factor: float) -> Affine:
+    """About the template's centre, by this factor of volume. A single slice gets no thicker."""
+    centre, grid = _moments(template)[0], template.grid
+    long = np.array(grid.size) > 1
+    return _affine(grid.direction * factor ** (long / long.sum()) @ np.linalg.inv(grid.direction), centre, centre)
+
+
+def thick_parts(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """What is too thick to be the gap between two outlines, with a rim of the voxels that it blurs into."""
+    import SimpleITK as sitk
+
+    radius = max(2, round(np.max(mask.shape) / 60))
+    image, box = sitk.GetImageFromArray(mask.view(np.uint8)), np.ones(mask.ndim, int)
+    core = sitk.BinaryErode(image, (radius * box).tolist(), sitk.sitkBox)
+    return np.asarray(sitk.GetArrayFromImage(sitk.BinaryDilate(core, ((radius + 2) * box).tolist(), sitk.sitkBox)) > 0)
+
+
 def root_mean_square(template: Volume, field: Volume) -> float:
     """Over the template's tissue."""
     return float(np.sqrt(_moments(template)[2] @ np.square(field.pixels[sparse(field.grid)]).sum(axis=-1).ravel()))
