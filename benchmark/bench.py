@@ -16,6 +16,7 @@ import morphometry
 import random_registrations
 import rivals
 import robustness
+import series
 import speed
 import studies
 import transport_share
@@ -38,6 +39,7 @@ PARTS = (
     "capture",
     "morphometry",
     "warp",
+    "series",
     "studies",
     *volume_change.PARTS,
 )
@@ -81,6 +83,8 @@ def main() -> None:
             morphometry.measure(report, folder)
         if "warp" in arguments.only:
             warping.measure(report, folder)
+        if "series" in arguments.only:
+            series.measure(report, folder)
         if "studies" in arguments.only and anatomy.has_data():
             studies.measure(report, folder)
         for part, measure in volume_change.PARTS.items():

@@ -75,14 +75,12 @@ def sinkhorn(source: Any, target: Any, setting: float) -> Solve:
     return lambda: np.asarray(compiled(source, target)).reshape(*source.shape, 3)
 
 
-def ants_syn(fixed: str, moving: str, field: str, *masks: str, **smoothing: float) -> float:
+def ants_syn(fixed: str, moving: str, field: str, *masks: str) -> float:
     import ants
 
     images = [ants.image_read(path) for path in (fixed, moving, *masks)]
     started = time.perf_counter()
-    found = ants.registration(
-        *images[:2], type_of_transform="SyN", mask=images[2] if masks else None, outprefix=field, **smoothing
-    )
+    found = ants.registration(*images[:2], type_of_transform="SyN", mask=images[2] if masks else None, outprefix=field)
     seconds = time.perf_counter() - started
     composed = ants.apply_transforms(*images[:2], found["fwdtransforms"], compose=field)
     ants.image_write(ants.image_read(composed), field)
@@ -107,7 +105,10 @@ def greedy(fixed: str, moving: str, field: str, *masks: str, smoothing: str = ""
 
 
 def convex_adam(fixed: str, moving: str, field: str, *masks: str) -> float:
-    """At its defaults. It wants both images on one grid of cubic voxels, with even sides."""
+    """At its defaults. It wants both images on one grid of cubic voxels, with even sides.
+
+    It has no linear stage, so it starts with the centres of any masks together.
+    """
     import SimpleITK as sitk
     from convexAdam.convex_adam_MIND import convex_adam_pt
 
@@ -116,9 +117,19 @@ def convex_adam(fixed: str, moving: str, field: str, *masks: str) -> float:
     own = sitk.ReadImage(fixed, sitk.sitkFloat32)
     spacing = np.cbrt(np.prod(own.GetSpacing()))
     size = [2 * round(n * step / spacing / 2) for n, step in zip(own.GetSize(), own.GetSpacing(), strict=True)]
-    grid = size, sitk.Transform(), sitk.sitkLinear, own.GetOrigin(), [spacing] * 3, own.GetDirection()
+    grid = sitk.sitkLinear, own.GetOrigin(), [spacing] * 3, own.GetDirection()
     images = [sitk.ReadImage(path, sitk.sitkFloat32) for path in (fixed, moving, *masks)]
-    images = [sitk.Resample(image, *grid, float(judges.pixels(image).min())) for image in images]
+    centres = [
+        mask.TransformContinuousIndexToPhysicalPoint(np.argwhere(judges.pixels(mask)).mean(0)[::-1])
+        for mask in images[2:]
+    ]
+    shift = np.subtract(*centres[::-1]) if masks else np.zeros(3)
+    images = [
+        sitk.Resample(
+            image, size, sitk.TranslationTransform(3, number % 2 * shift), *grid, float(judges.pixels(image).min())
+        )
+        for number, image in enumerate(images)
+    ]
     paths = [f"{field}.mask{number}.nii" for number in range(len(masks))]
     for mask, path in zip(images[2:], paths, strict=True):
         # It reads masks with nibabel, whose axes are in the other order.
@@ -127,14 +138,13 @@ def convex_adam(fixed: str, moving: str, field: str, *masks: str) -> float:
     started = time.perf_counter()
     moves = convex_adam_pt(*map(judges.pixels, images[:2]), use_mask=bool(masks), **masking)
     seconds = time.perf_counter() - started
-    found = judges.transform_of(judges.like(moves @ judges.axes_of(images[0]), images[0]))
+    found = judges.transform_of(judges.like(moves @ judges.axes_of(images[0]) + shift, images[0]))
     sitk.WriteImage(judges.field_of(found, own), field)
     return seconds
 
 
 REGISTRATIONS: dict[str, Callable[..., float]] = {
     "ants": ants_syn,
-    "ants-stiff": partial(ants_syn, flow_sigma=9, total_sigma=2),
     "convexadam": convex_adam,
     "greedy": greedy,
     "greedy-deformable": partial(greedy, affine=False),

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import SimpleITK as sitk
-from scipy import ndimage
+from scipy import fft, ndimage
 
 import itk_mongeampere as ma
 import judges
@@ -49,16 +50,62 @@ def cropped(image: Image, keep: Array, margin: int) -> Image:
     return padded[[slice(span.start, span.stop + 2 * margin) for span in reversed(box)]]
 
 
+def with_smaller_hippocampi(scan: Image, labels: Image, loss: float) -> Image:
+    """Both lose that share in their own shape, by the gradient of a potential. The voxels must be cubes."""
+    inside = np.isin(pixels(labels), (LEFT_HIPPOCAMPUS, RIGHT_HIPPOCAMPUS))
+    squares = sum(np.ix_(*((np.pi * np.arange(size) / size) ** 2 for size in inside.shape)))
+    potential = fft.idctn(
+        fft.dctn(ndimage.gaussian_filter(inside.astype(float), 0.7)) / -np.maximum(squares, 1e-9) * (squares > 0)
+    )
+    outward = np.gradient(potential)
+    swelling = sum(np.gradient(each, axis=axis) for axis, each in enumerate(outward))[inside].mean()
+    origins = np.indices(inside.shape) + np.multiply(outward, loss / (1 - loss) / swelling)
+    return like(ndimage.map_coordinates(pixels(scan), origins) * (pixels(scan) > 0), scan)
+
+
+class Sensitivity(NamedTuple):
+    """All in percent."""
+
+    share: float
+    """Of the hippocampi's loss, how much shows beyond their false change."""
+    false_change: float
+    """With no loss, as a root mean square over the labels of more than 1.5 ml."""
+    error: float
+    """Of the hippocampi's reading under the loss, as a root mean square."""
+    folded_voxels: int
+
+
+class Visits(NamedTuple):
+    """A first scan with its labels, and a second without and with a loss in both hippocampi."""
+
+    first: Image
+    labels: Array
+    second: Image
+    later: Image
+    loss: float
+
+    def judge(self, register: Callable[[Image, Image], Image]) -> Sensitivity:
+        same, shrunk = (changes_of(register(self.first, scan), self.labels) for scan in (self.second, self.later))
+        share = np.mean(np.subtract(same.hippocampi, shrunk.hippocampi)) / self.loss
+        error = np.sqrt(np.mean(np.add(shrunk.hippocampi, 100 * self.loss) ** 2))
+        return Sensitivity(share, same.regions, error, same.folded_voxels + shrunk.folded_voxels)
+
+
+def real_visits(data: Path, loss: float) -> Visits:
+    first, labels, second, own = (read(data, f"rescan/{name}{end}") for name in (1018, 1038) for end in ("", "_labels"))
+    return Visits(first, pixels(labels), second, with_smaller_hippocampi(second, own, loss), loss)
+
+
 class Person:
     """One real brain, scanned again and again in simulation. With a `margin`, only that far around the hippocampi."""
 
-    def __init__(self, data: Path, name: int, margin: int | None = None) -> None:
+    def __init__(self, data: Path, name: int, margin: int | None = None, noise: float = 0.03) -> None:
         brain, labels = read(data, f"brains/{name}"), read(data, f"brains/{name}_labels")
         self._brain, self._labels = (cropped(image, pixels(brain) > 0, 8) for image in (brain, labels))
         names = pixels(self._labels)
         points = points_of(self._brain)
         self._centre, self._hippocampus = points.mean((0, 1, 2)), points[names == LEFT_HIPPOCAMPUS]
-        self._noise = 0.03 * np.median(pixels(self._brain)[names == WHITE_MATTER])
+        self._noise = noise * np.median(pixels(self._brain)[names == WHITE_MATTER])
         hippocampi = np.isin(names, (LEFT_HIPPOCAMPUS, RIGHT_HIPPOCAMPUS))
         self._grid = self._brain if margin is None else cropped(self._brain, hippocampi, margin)
 
@@ -69,6 +116,12 @@ class Person:
         distance = np.linalg.norm((points - middle) @ principal_axes / (12, 12, 26), axis=-1, keepdims=True)
         share = np.cos(np.pi / 2 * (distance.clip(1, 2) - 1)) ** 2
         return np.asarray(points + share * (1 / np.cbrt(1 - loss) - 1) * (points - middle))
+
+    def visits(self, loss: float) -> Visits:
+        (first, labels), (second, _), whole = self.visit(1), self.visit(2), self._brain
+        self._brain = with_smaller_hippocampi(whole, self._labels, loss)
+        later, self._brain = self.visit(2)[0], whole
+        return Visits(first, labels, second, later, loss)
 
     def visit(self, seed: int, loss: float = 0) -> tuple[Image, Array]:
         """A scan with a pose, a bias field and Rician noise of its own, and its labels."""
@@ -95,6 +148,7 @@ class Changes(NamedTuple):
     regions: float
     """The root mean square over the labels of more than 1.5 ml."""
     folded_voxels: int
+    hippocampi: Array
 
 
 def changes_of(field: Image, labels: Array) -> Changes:
@@ -106,6 +160,7 @@ def changes_of(field: Image, labels: Array) -> Changes:
         np.abs(percent[[LEFT_HIPPOCAMPUS, RIGHT_HIPPOCAMPUS]]).max(),
         np.sqrt(np.mean(percent[1:][voxels[1:] > 1500] ** 2)),
         int(np.count_nonzero(~(jacobian > 0))),
+        percent[[LEFT_HIPPOCAMPUS, RIGHT_HIPPOCAMPUS]],
     )
 
 

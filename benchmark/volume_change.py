@@ -19,31 +19,11 @@ from report import Report
 from volumes import DATA, write_all
 
 BRAINS = (1000, 1006, 1128, 1002)
-"""The defaults were chosen on the first alone."""
-LOSS = 0.03
-PEERS = {
-    "greedy": "greedy",
-    "greedy-stiff": "greedy, `-s 6vox 2vox`",
-    "ants": "ANTs SyN",
-    "ants-stiff": "ANTs SyN, `flow_sigma=9, total_sigma=2`",
-}
-CHANGE_COLUMNS = ("No change: hippocampi, %", "All regions, %", "A loss of 3% reads as, %", "Folded voxels")
+"""The defaults were chosen on the first, and on the real rescan."""
+LOSS = 0.05
+PEERS = {"greedy": "greedy", "greedy-stiff": "greedy, `-s 6vox 2vox`", "ants": "ANTs SyN"}
 
 Registration = Callable[[Image, Image], Image]
-
-
-class Visits:
-    """A first scan, and a second without and with atrophy."""
-
-    def __init__(self, brain: int) -> None:
-        person = cases.Person(DATA, brain)
-        self._first, self._labels = person.visit(1)
-        self._seconds = [person.visit(2, loss)[0] for loss in (0, LOSS)]
-
-    def cells(self, register: Registration) -> list[str]:
-        same, shrunk = (cases.changes_of(register(self._first, second), self._labels) for second in self._seconds)
-        percent = (same.worse_hippocampus, same.regions, -shrunk.left_hippocampus)
-        return [*(f"{value:.2f}" for value in percent), str(same.folded_voxels + shrunk.folded_voxels)]
 
 
 def _ours(**options: Any) -> Registration:
@@ -51,11 +31,15 @@ def _ours(**options: Any) -> Registration:
 
 
 def atrophy(report: Report, _: Path) -> None:
-    rows = [[brain, *Visits(brain).cells(_ours(longitudinal=True))] for brain in BRAINS]
-    report.table("atrophy", ["Brain", *CHANGE_COLUMNS], rows)
+    def cell(brain: int, noise: float) -> str:
+        found = cases.Person(DATA, brain, 20, noise).visits(LOSS).judge(_ours(longitudinal=True))
+        return f"{found.share:.0f}; {found.false_change:.2f}; {found.error:.1f}"
+
+    rows = [[brain, *(cell(brain, noise) for noise in (0.01, 0.03, 0.05))] for brain in BRAINS]
+    report.table("atrophy", ["Brain", "1% of noise", "3%", "5%"], rows)
 
 
-def atrophy_beside_peers(report: Report, folder: Path) -> None:
+def rescan_beside_peers(report: Report, folder: Path) -> None:
     """The peers are slow, so their figures are kept in the report's folder. Delete that file to run them again."""
 
     def peer(tool: str) -> Registration:
@@ -65,17 +49,18 @@ def atrophy_beside_peers(report: Report, folder: Path) -> None:
 
         return register
 
-    visits, kept = Visits(BRAINS[0]), report.folder / "atrophy-peers.json"
+    def cells(register: Registration) -> list[object]:
+        found = visits.judge(register)
+        return [f"{found.share:.0f}", f"{found.false_change:.2f}", f"{found.error:.1f}", found.folded_voxels]
+
+    visits, kept = cases.real_visits(DATA, LOSS), report.folder / "rescan.json"
     figures = json.loads(kept.read_text(encoding="utf-8")) if kept.exists() else {}
     for tool in [tool for tool in PEERS if tool not in figures]:
-        figures[tool] = visits.cells(peer(tool))
+        figures[tool] = cells(peer(tool))
         kept.write_text(json.dumps(figures), encoding="utf-8")
-    rows = [
-        ["`register --longitudinal`", *visits.cells(_ours(longitudinal=True))],
-        ["`register`", *visits.cells(_ours())],
-        *([name, *figures[tool]] for tool, name in PEERS.items()),
-    ]
-    report.table("atrophy-peers", ["Tool", *CHANGE_COLUMNS], rows)
+    rows = [["`register`", *cells(_ours())], *([name, *figures[tool]] for tool, name in PEERS.items())]
+    columns = ["Share that shows, %", "False change, %", "Whole error, points", "Folded voxels"]
+    report.table("rescan", ["Tool", *columns], rows)
 
 
 def hearts(report: Report, _: Path) -> None:
@@ -128,22 +113,24 @@ def stiffness(report: Report, _: Path) -> None:
 
 
 def costs(report: Report, folder: Path) -> None:
-    person = cases.Person(DATA, BRAINS[0])
-    visits = write_all(folder, first=person.visit(1)[0], second=person.visit(2)[0])
     people = write_all(folder, one=cases.read(DATA, "brains/1000"), other=cases.read(DATA, "brains/1001"))
+    visits = [DATA / f"rescan/{name}.nii.gz" for name in (1018, 1038)]
     rows = []
-    for pair, choices in ((visits, ["--longitudinal"]), (people, ["--symmetric", "--jacobian-range 0.5 2"])):
-        command = (COMMAND, "register", *pair, "--field", folder / "field.nii")
-        usual, voxels = run(*command), sitk.ReadImage(pair[0]).GetNumberOfPixels()
-        for flags in choices:
-            cost = run(*command, *flags.split())
-            rows.append([f"`{flags}`", f"{cost.seconds / usual.seconds:.2f}", round(cost.peak_bytes / voxels)])
-    report.table("volume-costs", ["Options", "Time over the default's", "Peak bytes a voxel"], rows)
+    for title, pair, flags in (
+        ("Two people, with no option", people, ""),
+        ("With `--symmetric`", people, "--symmetric"),
+        ("With `--jacobian-range 0.5 2`", people, "--jacobian-range 0.5 2"),
+        ("A rescan", visits, ""),
+    ):
+        cost = run(COMMAND, "register", *pair, "--field", folder / "field.nii", *flags.split())
+        voxels = sitk.ReadImage(pair[0]).GetNumberOfPixels()
+        rows.append([title, f"{1e6 * cost.seconds / voxels:.2f}", round(cost.peak_bytes / voxels)])
+    report.table("volume-costs", ["Pair", "Seconds for a million voxels", "Peak bytes a voxel"], rows)
 
 
 PARTS = {
     "atrophy": atrophy,
-    "atrophy-peers": atrophy_beside_peers,
+    "rescan": rescan_beside_peers,
     "hearts": hearts,
     "lungs": lungs,
     "mass": mass,

@@ -143,6 +143,8 @@ struct MeasureInputs
   std::array<std::vector<Vector>, 2> landmarks{};
   /** Where the chain is measured if there are no labels. With neither, only the landmarks are. */
   std::optional<Geometry> grid{};
+  /** None, or the direction of an axis through each label's centre, about which its strains are also given. */
+  std::vector<double> axis{};
 };
 
 /** Nothing, a count, a measure or a word. */
@@ -158,7 +160,9 @@ struct Measurements
 };
 
 /** The columns are label, volume_ml, change_percent; dice, surface_distance_mm, hausdorff95_mm, hausdorff_mm;
- * folded_voxels, min_jacobian, roughness; and landmark, distance_before_mm, error_mm. */
+ * folded_voxels, min_jacobian, roughness, max_jacobian; the mean Green-Lagrange strains strain_greatest, strain_middle,
+ * strain_least; strain_radial, strain_circumferential, strain_longitudinal; and landmark, distance_before_mm, error_mm,
+ * and of all landmarks mean_error_mm, worst_error_mm. */
 Measurements
 Measure(const TransformChain & chain, const MeasureInputs & inputs, const Execution & execution = {});
 } // namespace mongeampere

@@ -193,6 +193,10 @@ public:
   void
   WriteHalfway(OutputBuffer output, const Execution & execution = {}) const;
 
+  /** From there to the fixed image, on its grid. It carries whatever lies as the fixed image does to that space. */
+  void
+  WriteHalfwayField(OutputBuffer output, const Execution & execution = {}) const;
+
   /** The similarity around each voxel: 1 where the images agree, flat regions too, and 0 where they are unrelated or
    * do not both count. */
   void
@@ -209,6 +213,29 @@ RegisterImages(const RegistrationImages &       images,
                const ImageRegistrationOptions & options = {},
                const Execution &                execution = {},
                const RegistrationObserver &     observer = {});
+
+/** Registers the frames of a series to one fixed image, in their order. Each starts from the last result that matched,
+ * and is compared with the fixed image itself, so that errors do not add up. */
+class SeriesRegistration
+{
+public:
+  SeriesRegistration();
+
+  /** As RegisterImages. From one call to the next, only the moving image's pixels may differ. */
+  ImageRegistration
+  Register(const RegistrationImages &       images,
+           const ImageRegistrationOptions & options = {},
+           const Execution &                execution = {});
+
+  /** The rigid map that is nearest to the last result: the shift of the fixed image's centre, and then the angles of
+   * turns about that centre, around x, y and z in that order. */
+  [[nodiscard]] std::array<Vector, 2>
+  GetRigidMotion() const;
+
+private:
+  struct State;
+  std::shared_ptr<State> m_State;
+};
 } // namespace mongeampere
 
 #endif

@@ -352,6 +352,13 @@ public:
     return static_cast<RealImageType *>(m_OnRequest.Request("HalfwayImage"));
   }
 
+  /** The field that warps the fixed image to that space. It needs Symmetric or Longitudinal. */
+  DisplacementFieldType *
+  GetHalfwayField()
+  {
+    return static_cast<DisplacementFieldType *>(m_OnRequest.Request("HalfwayField"));
+  }
+
   /** The similarity around each voxel: 1 where the images agree, and 0 where they are unrelated or do not both count.
    */
   RealImageType *

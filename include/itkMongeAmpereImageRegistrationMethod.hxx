@@ -20,6 +20,7 @@ MongeAmpereImageRegistrationMethod<TFixedImage, TMovingImage>::MongeAmpereImageR
   this->SetOutput("DisplacementField", m_OnRequest.Declare<DisplacementFieldType>("DisplacementField", 0));
   this->SetOutput("InverseDisplacementField",
                   m_OnRequest.Declare<DisplacementFieldType>("InverseDisplacementField", 1));
+  this->SetOutput("HalfwayField", m_OnRequest.Declare<DisplacementFieldType>("HalfwayField", 0));
   for (const char * name : { "JacobianDeterminant", "HalfwayImage", "SimilarityMap" })
   {
     this->SetOutput(name, m_OnRequest.Declare<RealImageType>(name, 0));

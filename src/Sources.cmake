@@ -7,10 +7,10 @@ mongeampere_list(MongeAmpere_CORE_SOURCES core/base ControlGroups.cxx Instructio
 mongeampere_list(MongeAmpere_CORE_SOURCES core/density Density.cxx Deposit.cxx WorkingBox.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/dirichlet Dirichlet.cxx DirichletInput.cxx DirichletKernels.cxx
   DirichletProblem.cxx PaperProblem.cxx)
-mongeampere_list(MongeAmpere_CORE_SOURCES core/field BSpline.cxx ChainMap.cxx ConservativeWarp.cxx DenseMap.cxx
-  DisplacementField.cxx Extension.cxx FieldKernels.cxx FoldProjection.cxx FoldSmoothing.cxx Interpolator.cxx
-  InverseField.cxx InverseFit.cxx MappedVoxel.cxx MassAccumulator.cxx MeanStretch.cxx Measure.cxx Points.cxx
-  PushForward.cxx SurfaceDistance.cxx Warp.cxx)
+mongeampere_list(MongeAmpere_CORE_SOURCES core/field BSpline.cxx ChainDerivative.cxx ChainMap.cxx ConservativeWarp.cxx
+  DenseMap.cxx DisplacementField.cxx Extension.cxx FieldKernels.cxx FoldProjection.cxx FoldSmoothing.cxx
+  Interpolator.cxx InverseField.cxx InverseFit.cxx MappedVoxel.cxx MassAccumulator.cxx MeanStretch.cxx Measure.cxx
+  Points.cxx PushForward.cxx SurfaceDistance.cxx Warp.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/fusion AtlasLabels.cxx AtlasWeights.cxx LabelFusion.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/image AxisMap.cxx Background.cxx FilterRows.cxx Labels.cxx Mask.cxx
   Pixels.cxx Pyramid.cxx Resample.cxx Scales.cxx SymmetricFilter.cxx Transfer.cxx)
@@ -21,7 +21,7 @@ mongeampere_list(MongeAmpere_CORE_SOURCES core/options Names.cxx OptionTable.cxx
 mongeampere_list(MongeAmpere_CORE_SOURCES core/potential FoldScreen.cxx NodeSolve.cxx Unfold.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration Assessment.cxx Blanks.cxx Contrast.cxx GuidanceInputs.cxx
   HalfwayMaps.cxx ImageRegistration.cxx Intensities.cxx Monitor.cxx Overview.cxx Pose.cxx Preparation.cxx Rescan.cxx
-  Result.cxx UnmetGuidance.cxx Verdict.cxx VolumeControl.cxx)
+  Result.cxx SeriesRegistration.cxx UnmetGuidance.cxx Verdict.cxx VolumeControl.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/registration/deformable CosineBasis.cxx DataTerm.cxx Demons.cxx
   DemonsKernels.cxx DemonsMetric.cxx DemonsUpdate.cxx DisplacementSearch.cxx EnergyKernels.cxx EnergyMinimisation.cxx
   Regulariser.cxx SearchKernels.cxx VolumeConstraints.cxx)

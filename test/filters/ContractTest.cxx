@@ -285,6 +285,7 @@ struct Registration : Case<itk::MongeAmpereImageRegistrationMethod<Image>>
     visit(method.GetInverseDisplacementField());
     visit(method.GetJacobianDeterminant());
     visit(method.GetHalfwayImage());
+    visit(method.GetHalfwayField());
     visit(method.GetSimilarityMap());
   }
 

@@ -39,10 +39,27 @@ DefineRegistration(nb::module_ & module)
   type.def("linear_transform", [](const ImageRegistration & found) {
     return std::pair(found.GetLinearTransform().matrix, found.GetLinearTransform().offset);
   });
+  type.def("is_linear", &ImageRegistration::IsLinear);
   DefineOutputs(type, &RegistrationOutputs);
   DefineSolver(
     module, "register", &RegistrationRows, [](const auto &... arguments) { return RegisterImages(arguments...); });
   DefineValidation(module, "validate_register", &RegistrationRows);
+  nb::class_<SeriesRegistration>(module, "SeriesRegistration")
+    .def(nb::init<>())
+    .def("register",
+         [](SeriesRegistration & series,
+            const ImageView &    fixed,
+            const ImageView &    frame,
+            const OptionValues & values,
+            unsigned int         threads) {
+           RegistrationImages       images{ fixed, frame };
+           ImageRegistrationOptions options;
+           Assign(RegistrationRows(images, options), values);
+           return Released(threads, nb::none(), [&](const Execution & execution) {
+             return series.Register(images, options, execution);
+           });
+         })
+    .def("rigid_motion", &SeriesRegistration::GetRigidMotion);
   DefinePrescription(module);
 }
 } // namespace mongeampere

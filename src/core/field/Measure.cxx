@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "base/Sums.h"
+#include "field/ChainDerivative.h"
 #include "field/ChainMap.h"
+#include "field/Strain.h"
 #include "field/MassAccumulator.h"
 #include "field/SurfaceDistance.h"
 #include "image/Interpolation.h"
@@ -20,6 +23,7 @@ struct JacobianSummary
   Index  folded{ 0 };
   double sum{ 0 };
   double least{ std::numeric_limits<double>::infinity() };
+  double most{ -std::numeric_limits<double>::infinity() };
   /** Of log J over the voxels that do not fold, by Welford's updates. */
   double meanLog{ 0 };
   double squaredDeviations{ 0 };
@@ -30,6 +34,7 @@ struct JacobianSummary
     ++voxels;
     sum += jacobian;
     least = std::min(least, jacobian);
+    most = std::max(most, jacobian);
     if (!(jacobian > 0))
     {
       ++folded;
@@ -49,6 +54,7 @@ struct JacobianSummary
     row["change_percent"] = 100 * (std::abs(sum) / count - 1);
     row["folded_voxels"] = std::int64_t{ folded };
     row["min_jacobian"] = least;
+    row["max_jacobian"] = most;
     if (folded < voxels)
     {
       row["roughness"] = std::sqrt(squaredDeviations / static_cast<double>(voxels - folded));
@@ -60,6 +66,7 @@ struct JacobianSummary
 struct LabelPair
 {
   JacobianSummary                    jacobian;
+  std::vector<Index>                 voxels;
   Index                              warpedVoxels{ 0 };
   Index                              sharedVoxels{ 0 };
   std::array<std::vector<Vector>, 2> surfaces;
@@ -146,8 +153,50 @@ AddOverlaps(const std::vector<Label> &   fixed,
   }
 }
 
+constexpr std::array<const char *, 6> Strains{ "strain_greatest", "strain_middle",          "strain_least",
+                                               "strain_radial",   "strain_circumferential", "strain_longitudinal" };
+
+/** The means over some voxels of a grid, which are given by their offsets. */
+void
+FillStrains(const Workers &                       workers,
+            const std::function<Matrix(Vector)> & derivative,
+            const Geometry &                      grid,
+            const std::vector<Index> &            voxels,
+            const std::vector<double> &           axis,
+            NamedCells &                          row)
+{
+  constexpr Index Run = 4096;
+  const auto      count = static_cast<Index>(voxels.size());
+  const auto      pointOf = [&, toPoint = IndexToPoint(grid)](Index offset) {
+    return toPoint * ToVector(VoxelOf(grid.size, offset));
+  };
+  Vector centre{};
+  for (const Index offset : voxels)
+  {
+    centre = centre + (1 / static_cast<double>(count)) * pointOf(offset);
+  }
+  const Sums<6> sums = workers.SumRows({ Run, 1, (count - 1) / Run + 1 }, [&](Index, Index run) {
+    Sums<6> sum{};
+    for (Index i = run * Run; i < std::min(count, (run + 1) * Run); ++i)
+    {
+      const Vector point = pointOf(voxels[i]);
+      const Matrix strain = StrainOf(derivative(point));
+      const Vector own = PrincipalStrains(strain, grid.dimension);
+      const Vector about =
+        axis.empty() ? Vector{} : CylindricalStrains(strain, { axis[0], axis[1], axis[2] }, point - centre);
+      sum += { { own[0], own[1], own[2], about[0], about[1], about[2] } };
+    }
+    return sum;
+  });
+  for (std::size_t i = 0; i < Strains.size(); ++i)
+  {
+    row[Strains[i]] = std::isnan(sums[i]) ? TableCell{} : sums[i] / static_cast<double>(count);
+  }
+}
+
 std::vector<NamedCells>
-MeasureLabels(const ImageView &           field,
+MeasureLabels(const TransformChain &      chain,
+              const ImageView &           field,
               const std::vector<double> & jacobian,
               const MeasureInputs &       inputs,
               const ImageView &           labels,
@@ -160,7 +209,9 @@ MeasureLabels(const ImageView &           field,
   {
     if (fixed[i] != 0)
     {
-      pairs[fixed[i]].jacobian.Add(jacobian[i]);
+      LabelPair & pair = pairs[fixed[i]];
+      pair.jacobian.Add(jacobian[i]);
+      pair.voxels.push_back(static_cast<Index>(i));
     }
   }
   if (pairs.empty())
@@ -173,81 +224,22 @@ MeasureLabels(const ImageView &           field,
   }
   std::vector<NamedCells>  rows;
   std::vector<LabelPair *> inOrder;
+  const Workers            workers(execution);
+  const auto               derivative = DerivativeOfLinks(chain, field.geometry);
   for (auto & [label, pair] : pairs)
   {
     pair.jacobian.Fill(rows.emplace_back(NamedCells{ { "label", label } }), field.geometry);
+    FillStrains(workers, derivative, field.geometry, pair.voxels, inputs.axis, rows.back());
     inOrder.push_back(&pair);
   }
   const Index count = inputs.movingLabels ? static_cast<Index>(rows.size()) : 0;
-  Workers(execution).ForRanges(count, static_cast<Index>(fixed.size() / rows.size()), [&](Index begin, Index end) {
+  workers.ForRanges(count, static_cast<Index>(fixed.size() / rows.size()), [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i)
     {
       inOrder[i]->FillOverlap(rows[i]);
     }
   });
   return rows;
-}
-
-/** Of one link, at any point. A field's is taken on its own grid. */
-std::function<double(const Vector &)>
-JacobianOfLink(const ChainLink & link, double step, const Execution & execution)
-{
-  if (const auto * affine = std::get_if<AffineMap>(&link.map))
-  {
-    return [volume = Determinant(affine->matrix)](const Vector &) { return volume; };
-  }
-  if (const auto * field = std::get_if<ImageView>(&link.map))
-  {
-    const Extent        size = field->geometry.size;
-    std::vector<double> own(Product(size));
-    WriteFieldJacobian(*field, own.data(), execution);
-    return [size, own = std::move(own), toIndex = Inverse(IndexToPoint(field->geometry))](const Vector & point) {
-      return InterpolateLinearly(size, toIndex * point, [&](Index x, Index y, Index z) {
-        return own[OffsetOf(size, { x, y, z })];
-      });
-    };
-  }
-  return [&map = std::get<PointMap>(link.map), step](const Vector & point) {
-    Matrix edges = IdentityMatrix;
-    for (Vector & edge : edges)
-    {
-      edge = (0.5 / step) * (map(point + step * edge) - map(point - step * edge));
-    }
-    return Determinant(edges);
-  };
-}
-
-/** The product of the links' own, so that it does not matter how coarse or thin the grid is. */
-std::vector<double>
-JacobianOfLinks(const TransformChain & chain, const Geometry & grid, const Execution & execution)
-{
-  const double step = 0.01 * *std::min_element(grid.spacing.begin(), grid.spacing.end());
-  std::vector<std::function<double(const Vector &)>> factors;
-  std::vector<TransformChain>                        links;
-  for (const ChainLink & link : chain)
-  {
-    factors.push_back(JacobianOfLink(link, step, execution));
-    links.push_back({ link });
-  }
-  const std::vector<ChainMap> maps(links.begin(), links.end());
-  const AffineMap             toPoint = IndexToPoint(grid);
-  std::vector<double>         jacobian(Product(grid.size), 1);
-  Workers(execution).ForRows(grid.size, [&](Index y, Index z) {
-    std::vector<Vector> points(grid.size[0]);
-    for (Index x = 0; x < grid.size[0]; ++x)
-    {
-      points[x] = toPoint * ToVector({ x, y, z });
-    }
-    for (std::size_t number = 0; number < chain.size(); ++number)
-    {
-      for (Index x = 0; x < grid.size[0]; ++x)
-      {
-        jacobian[OffsetOf(grid.size, { x, y, z })] *= factors[number](points[x]);
-      }
-      maps[number].Map(points.data(), number + 1 < chain.size() ? grid.size[0] : 0);
-    }
-  });
-  return jacobian;
 }
 
 std::vector<NamedCells>
@@ -275,7 +267,7 @@ MeasureGrid(const TransformChain & chain,
   }
   if (inputs.labels)
   {
-    return MeasureLabels(field, jacobian, inputs, *inputs.labels, execution, warnings);
+    return MeasureLabels(chain, field, jacobian, inputs, *inputs.labels, execution, warnings);
   }
   JacobianSummary whole;
   std::for_each(jacobian.begin(), jacobian.end(), [&](double value) { whole.Add(value); });
@@ -302,14 +294,24 @@ AddLandmarkRows(const TransformChain &    chain,
              beyond.field,
              ", and move as its nearest voxel does. Check their frame, and that the fixed ones come first.") });
   }
+  std::vector<double> errors;
   for (std::size_t i = 0; i < moved.size(); ++i)
   {
     NamedCells & row = rows.emplace_back(NamedCells{ { "landmark", static_cast<std::int64_t>(i + 1) } });
     if (const Vector error = moved[i] - inputs.landmarks[1][i]; IsFinite(error))
     {
       row["distance_before_mm"] = Norm(inputs.landmarks[0][i] - inputs.landmarks[1][i]);
-      row["error_mm"] = Norm(error);
+      row["error_mm"] = errors.emplace_back(Norm(error));
     }
+  }
+  if (!errors.empty())
+  {
+    const NamedCells ofAll{ { "mean_error_mm",
+                              std::accumulate(errors.begin(), errors.end(), 0.0) / static_cast<double>(errors.size()) },
+                            { "worst_error_mm", *std::max_element(errors.begin(), errors.end()) } };
+    std::for_each(rows.end() - static_cast<Index>(moved.size()), rows.end(), [&](NamedCells & row) {
+      row.insert(ofAll.begin(), ofAll.end());
+    });
   }
 }
 } // namespace
@@ -322,6 +324,18 @@ Measure(const TransformChain & chain, const MeasureInputs & inputs, const Execut
   if (inputs.movingLabels && !inputs.labels)
   {
     Refuse("The moving labels have nothing to be compared with. Give the fixed image's labels too.");
+  }
+  if (const std::vector<double> & axis = inputs.axis; !axis.empty())
+  {
+    if (!inputs.labels || axis.size() != 3 || !std::isnormal(Norm({ axis[0], axis[1], axis[2] })))
+    {
+      Refuse("An axis goes through the centre of each label. Give labels, and its direction as three numbers that are "
+             "not all 0.");
+    }
+    if (grid->dimension == 2 && (axis[0] != 0 || axis[1] != 0))
+    {
+      Refuse("In 2D the axis stands across the image. Give it as 0 0 1.");
+    }
   }
   if (inputs.landmarks[0].size() != inputs.landmarks[1].size())
   {
@@ -342,8 +356,11 @@ Measure(const TransformChain & chain, const MeasureInputs & inputs, const Execut
   };
   addColumns(grid.has_value(), { "label", "volume_ml", "change_percent" });
   addColumns(inputs.movingLabels.has_value(), { "dice", "surface_distance_mm", "hausdorff95_mm", "hausdorff_mm" });
-  addColumns(grid.has_value(), { "folded_voxels", "min_jacobian", "roughness" });
-  addColumns(!inputs.landmarks[0].empty(), { "landmark", "distance_before_mm", "error_mm" });
+  addColumns(grid.has_value(), { "folded_voxels", "min_jacobian", "roughness", "max_jacobian" });
+  addColumns(inputs.labels.has_value(), { Strains[0], Strains[1], Strains[2] });
+  addColumns(!inputs.axis.empty(), { Strains[3], Strains[4], Strains[5] });
+  addColumns(!inputs.landmarks[0].empty(),
+             { "landmark", "distance_before_mm", "error_mm", "mean_error_mm", "worst_error_mm" });
   if (grid)
   {
     map.RequireFits(*grid, inputs.labels ? inputs.labels->name : "the grid");

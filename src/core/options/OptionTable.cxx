@@ -239,6 +239,10 @@ MeasureRows(MeasureInputs & inputs)
         "landmarks",
         inputs.landmarks,
         "The same points in both images, in the same order; each gets a row"),
+    Row(std::nullopt,
+        "axis",
+        inputs.axis,
+        "The direction, as x, y and z, of an axis through each label's centre; adds the strains about it"),
   };
 }
 

@@ -123,6 +123,14 @@ RegistrationOutputs(const ImageRegistration * registration)
            "GetSimilarityMap",
            "The similarity around each voxel, from 0 where the match is poor or a voxel does not count, to 1",
            WriterOf(registration, &ImageRegistration::WriteSimilarityMap)),
+    { "halfway-field",
+      "halfway_field",
+      "GetHalfwayField",
+      "The field that warps the first image, or its whole series, to where they meet; only of a symmetric registration",
+      Side::First,
+      true,
+      false,
+      WriterOf(registration, &ImageRegistration::WriteHalfwayField) },
   };
 }
 

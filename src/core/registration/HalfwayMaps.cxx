@@ -28,19 +28,25 @@ CopyOf(const ImageView & image, const Plan & plan)
   return copy;
 }
 
-StoredImage
-Pulled(const ImageView & image, const DenseMap & map, const Geometry & grid, WarpMode mode, const Execution & execution)
+void
+WriteFieldOf(const DenseMap & map, const Geometry & grid, OutputBuffer output, const Execution & execution)
 {
-  const StoredImage field(grid, PixelType::Float, grid.dimension);
-  const AffineMap   toPoint = IndexToPoint(grid);
+  const AffineMap toPoint = IndexToPoint(grid);
   Workers(execution).ForRows(grid.size, [&](Index y, Index z) {
     for (Index x = 0; x < grid.size[0]; ++x)
     {
       const Vector point = toPoint * ToVector({ x, y, z });
       const Vector moved = map(point) - point;
-      WritePixels(field.Buffer(), OffsetOf(grid.size, { x, y, z }) * grid.dimension, grid.dimension, moved.data());
+      WritePixels(output, OffsetOf(grid.size, { x, y, z }) * grid.dimension, grid.dimension, moved.data());
     }
   });
+}
+
+StoredImage
+Pulled(const ImageView & image, const DenseMap & map, const Geometry & grid, WarpMode mode, const Execution & execution)
+{
+  const StoredImage field(grid, PixelType::Float, grid.dimension);
+  WriteFieldOf(map, grid, field.Buffer(), execution);
   StoredImage pulled(grid, PixelType::Double);
   Warp(image, field.view, mode, pulled.Buffer(), execution, mode == WarpMode::Mass ? 0 : std::nan(""));
   return pulled;
@@ -82,6 +88,12 @@ HalfwayMaps::Joined(const Workers & workers, const Geometry & grid) const
   });
   RemoveFolds(workers, DenseMap::LeastCorner, field);
   return field;
+}
+
+void
+HalfwayMaps::WriteFieldToFixed(OutputBuffer output, const Execution & execution) const
+{
+  WriteFieldOf(toFixed, fixed.view.geometry, output, execution);
 }
 
 void

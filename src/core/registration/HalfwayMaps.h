@@ -23,6 +23,10 @@ struct HalfwayMaps
   [[nodiscard]] DisplacementField
   Joined(const Workers & workers, const Geometry & grid) const;
 
+  /** On the fixed image's grid. */
+  void
+  WriteFieldToFixed(OutputBuffer output, const Execution & execution) const;
+
   /** Writes the mean of the two images on the fixed one's grid, or the one that is there where the other is not. */
   void
   WriteMean(OutputBuffer output, const Execution & execution) const;

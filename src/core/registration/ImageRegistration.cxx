@@ -9,6 +9,7 @@
 #include "registration/Preparation.h"
 #include "registration/Rescan.h"
 #include "registration/Result.h"
+#include "registration/Stages.h"
 #include "registration/UnmetGuidance.h"
 #include "registration/Verdict.h"
 #include "registration/VolumeControl.h"
@@ -28,20 +29,26 @@ namespace
 class Stages
 {
 public:
-  Stages(const RegistrationImages & images, const ImageRegistrationOptions & options, Monitor & monitor)
+  Stages(const RegistrationImages &       images,
+         const ImageRegistrationOptions & options,
+         Monitor &                        monitor,
+         const FromEarlierFrames &        earlier)
     : m_Images(images)
     , m_Monitor(monitor)
     , m_Workers(monitor.Reporting())
-    , m_Plan(ResolvePlan(m_Workers, images, options))
+    , m_Plan(ResolvePlan(m_Workers, images, options, earlier.follows))
     , m_Projection(m_Workers, monitor.Reporting())
   {}
 
   void
-  Prepare()
+  Prepare(WeightedImage * fixed)
   {
     m_Diagnostics.outcome = Outcome::Converged;
-    m_Finest = PreparePair(m_Workers, m_Images, m_Plan, m_Diagnostics.warnings);
-    m_Overview = Overview(m_Workers, m_Finest, AssessedSpacing(m_Finest, m_Plan.data.densities));
+    m_Finest = PreparePair(m_Workers, m_Images, m_Plan, m_Diagnostics.warnings, fixed);
+    if (m_Plan.optimiser != Optimiser::None)
+    {
+      m_Overview = Overview(m_Workers, m_Finest, AssessedSpacing(m_Finest, m_Plan.data.densities));
+    }
   }
 
   void
@@ -214,7 +221,7 @@ public:
     m_Diagnostics.similarityLinear = assessment.Compare(m_Pose.start.map).Similarity();
     // A field that was given stands unless it is clearly beaten, or more than the images was asked for.
     constexpr double Clearly = 0.003;
-    if (!given.IsEmpty() && !m_Field.IsEmpty() && !m_Constraints && m_Guidance.IsEmpty())
+    if (!given.IsEmpty() && !m_Plan.pose.follows && !m_Field.IsEmpty() && !m_Constraints && m_Guidance.IsEmpty())
     {
       RemoveFolds(m_Workers, DenseMap::LeastCorner, given);
       if (assessment.Compare(before, given).Similarity() + Clearly >
@@ -238,7 +245,8 @@ public:
     evidence.sliceInVolume = CountLongAxes(m_Finest.fixed.geometry) != CountLongAxes(m_Finest.moving.geometry);
     evidence.restriction = m_Plan.pose.restriction;
     evidence.shortfall = Shortfall();
-    const Verdict verdict = JudgeMatch(evidence, m_Workers.GetSpeller());
+    const Verdict verdict =
+      m_Plan.pose.follows ? Verdict{ evidence.shortfall } : JudgeMatch(evidence, m_Workers.GetSpeller());
     m_Diagnostics.warnings.insert(m_Diagnostics.warnings.end(), verdict.doubts.begin(), verdict.doubts.end());
     if (verdict.mismatch)
     {
@@ -356,15 +364,16 @@ private:
 } // namespace
 
 ImageRegistration
-RegisterImages(const RegistrationImages &       images,
-               const ImageRegistrationOptions & options,
-               const Execution &                execution,
-               const RegistrationObserver &     observer)
+RunStages(const RegistrationImages &       images,
+          const ImageRegistrationOptions & options,
+          const Execution &                execution,
+          const RegistrationObserver &     observer,
+          const FromEarlierFrames &        earlier)
 {
   Validate(options, execution.spelling);
   Monitor monitor(execution, observer);
-  Stages  stages(images, options, monitor);
-  stages.Prepare();
+  Stages  stages(images, options, monitor, earlier);
+  stages.Prepare(earlier.fixed);
   stages.Transport();
   stages.FitLinearMap();
   stages.MatchIntensities();
@@ -375,5 +384,14 @@ RegisterImages(const RegistrationImages &       images,
   stages.HoldVolume();
   stages.Assess();
   return stages.Finish();
+}
+
+ImageRegistration
+RegisterImages(const RegistrationImages &       images,
+               const ImageRegistrationOptions & options,
+               const Execution &                execution,
+               const RegistrationObserver &     observer)
+{
+  return RunStages(images, options, execution, observer, {});
 }
 } // namespace mongeampere

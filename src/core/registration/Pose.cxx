@@ -226,7 +226,7 @@ FindPose(const Workers &                  workers,
       starts.push_back(*fromTransport);
     }
     pose.start = stage->Fit(starts, search, observer);
-    if (plan.pose.alignment == Alignment::Auto)
+    if (plan.pose.alignment == Alignment::Auto && !plan.pose.follows)
     {
       TryHeader(workers, finest, *stage, !search, pose);
     }
@@ -243,6 +243,10 @@ FindPose(const Workers &                  workers,
     return pose;
   }
   TryMissingTissue(workers, finest, model, accept, search, starts, pose);
+  if (plan.pose.follows)
+  {
+    return pose;
+  }
   if (pose.missingTissue != MissingTissue::None)
   {
     stage.emplace(workers, finest, model);

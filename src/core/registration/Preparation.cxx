@@ -55,7 +55,8 @@ WeightedPair
 PreparePair(const Workers &            workers,
             const RegistrationImages & images,
             const Plan &               plan,
-            std::vector<Warning> &     warnings)
+            std::vector<Warning> &     warnings,
+            WeightedImage *            keptFixed)
 {
   RequireMemoryFor(images, plan);
   const double spacing = WorkingSpacing(images.fixed.geometry, images.moving.geometry);
@@ -72,6 +73,20 @@ PreparePair(const Workers &            workers,
     }
     return own;
   };
-  return { read(images.fixed, images.fixedMask), read(images.moving, images.movingMask) };
+  if (keptFixed == nullptr)
+  {
+    return { read(images.fixed, images.fixedMask), read(images.moving, images.movingMask) };
+  }
+  if (keptFixed->values.IsEmpty())
+  {
+    *keptFixed = read(images.fixed, images.fixedMask);
+  }
+  const auto copyOf = [&](const Grid<float> & grid) {
+    return grid.IsEmpty() ? Grid<float>()
+                          : Mapped(
+                              workers, [](float value) { return value; }, grid);
+  };
+  return { { keptFixed->geometry, copyOf(keptFixed->values), copyOf(keptFixed->weights) },
+           read(images.moving, images.movingMask) };
 }
 } // namespace mongeampere

@@ -11,12 +11,14 @@ namespace mongeampere
 void
 RequireMemoryFor(const RegistrationImages & images, const Plan & plan);
 
-/** Both images at the finest spacing that both resolve. Throws InputError if they cannot be registered. */
+/** Both images at the finest spacing that both resolve. Throws InputError if they cannot be registered. `keptFixed`
+ * saves reading the fixed image twice, and is filled in if it is empty. */
 WeightedPair
 PreparePair(const Workers &            workers,
             const RegistrationImages & images,
             const Plan &               plan,
-            std::vector<Warning> &     warnings);
+            std::vector<Warning> &     warnings,
+            WeightedImage *            keptFixed = nullptr);
 } // namespace mongeampere
 
 #endif

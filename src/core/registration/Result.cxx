@@ -60,12 +60,13 @@ ImageRegistration::WriteJacobian(OutputBuffer output, const Execution & executio
 void
 ImageRegistration::WriteHalfway(OutputBuffer output, const Execution & execution) const
 {
-  if (!m_State->halfway)
-  {
-    throw OptionConflict(
-      Text("There is a halfway image only under ", Speller(execution.spelling)(Option::Symmetric), "."));
-  }
-  m_State->halfway->WriteMean(output, execution);
+  m_State->RequireHalfway(execution).WriteMean(output, execution);
+}
+
+void
+ImageRegistration::WriteHalfwayField(OutputBuffer output, const Execution & execution) const
+{
+  m_State->RequireHalfway(execution).WriteFieldToFixed(output, execution);
 }
 
 void

@@ -15,6 +15,17 @@ struct ImageRegistration::State
   std::optional<HalfwayMaps> halfway;
   /** On a coarser grid. */
   Grid<float> similarityMap;
+
+  [[nodiscard]] const HalfwayMaps &
+  RequireHalfway(const Execution & execution) const
+  {
+    if (!halfway)
+    {
+      throw OptionConflict(
+        Text("There is a halfway space only under ", Speller(execution.spelling)(Option::Symmetric), "."));
+    }
+    return *halfway;
+  }
 };
 } // namespace mongeampere
 

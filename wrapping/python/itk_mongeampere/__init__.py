@@ -8,6 +8,8 @@ from ._api.points import transform_points
 from ._api.prescribe import prescribe
 from ._api.register import register
 from ._api.results import ConvergenceError, DirichletResult, PrescriptionResult, RegistrationResult, TransportResult
+from ._api.track import track
+from ._api.tracked import TrackResult
 from ._api.transport import dirichlet, transport
 from ._api.warp import warp
 from ._core import __version__ as __version__
@@ -30,6 +32,7 @@ __all__ = [
     "PrescriptionResult",
     "RegistrationResult",
     "Template",
+    "TrackResult",
     "TransportResult",
     "barycenter",
     "build_template",
@@ -47,6 +50,7 @@ __all__ = [
     "read_pairs",
     "register",
     "register_cohort",
+    "track",
     "transform_points",
     "transport",
     "transport_cohort",

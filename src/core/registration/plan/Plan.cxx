@@ -82,7 +82,10 @@ RestrictionOfSearch(const ImageRegistrationOptions & options, const Plan::Pose &
 } // namespace
 
 Plan
-ResolvePlan(const Workers & workers, const RegistrationImages & images, const ImageRegistrationOptions & options)
+ResolvePlan(const Workers &                  workers,
+            const RegistrationImages &       images,
+            const ImageRegistrationOptions & options,
+            bool                             follows)
 {
   RequireCompatible(images, options, workers.GetSpeller());
   RequireRegistrable(images);
@@ -95,12 +98,14 @@ ResolvePlan(const Workers & workers, const RegistrationImages & images, const Im
   plan.pose.model = LinearModelOf(options, images);
   // A field that is to be deformed further has its linear part already.
   plan.pose.fitted = plan.pose.model != LinearModel::None && !(images.initialField && deforms);
+  plan.pose.follows = follows;
   plan.pose.alignment = options.alignment;
   plan.pose.start = images.initialField
                       ? LinearPartOf(workers, *images.initialField, AsStored(images.fixed.geometry), plan.pose.model)
                       : options.initialTransform;
   plan.pose.restriction = RestrictionOfSearch(options, plan.pose);
-  plan.triesTransport = options.useTransport && (plan.pose.fitted || (options.conserveMass && !images.initialField));
+  plan.triesTransport =
+    options.useTransport && !follows && (plan.pose.fitted || (options.conserveMass && !images.initialField));
   plan.halfway = options.symmetric;
   plan.offersHalfway = options.symmetric || options.longitudinal;
   plan.optimiser = options.conserveMass ? Optimiser::Energy : Optimiser::Demons;

@@ -41,6 +41,9 @@ struct Plan
     /** The option that keeps the search from choosing the pose, if any. */
     std::optional<Option> restriction{};
 
+    /** Whether the start is a neighbouring frame's result, against which no other pose is weighed. */
+    bool follows{ false };
+
     /** What is fitted, if only to weigh the pose against others. */
     [[nodiscard]] RegistrationModel
     Stage() const
@@ -89,7 +92,10 @@ struct Plan
 
 /** Throws InputError if the images cannot be registered, and OptionConflict if one of them contradicts an option. */
 Plan
-ResolvePlan(const Workers & workers, const RegistrationImages & images, const ImageRegistrationOptions & options);
+ResolvePlan(const Workers &                  workers,
+            const RegistrationImages &       images,
+            const ImageRegistrationOptions & options,
+            bool                             follows = false);
 } // namespace mongeampere
 
 #endif

@@ -23,7 +23,7 @@ Convention: TypeAlias = Literal["greedy", "flirt"] | None
 
 def warn_of(messages: Iterable[str]) -> None:
     """From the line that called the public function."""
-    for message in messages:
+    for message in dict.fromkeys(messages):
         warnings.warn(message, stacklevel=3)
 
 
@@ -63,7 +63,7 @@ def load_link(given: Any, name: str, spacing: Spacing, matrices: BareMatrices | 
     if hasattr(given, "TransformPoint"):
         return link_of_transform(given, name)
     given = getattr(given, "displacement_field", given)
-    field = load_field(given, name, spacing)
+    field = given if isinstance(given, Volume) and given.is_field else load_field(given, name, spacing)
     return Link(field.name, field.grid.dimension, field.grid.kind, field, field.grid, given)
 
 

@@ -105,6 +105,11 @@ def load_series(image: Image, name: str, spacing: Spacing = None, is_field: bool
     return series
 
 
+def frames_of_array(image: Image, name: str, axis: int, spacing: Spacing, is_field: bool = False) -> Series:
+    frames = np.moveaxis(pixels_of(image, is_field), axis, 0)
+    return replace(load_series(frames[0], name, spacing, is_field), frames=len(frames), array=lambda: frames)
+
+
 def load(image: Image, name: str, spacing: Spacing = None, like: Volume | None = None) -> Volume:
     """A scalar image. An array lies on the grid of `like` if it has its shape."""
     if isinstance(image, Volume) and not image.is_field:

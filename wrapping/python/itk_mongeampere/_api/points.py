@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._images.grids import Grid, Kind
 from .._images.toolkits import Image
+from .._io.outputs import require_ending, write_table
 from .._io.points import PointFile
-from .chains import BareMatrices, Chain, Convention, warn_of
+from .chains import BareMatrices, Convention, warn_of
+from .frames import ChainOfFrames
 from .inputs import Spacing, unmasked
 
 
@@ -70,15 +72,26 @@ def transform_points(
         output: Where to write a list that was read from a file, in its own format and frame.
 
     Returns:
-        A new array of the same shape, or for a file a row in LPS mm for each point.
+        A new array of the same shape, or for a file a row in LPS mm for each point. A series of fields adds a
+        first axis of frames, and its `output` is a CSV file of frame, point and LPS coordinates.
     """
-    chain = Chain(field, spacing, BareMatrices(matrix, flirt_ref, flirt_in))
+    chains = ChainOfFrames(field, spacing, BareMatrices(matrix, flirt_ref, flirt_in))
+    chain = chains.first
     listed = load_point_list(points, chain.dimension, chain.kind, chain.grid)
-    outside, name = _core.transform_points(chain.for_points(), listed.rows)
-    if output is not None:
-        if listed.file is None:
-            raise ValueError("output is for points that come from a file, whose format it takes.")
-        listed.file.write(listed.rows[:, : chain.dimension], Path(output))
+    if output is not None and listed.file is None:
+        raise ValueError("output is for points that come from a file, whose format it takes.")
+    moved = np.repeat(listed.rows[None], chains.frames, axis=0)
+    for rows, one in zip(moved, chains, strict=True):
+        if one is None:
+            rows.fill(np.nan)
+        else:
+            outside, name = _core.transform_points(one.for_points(), rows)
+    if output is not None and chains.series:
+        require_ending(Path(output), "a table of each frame's points", ".csv")
+        cells = ([*place, *moved[place][: chain.dimension].tolist()] for place in np.ndindex(moved.shape[:2]))
+        write_table(["frame", "point", *"xyz"[: chain.dimension]], cells, Path(output), "\n")
+    elif output is not None and listed.file:
+        listed.file.write(moved[0, :, : chain.dimension], Path(output))
     if outside:
         first = f"on {listed.file.place_of(outside[0])}" if listed.file else f"at index {outside[0]}"
         listed.warnings.append(
@@ -86,4 +99,5 @@ def transform_points(
             "as the nearest voxel does. Check their units and their frame, and that they are on the field's side."
         )
     warn_of(listed.warnings)
-    return np.ascontiguousarray(listed.rows[:, _axes(chain.dimension, chain.kind)]).reshape(listed.shape)
+    shape = (chains.frames, *listed.shape) if chains.series else listed.shape
+    return np.ascontiguousarray(moved[..., _axes(chain.dimension, chain.kind)]).reshape(shape)

@@ -136,6 +136,25 @@ class Problem:
         masks = [mask and own(mask) for mask in self.masks]
         return replace(self, first=own(self.first), second=own(self.second), masks=masks)
 
+    def warped(
+        self,
+        link: Volume | Affine,
+        mode: str | None = None,
+        outside: float | None = None,
+        interpolation: str = "linear",
+    ) -> Volume:
+        """The second image on the first one's grid."""
+        mode = mode or ("mass" if self.conserves_mass else "intensity")
+        dtype, image, lowest = real_type(self.first, self.second), self.second, 0.0
+        if self.conserves_mass and mode == "mass" and self.window:
+            # The mass is what lies above the window's lower bound.
+            lowest, highest = self.window
+            image = replace(image, pixels=np.clip(image.pixels.astype(dtype), lowest, highest) - dtype(lowest))
+            outside = None if outside is None else float(np.clip(outside, lowest, highest)) - lowest
+        pixels = resampled(image, [link], self.first.grid, self.threads, interpolation, mode, outside, dtype)
+        pixels += lowest
+        return Volume(pixels, self.first.grid, "the warped image")
+
 
 class _FieldResult(_Result):
     """A displacement field. Each image is of its input's kind, and is computed when first used or when pickled."""
@@ -219,17 +238,7 @@ class _PairResult(_FieldResult):
     _linear: Affine | None = None
 
     def _warped(self, mode: str | None = None, outside: float | None = None) -> Volume:
-        problem, field = self._problem, self._field
-        mode = mode or ("mass" if problem.conserves_mass else "intensity")
-        dtype, image, lowest = real_type(problem.first, problem.second), problem.second, 0.0
-        if problem.conserves_mass and mode == "mass" and problem.window:
-            # The mass is what lies above the window's lower bound.
-            lowest, highest = problem.window
-            image = replace(image, pixels=np.clip(image.pixels.astype(dtype), lowest, highest) - dtype(lowest))
-            outside = None if outside is None else float(np.clip(outside, lowest, highest)) - lowest
-        pixels = resampled(image, [field], field.grid, problem.threads, mode=mode, outside=outside, dtype=dtype)
-        pixels += lowest
-        return Volume(pixels, field.grid, "the warped image")
+        return self._problem.warped(self._field, mode, outside)
 
     @property
     def warped(self) -> Image:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import repeat
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 from .. import _core
 from .._images.grids import Grid, Volume, readable
 from .._images.series import Series
-from .._images.toolkits import Image, image_of_series, pixels_of
+from .._images.toolkits import Image, image_of_series
 from .chains import BareMatrices, Chain, Convention, members_of, warn_of
 from .execution import progress_bar, thread_count
-from .inputs import Spacing, is_array, load_series
+from .frames import ChainOfFrames
+from .inputs import Spacing, frames_of_array, is_array, load_series
 from .options import values_of, with_options
 from .resampling import coarse, mass_reached, share_reached
 from .spelling import spell
@@ -40,9 +42,18 @@ def _axis_of_frames(image: Image, channel_axis: int | None, field: Grid | None) 
     return 0 if shape[1:] == wanted else -1
 
 
-def _frames_of_array(image: Image, axis: int, spacing: Spacing) -> Series:
-    frames = np.moveaxis(pixels_of(image), axis, 0)
-    return replace(load_series(frames[0], "the image", spacing), frames=len(frames), array=lambda: frames)
+def _for_each_frame(image: Series, fields: Series) -> Series:
+    """A single image goes through the field of every frame."""
+    if fields.grid.dimension < image.grid.dimension and image.grid.size[2] * image.frames in (1, fields.frames):
+        image = image.in_planes()
+    if image.frames == fields.frames:
+        return image
+    if image.frames > 1:
+        raise ValueError(
+            f"{image.name} has {image.frames} frames, and {fields.name} {fields.frames}. Give as many, or one."
+        )
+    timed = replace(image, frames=fields.frames, time_step=fields.time_step, first_time=fields.first_time, array=None)
+    return replace(timed, stream=lambda: (volume for volume in image.volumes() for _ in range(fields.frames)))
 
 
 def load_reference(image: Image | None, spacing: Spacing) -> Grid | None:
@@ -106,7 +117,8 @@ def warp(
     Args:
         image: It may be a series, or have several components. A file of vectors or tensors is refused.
         field: A displacement field, a transform of itk or SimpleITK, the path of either, or a result that has a field.
-            A list is a chain, which moves points in its order; the image is resampled once.
+            A list is a chain, which moves points in its order; the image is resampled once. A series of fields, as
+            `track` gives it, warps each frame of a series, or one image into a series.
         mode: "mass" multiplies by the Jacobian and keeps the total, "intensity" keeps the values, and "label" keeps
             them and their type.
         spacing: For arrays, the voxel's size along each axis of space.
@@ -123,10 +135,17 @@ def warp(
     values, count, fixed = values_of("warp", options), thread_count(threads), load_reference(reference, spacing)
     if len(members_of(field)) == 1:
         flirt_ref, flirt_in = (reference if flirt_ref is None else flirt_ref), (image if flirt_in is None else flirt_in)
-    chain = Chain(field, spacing, BareMatrices(matrix, flirt_ref, flirt_in))
+    chains = ChainOfFrames(field, spacing, BareMatrices(matrix, flirt_ref, flirt_in))
+    chain = chains.first
+    if chains.series and channel_axis is None and is_array(image) and np.ndim(image) > chain.dimension:
+        channel_axis = 0
     axis = _axis_of_frames(image, channel_axis, chain.grid)
-    moving = load_series(image, "the image", spacing) if axis is None else _frames_of_array(image, axis, spacing)
+    moving = (
+        load_series(image, "the image", spacing) if axis is None else frames_of_array(image, "the image", axis, spacing)
+    )
     chain.require_same_space(moving.grid, "the image")
+    if chains.series:
+        moving = _for_each_frame(moving, chains.series)
     if moving.is_oriented:
         raise ValueError(
             f"{moving.name} declares vectors, tensors or a field, which a warp would not turn with the anatomy. "
@@ -137,14 +156,29 @@ def warp(
     dtype = moving.dtype if mode == "label" or moving.dtype == np.float64 else np.dtype(np.float32)
     moving.require_room(1)
     replace(moving, grid=grid, dtype=dtype).require_room(1)
-    links, messages = chain.on(grid, count)
-    warper = _core.Warper(moving.grid.view(moving.name), links, grid.view(), str(mode), values, count)
+    messages: list[str] = []
+
+    def warper_of(one: Chain | None) -> tuple[list[_core.ChainLink], _core.Warper] | None:
+        if one is None:
+            return None
+        links, own = one.on(grid, count)
+        messages.extend(own)
+        return links, _core.Warper(moving.grid.view(moving.name), links, grid.view(), str(mode), values, count)
+
+    first = warper_of(chain)
 
     def volumes() -> Iterator[NDArray[Any]]:
         total = moving.frames * moving.components
+        warpers = (
+            (warper_of(one) for _ in range(moving.components) for one in chains) if chains.series else repeat(first)
+        )
         with progress_bar(total, "volumes", progress and total > 1) as show:
-            for number, pixels in enumerate(moving.volumes(), 1):
+            for number, (pixels, made) in enumerate(zip(moving.volumes(), warpers, strict=False), 1):
                 volume, warped = Volume(readable(pixels), moving.grid, moving.name), np.empty(grid.size[::-1], dtype)
+                if made is None:
+                    yield np.full_like(warped, 0 if mode == "label" else np.nan)
+                    continue
+                links, warper = made
                 warper.warp(volume.view(), warped, count)
                 if number == 1 and not (fixed or chain.grid):
                     _require_whole_body(volume, mode == "label", chain, links, count)
@@ -152,9 +186,10 @@ def warp(
                     raise ValueError(refusals[0])
                 if mode == "label" and total == 1:
                     messages.extend(_lost_labels(volume, replace(volume, pixels=warped, grid=grid), links, count))
+                if chains.series or number == total:
+                    messages.extend(text for text, _ in warper.warnings())
                 yield warped
                 show(number)
-        messages.extend(text for text, _ in warper.warnings())
         if grid.kind == "volume":
             warn_of(messages)
 

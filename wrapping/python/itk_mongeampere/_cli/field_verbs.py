@@ -8,10 +8,12 @@ from .._api.options import rows_of
 from .._api.points import transform_points
 from .._api.warp import warp
 from .._core import OptionConflict
+from .._figures.style import require_picture_name
 from .._images.series import series_of
-from .._io.outputs import require_ending, write_table
+from .._io.outputs import require_ending
 from .._io.staging import Outputs
 from .arguments import Arguments, OutputName, Parser, Verb, take
+from .reports import write_rows
 from .terminal import Status, shows_progress
 
 COMPOSED = ("displacement_field", "inverse_field", "jacobian")
@@ -25,7 +27,7 @@ def _define_matrices(parser: Parser) -> None:
 
 
 def _define_chain(parser: Parser, output: str) -> None:
-    parser.positional("field", "A displacement field, or a transform file")
+    parser.positional("field", "A displacement field, a series of them, or a transform file")
     parser.positional("out", output, OutputName)
     parser.input("--then", "Another field or transform, which moves the points next; may be repeated", action="append")
     _define_matrices(parser)
@@ -93,16 +95,25 @@ def _compose(arguments: Arguments, outputs: Outputs) -> Status:
 def _define_measure(parser: Parser) -> None:
     _define_chain(parser, "A CSV file with a row for each label, or for the whole field, and for each landmark")
     parser.rows(rows_of("measure").values())
+    parser.output("--figure", "Of a series of fields, each label's volume and strain by frame, as .png, .pdf or .svg")
     parser.threads()
 
 
 def _measure(arguments: Arguments, outputs: Outputs) -> Status:
     chain, name = _take_chain(arguments)
     require_ending(name, "a table", ".csv")
+    if figure := arguments.pop("figure", None):
+        require_picture_name(figure)
     rows = measure(chain, **arguments)
-    cells = ([float(f"{cell:.8g}") if isinstance(cell, float) else cell for cell in row.values()] for row in rows)
-    with outputs.path_for(name) as path:
-        write_table(list(rows[0]) if rows else ["label"], cells, path, "\n")
+    write_rows(rows, name, outputs)
+    if figure:
+        from .._figures.curves import draw_measurements
+        from .._figures.sheet import save
+
+        if not (rows and "frame" in rows[0]):
+            raise OptionConflict("--figure draws curves through the frames. Give a series of fields, or leave it out.")
+        with outputs.path_for(figure) as path:
+            save(draw_measurements(rows), path)
     return Status.SUCCESS
 
 
@@ -117,7 +128,7 @@ VERBS = (
     ),
     Verb(
         "measure",
-        "Tabulate a field's changes of volume, overlaps, landmark errors, folds and roughness",
+        "Tabulate a field's changes of volume, strains, overlaps, landmark errors, folds and roughness",
         _define_measure,
         _measure,
     ),

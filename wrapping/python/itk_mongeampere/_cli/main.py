@@ -17,12 +17,14 @@ from .._core import OptionConflict, __version__
 from .._io.outputs import WriteError
 from .._io.reading import ending_of
 from .._io.staging import Outputs
-from . import field_verbs, morphometry_verbs, solver_verbs, study_verbs
+from . import field_verbs, morphometry_verbs, series_verbs, solver_verbs, study_verbs
 from .arguments import FOOTER, InputName, OutputName, Parser, Verb, names_in
 from .terminal import Status, fail, say
 
 VERBS: dict[str, Verb] = {
-    verb.name: verb for group in (solver_verbs, field_verbs, morphometry_verbs, study_verbs) for verb in group.VERBS
+    verb.name: verb
+    for group in (solver_verbs, series_verbs, field_verbs, morphometry_verbs, study_verbs)
+    for verb in group.VERBS
 }
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from .._api.results import summary_of
 from .._figures.style import Style, require_picture_name
-from .._io.outputs import require_ending
+from .._io.outputs import require_ending, write_table
 from .._io.staging import Outputs
 from .arguments import Arguments, Parser
 from .terminal import Status, fail, say
@@ -41,7 +41,13 @@ def take_report(arguments: Arguments) -> str | None:
     return cast("str | None", name)
 
 
-def conclude(diagnostics: Mapping[str, Any], name: str | None, outputs: Outputs) -> Status:
+def write_rows(rows: Sequence[Mapping[str, Any]], name: str, outputs: Outputs) -> None:
+    cells = ([float(f"{cell:.8g}") if isinstance(cell, float) else cell for cell in row.values()] for row in rows)
+    with outputs.path_for(name) as path:
+        write_table(list(rows[0]) if rows else ["label"], cells, path, "\n")
+
+
+def conclude(diagnostics: Mapping[str, Any], name: str | None, outputs: Outputs, summary: str = "") -> Status:
     if name:
         # JSON has no NaN.
         report = {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in diagnostics.items()}
@@ -49,5 +55,5 @@ def conclude(diagnostics: Mapping[str, Any], name: str | None, outputs: Outputs)
             path.write_text(json.dumps(report, indent=2) + "\n", encoding="utf-8")
     if not diagnostics["converged"]:
         return fail(Status.NOT_CONVERGED, diagnostics["message"])
-    say(summary_of(diagnostics))
+    say(summary or summary_of(diagnostics))
     return Status.SUCCESS

@@ -85,8 +85,8 @@ def _solve(solver: Callable[..., Any], rows: Sequence[OutputRow], arguments: Arg
     is_silent = not any(names_in(list(arguments.values()), OutputName))
     if is_silent and solver is not transport:
         raise OptionConflict("An output is required. Give --field, or any other that --help lists.")
-    if "halfway" in arguments and not {"symmetric", "longitudinal"} & set(arguments):
-        raise OptionConflict("--halfway needs --symmetric or --longitudinal, under which the images meet halfway.")
+    if {"halfway", "halfway_field"} & set(arguments) and not {"symmetric", "longitudinal"} & set(arguments):
+        raise OptionConflict("The images meet halfway only under --symmetric or --longitudinal. Give one of them.")
     wanted = take(arguments, *(row.attribute for row in rows), "warped", *TRANSFORMS)
     (figure, style), report = take_figure(arguments), take_report(arguments)
     warping, best_effort = (

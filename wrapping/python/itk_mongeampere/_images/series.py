@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -62,6 +63,28 @@ class Series:
             values[number % self.frames, ..., number // self.frames] = volume
         return values
 
+    def each_frame(self) -> Iterator[Series]:
+        """Of a stream, one frame is in memory at a time."""
+        frames: Iterable[NDArray[Any]]
+        if self.stream:
+            starts = range(0, self.frames * self.components, self.frames)
+            components = [itertools.islice(self.stream(), start, None) for start in starts]
+            frames = (np.stack(each, -1) for each in zip(*components, strict=False))
+        else:
+            frames = self.whole()
+        for number, values in enumerate(frames):
+            yield replace(self, name=f"frame {number} of {self.name}", frames=1, stream=None, array=values.view)
+
+    def in_planes(self) -> Series:
+        """A 2D series, from a series of single slices, or from a volume whose last axis is time."""
+        plane = self.grid.leading(2)
+        if not np.allclose(plane.direction.T @ plane.direction, np.eye(2), atol=1e-3):
+            plane = replace(plane, direction=np.eye(2))
+        if self.grid.size[2] == 1:
+            return replace(self, grid=plane, stream=lambda: (volume[0] for volume in self.volumes()), array=None)
+        timed = replace(self, frames=self.grid.size[2], time_step=self.grid.spacing[2], first_time=self.grid.first[2])
+        return replace(timed, grid=plane, stream=None, array=self.whole)
+
     def require_room(self, volumes: int) -> None:
         """A reader may hold a second copy."""
         size = 2 * volumes * np.prod(self.grid.size, dtype=float) * self.dtype.itemsize
@@ -70,7 +93,8 @@ class Series:
     def _require_one_frame(self) -> None:
         if self.frames > 1:
             raise InputError(
-                f"{self.name} is multi-frame, with {self.frames} frames or time points. Extract one of them."
+                f"{self.name} is multi-frame, with {self.frames} frames or time points. Extract one of them, or "
+                "register them all with track."
             )
 
     def as_scalar(self) -> Volume:

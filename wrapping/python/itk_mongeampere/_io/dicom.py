@@ -157,7 +157,8 @@ def _even_step(name: str, planes: Sequence[Plane], normal: NDArray[np.float64]) 
     if (repeated := np.flatnonzero(np.diff(positions @ normal) <= 0.01 * step @ normal)).size:
         raise InputError(
             f"{name} has several images at one position, as at {planes[repeated[0] + 1].file}. "
-            "They are time points, echoes or the like: keep one set."
+            "They are time points, echoes or the like: keep one set, or convert a series in time to 4D NIfTI, as "
+            "dcm2niix does."
         )
     # Positions are rounded, to as little as a tenth of a millimetre.
     slack = np.clip(0.11, 0.01 * np.linalg.norm(step), 0.1 * np.linalg.norm(step))

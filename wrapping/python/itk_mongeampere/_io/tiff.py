@@ -138,8 +138,8 @@ def open_tiff(name: str) -> Series:
         if max(notes.channels, notes.time_points) > 1:
             what = f"{notes.channels} channels" if notes.channels > 1 else f"{notes.time_points} frames or time points"
             raise InputError(
-                f"{name} holds {what}. Save one of them alone; or, if they are really slices, say so "
-                "(in ImageJ: Image > Properties)."
+                f"{name} holds {what}. Save one of them alone, or a series in time as NIfTI or NRRD; or, if they are "
+                "really slices, say so (in ImageJ: Image > Properties)."
             )
         if notes.is_curved:
             raise InputError(f"{name} has a curve as its ImageJ calibration. Convert it to 32-bit in ImageJ.")

@@ -226,9 +226,10 @@ class Round:
 
         mean, share = self._mean_image(scans, template.grid, any(row["missing_tissue"] != "none" for row in rows))
         gain = np.float32(np.exp(np.mean(np.log([row["gain"] for row in rows]))))
-        # The outline is that of the majority. The union of all would be larger than any scan.
-        inside = moved(share, "linear", self.surround > 0) > 0.499
-        pixels = np.where(inside, gain * np.maximum(moved(mean, "cubic", self.surround), 0), np.float32(0))
+        mean, share = moved(mean, "cubic", self.surround), moved(share, "linear", self.surround > 0)
+        # The outline is that of the majority, or as much wider as it takes to hold the scans' mean volume.
+        inside = share > min(0.499, np.quantile(share, 1 - share.mean(dtype=float)))
+        pixels = gain * np.divide(np.maximum(mean, 0), share, out=np.zeros_like(mean), where=inside)
         _save(self.next._back, back)
         _save(self.next._template, Volume(pixels, grid, template.name))
         before = json.loads(self.begun.read_text(encoding="utf-8"))
