@@ -21,7 +21,7 @@ from volumes import DATA, TEMPLATES
 
 
 def nodding_head(count: int, seed: int = 0) -> tuple[list[Image], list[Any]]:
-    """Frames of 64 x 64 x 36 with 2% of noise, and the pose of each, which wanders by about half a millimetre a frame."""
+    """Frames of 64 x 64 x 36 with 2% of noise, and the pose of each, which wanders."""
     head = sitk.SmoothingRecursiveGaussian(sitk.ReadImage(TEMPLATES / "ch2.nii.gz", sitk.sitkFloat32), 1.3)
     grid = sitk.Image((64, 64, 36), sitk.sitkFloat32)
     grid.SetSpacing((3.4, 3.4, 3.8))
@@ -55,8 +55,8 @@ def pose_errors(found: Sequence[Any], poses: Sequence[Any], reference: Image) ->
     return np.asarray(np.linalg.norm(misses, axis=-1).mean(1))
 
 
-def beating_heart(data: Path, patient: str, count: int, loss: float) -> tuple[list[Image], Image, Array]:
-    """A real heart whose slices each lose up to `loss` of the cavity's area, its wall, and the true strain around it."""
+def beating_heart(data: Path, patient: str, count: int, twist: float) -> tuple[list[Image], Image, Array]:
+    """A real heart, its wall, and the true strain around that. The cavity loses up to 90% of its area as it twists."""
     scan, labels = (
         sitk.ReadImage(data / f"hearts/{patient}_diastole{end}.nii.gz", sitk.sitkFloat32) for end in ("", "_labels")
     )
@@ -68,8 +68,11 @@ def beating_heart(data: Path, patient: str, count: int, loss: float) -> tuple[li
     frames, strains = [], []
     for phase in np.sin(np.linspace(0, np.pi, count)) ** 2:
         fading = -np.expm1(-(before**2) / widest) * np.exp(-((before**2 / (10 * widest)) ** 2))
-        after = np.sqrt(before**2 - loss * phase * widest * fading)
-        clean = values_at(scan, points + offsets * (np.interp(radius, after, before) / radius - 1)[..., None], 3)
+        after = np.sqrt(before**2 - 0.9 * phase * widest * fading)
+        origin = np.interp(radius, after, before)
+        turn = (twist * phase * np.exp(-((origin**2 / (6 * widest)) ** 2)))[..., None]
+        turned = np.cos(turn) * offsets + np.sin(turn) * np.cross((0, 0, 1), offsets)
+        clean = values_at(scan, points - offsets + turned * (origin / radius)[..., None], 3)
         frames.append(
             like((clean + random.normal(0, pixels(scan)[cavity].mean() / 50, clean.shape)).astype("f4"), scan)
         )
@@ -136,7 +139,7 @@ def measure(report: Report, folder: Path) -> None:
     _head_motion(report, folder)
     rows = []
     for patient in ("021", "043", "063") if DATA.is_dir() else ():
-        frames, wall, truth = beating_heart(DATA, patient, 17, 0.9)
+        frames, wall, truth = beating_heart(DATA, patient, 17, twist=1.3)
         found = strains_of(ma.track(sitk.JoinSeries(frames)), wall)
         (alone,) = strains_of(ma.register(frames[0], frames[8], best_effort=True), wall)
         figures = truth[8], found[8], alone, np.abs(found - truth).max(), found[-1]

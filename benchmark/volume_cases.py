@@ -86,7 +86,7 @@ class Visits(NamedTuple):
 
     def judge(self, register: Callable[[Image, Image], Image]) -> Sensitivity:
         same, shrunk = (changes_of(register(self.first, scan), self.labels) for scan in (self.second, self.later))
-        share = np.mean(np.subtract(same.hippocampi, shrunk.hippocampi)) / self.loss
+        share = float(np.mean(same.hippocampi - shrunk.hippocampi)) / self.loss
         error = np.sqrt(np.mean(np.add(shrunk.hippocampi, 100 * self.loss) ** 2))
         return Sensitivity(share, same.regions, error, same.folded_voxels + shrunk.folded_voxels)
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -67,6 +68,11 @@ PAD = -1000
 LOSS = 0.1
 """The share of its volume that the first nucleus loses by the follow-up."""
 CAVITY_RADII = {"relaxed": 22, "contracted": 17}
+NODS = [Motion((0.3 * k, -0.1 * k**2, np.sin(k)), degrees=0.8 * k) for k in range(6)]
+BEAT = 22 - 5 * np.sin(np.linspace(0, np.pi, 9)) ** 2
+"""The cavity's radius in each frame."""
+GATES = [Motion((0, -k, -4 * k), (1, 1, 1 + 0.04 * k)) for k in (0, 1, 2, 1)]
+AGES = range(20, 90, 6)
 
 
 def inside(points: Array, centre: ArrayLike, radii: ArrayLike) -> Array:
@@ -115,15 +121,27 @@ def head_in_t2(points: Array) -> Array:
     return head(points, grey=120, white=70, nuclei=200)
 
 
-def atrophied_head(points: Array) -> Array:
-    return head(points + (1 / np.cbrt(1 - LOSS) - 1) * inside(points, NUCLEI[0], 20)[..., None] * (points - NUCLEI[0]))
+def atrophied_head(points: Array, loss: float = LOSS) -> Array:
+    return head(points + (1 / np.cbrt(1 - loss) - 1) * inside(points, NUCLEI[0], 20)[..., None] * (points - NUCLEI[0]))
 
 
-def ventricle(points: Array, phase: str) -> Array:
+def ventricle(points: Array, cavity: float) -> Array:
     """In cine MRI: bright blood, in a dark wall that keeps its volume."""
-    cavity = CAVITY_RADII[phase]
     outer = np.cbrt(34**3 - CAVITY_RADII["relaxed"] ** 3 + cavity**3)
     return np.asarray(90 - 60 * inside(points, 0, outer) + 170 * inside(points, 0, cavity))
+
+
+def tagged_ventricle(points: Array, cavity: float) -> Array:
+    """The same with a texture that moves with the wall."""
+    radius = np.linalg.norm(points, axis=-1, keepdims=True)
+    relaxed = CAVITY_RADII["relaxed"]
+    origin = np.where(radius < cavity, radius * relaxed / cavity, np.cbrt(radius**3 - cavity**3 + relaxed**3))
+    return np.asarray(ventricle(points, cavity) + 30 * texture(2 * points * origin / radius))
+
+
+def dose(points: Array) -> Array:
+    """In gray. The beam stays where it is while the lungs move through it."""
+    return np.asarray(2 * np.exp(-np.square(points - (44, 4, 0)).sum(-1) / 900))
 
 
 def echo_planar(points: Array, sign: int) -> Array:
@@ -167,23 +185,44 @@ def write_samples(folder: Path) -> None:
         "baseline_labels": scan(labels, *mri, STILL, np.uint8),
         "factors": scan(lambda x: 1 - 0.05 * (labels(x) == 1), *mri, STILL, np.float32),
         "fluid": scan(lambda x: head(x) < 10, *mri, STILL, np.uint8),
-        "relaxed": scan(lambda x: ventricle(x, "relaxed"), *cine, STILL, np.float32),
-        "contracted": scan(lambda x: ventricle(x, "contracted"), *cine, STILL, np.float32),
-        "myocardium": scan(lambda x: ventricle(x, "relaxed") < 60, *cine, STILL, np.uint8),
+        "relaxed": scan(lambda x: ventricle(x, CAVITY_RADII["relaxed"]), *cine, STILL, np.float32),
+        "contracted": scan(lambda x: ventricle(x, CAVITY_RADII["contracted"]), *cine, STILL, np.float32),
+        "myocardium": scan(lambda x: ventricle(x, CAVITY_RADII["relaxed"]) < 60, *cine, STILL, np.uint8),
         "up": scan(lambda x: echo_planar(x, 1), *mri, STILL, np.float32),
         "down": scan(lambda x: echo_planar(x, -1), *mri, STILL, np.float32),
     }
+    series = {
+        "bold": [scan(head, *mri, motion, np.float32) for motion in NODS],
+        "cine": [scan(partial(tagged_ventricle, cavity=cavity), *cine, STILL, np.float32) for cavity in BEAT],
+        "gates": [scan(lambda x: counts(heart(x)), *pet, motion, np.float32) / motion.volume_ratio for motion in GATES],
+        "up_series": [images["up"] * gain for gain in (1, 1.02)],
+    }
+    images |= {name: sitk.JoinSeries(frames, 0, 2) for name, frames in series.items()}
+    images["dose"] = scan(dose, *ct, STILL, np.float32)
+    people = ["name,age,sex"]
+    for number, age in enumerate(AGES):
+        size = 0.96 + 0.08 * (number % 2)
+        aged = partial(atrophied_head, loss=(age - 20) / 150)
+        images[f"people/p{age}"] = scan(
+            aged, (36, 40, 30), 4.6, Motion(stretch=(size,) * 3, degrees=number), np.float32
+        )
+        people.append(f"p{age},{age},{number % 2}")
     pairs = ["name,source,target"]
     for name, motion in VISITS.items():
         images[f"scans/{name}_1"] = scan(heart, (32, 32, 32), 4.0, STILL, np.float32)
         images[f"scans/{name}_2"] = scan(heart, (32, 32, 32), 4.0, motion, np.float32)
         pairs.append(f"{name},scans/{name}_1.nii.gz,scans/{name}_2.nii.gz")
 
-    (folder / "scans").mkdir(parents=True, exist_ok=True)
+    for name in ("scans", "people"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
     for name, image in images.items():
         sitk.WriteImage(image, str(folder / f"{name}.nii.gz"))
     landmarks = ["name,x,y,z", *(f"nucleus {k},{x},{y},{z}" for k, (x, y, z) in enumerate(NUCLEI, start=1))]
-    for name, lines in (("pairs.csv", pairs), ("t1_points.csv", landmarks)):
+    lists = {"pairs.csv": pairs, "t1_points.csv": landmarks, "people.csv": people}
+    for name, motion in (("exhale", STILL), ("inhale", BREATH)):
+        vessels = motion.forward(np.array([(44, 4, 4), (36, -20, 20), (-42, 10, -20)]))
+        lists[f"{name}_points.csv"] = ["x,y,z", *(f"{x},{y},{z}" for x, y, z in vessels)]
+    for name, lines in lists.items():
         (folder / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 

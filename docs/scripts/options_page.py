@@ -32,6 +32,7 @@ from markup import code, table
 COUNTERPARTS = {
     "transport": ("transport", "MongeAmpereTransportImageFilter"),
     "register": ("register", "MongeAmpereImageRegistrationMethod"),
+    "track": ("track", ""),
     "prescribe": ("prescribe", "PrescribedJacobianImageFilter"),
     "dirichlet": ("dirichlet", "MongeAmpereDirichletImageFilter"),
     "warp": ("warp", "MassPreservingWarpImageFilter"),
@@ -147,8 +148,9 @@ def rows_of(verb: Verb) -> Iterator[Row]:
 def verb_section(verb: Verb, of_transport: list[Row]) -> str:
     function, filter_name = COUNTERPARTS[verb.name]
     rows, borrowed = list(rows_of(verb)), []
-    if "--workers" in (argument.names[0] for argument in verb.arguments):
-        borrowed = [row[0] for row in rows if not row[1] and row[0].strip("`").split()[0] in TABLED_NAMES]
+    if verb.name == "track" or "--workers" in (argument.names[0] for argument in verb.arguments):
+        own = [row for row in rows if row[0] and ("--field" not in row[0] if verb.name == "track" else not row[1])]
+        borrowed = [row[0] for row in own if row[0].strip("`").split()[0] in TABLED_NAMES]
         rows = [row for row in rows if row[0] not in borrowed]
     shared = [row for row in rows if row in of_transport] if verb.name != "transport" else []
     others = f"In Python, [`{function}`](python-api.md#{function})."
@@ -188,7 +190,7 @@ def keys_reported(command: Path, verb: Verb) -> list[str]:
 
 def report_section(command: Path, verbs: list[Verb]) -> str:
     reporting = [verb for verb in verbs if any("--report" in argument.names for argument in verb.arguments)]
-    keys = {verb.name: keys_reported(command, verb) for verb in reporting}
+    keys = {verb.name: keys_reported(command, verb) for verb in reporting if verb.name != "track"}
     getters = {method for each in read_filters().values() for method in each.methods}
     if strangers := {key for found in keys.values() for key in found} ^ set(REPORT_KEYS):
         raise LookupError(f"REPORT_KEYS and the reports differ in {strangers}.")
@@ -204,7 +206,8 @@ def report_section(command: Path, verbs: list[Verb]) -> str:
     return "\n\n".join(
         [
             "## The report",
-            "`--report` writes these keys as JSON, and Python's results hold them in the dictionary `diagnostics`.",
+            "`--report` writes these keys as JSON, and Python's results hold them in the dictionary `diagnostics`. "
+            "`track` has those of `register` for each of its `frames`, and the numbers of those that `failed`.",
             table(("Key", "C++", "From", "Meaning"), rows),
             "### Outcomes",
             "Only `converged` is a result to trust. The others are failures:",

@@ -8,7 +8,7 @@ from conftest import COMMAND
 from phantoms import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RECIPE_PAGES = ("recipes.md", "volume.md", "studies.md")
+RECIPE_PAGES = ("recipes.md", "volume.md", "studies.md", "series.md")
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

@@ -60,6 +60,13 @@ def test_images_in_memory_give_their_own_kind_and_type(scheduler, folder, kind):
     assert set(folder.iterdir()) == before
 
 
+def test_labels_that_have_lost_their_header_are_refused_at_once(atlases):
+    bare = sitk.GetImageFromArray(people.read(atlases[0][1]))
+    with pytest.raises(ValueError, match="does not lie on ann"):
+        ma.fuse_labels("target.nii", [(atlases[0][0], bare)], "out")
+    assert not Path("out").exists()
+
+
 def test_an_atlas_that_matches_nothing_has_no_vote(atlases, scheduler):
     target = people.scan()
     sitk.WriteImage(like(np.random.default_rng(0).random(pixels(target).shape, "f4"), target), "noise.nii")

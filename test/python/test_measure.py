@@ -84,3 +84,17 @@ def test_what_cannot_be_measured_is_refused():
     ):
         with pytest.raises(ValueError, match=words):
             ma.measure(FIELD, **given)
+
+
+def test_strains_are_those_of_the_map_on_any_grid_and_through_a_chain():
+    labels = blob((0, 0, 0)) > 100
+    turn = sitk.Euler3DTransform((1, 2, 3), 0.3, -0.2, 0.5)
+    stretch = sitk.ScaleTransform(3, (1.1, 1.1, 0.8))
+    greatest, least = (1.1**2 - 1) / 2, (0.8**2 - 1) / 2
+    for chain in ([stretch], [judges.field_of(stretch, labels), turn]):
+        (row,) = ma.measure(chain, labels=labels, axis=(0, 0, 2))
+        for names in (("greatest", "middle", "least"), ("radial", "circumferential", "longitudinal")):
+            assert [row[f"strain_{name}"] for name in names] == pytest.approx([greatest, greatest, least], abs=1e-4)
+    for wrong in ({"labels": labels, "axis": (0, 0, 0)}, {"labels": labels, "axis": (0, 1)}, {"axis": (0, 0, 1)}):
+        with pytest.raises(ValueError, match="An axis"):
+            ma.measure(judges.field_of(stretch, labels), **wrong)

@@ -1,5 +1,7 @@
 """Known changes of volume and of mass in public volumes."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import SimpleITK as sitk
@@ -7,6 +9,7 @@ from scipy import ndimage
 
 import itk_mongeampere as ma
 import judges
+import samples
 import volume_cases as cases
 from judges import like, pixels
 
@@ -87,3 +90,75 @@ def test_a_hippocampus_is_shrunk_and_the_fluid_takes_up_the_room(data):
     jacobian = cases.jacobian_of(ma.prescribe(wanted, free=free).displacement_field)
     assert jacobian[ndimage.binary_erosion(shrinking)].mean() == pytest.approx(0.95, abs=0.002)
     assert np.abs(jacobian - 1)[ndimage.binary_erosion(~(shrinking | fluid))].mean() < 0.001
+
+
+def field_of(fixed, moving, **options):
+    result = ma.register(fixed, moving, **options)
+    assert result.diagnostics["rescan"]
+    return result.displacement_field
+
+
+def test_a_real_rescan_is_recognised_and_shows_an_added_loss(data):
+    found = cases.real_visits(data, 0.05).judge(field_of)
+    assert 75 < found.share < 115
+    assert found.false_change < 0.8
+    assert found.folded_voxels == 0
+
+
+def test_the_share_of_a_loss_that_shows_does_not_follow_the_noise(data):
+    quiet, noisy = (cases.Person(data, 1006, 16, noise).visits(0.05).judge(field_of).share for noise in (0.01, 0.05))
+    assert quiet > 75
+    assert noisy == pytest.approx(quiet, abs=10)
+
+
+@pytest.mark.parametrize(("trouble", "percent"), [("stripped", 0), ("curve", 0), ("blurred", 0), ("grown", 25)])
+def test_the_scanner_is_not_read_as_change_but_growth_is(data, trouble, percent):
+    brain = sitk.ConstantPad(at_2_mm(data, 1128), [5] * 3, [5] * 3)
+    inside, random = pixels(brain) > 0, np.random.default_rng(0)
+    values = {
+        "stripped": pixels(brain) * ndimage.binary_erosion(ndimage.binary_fill_holes(inside)),
+        "curve": 1000 * (pixels(brain) / 1000) ** 0.7,
+        "blurred": ndimage.gaussian_filter(pixels(brain), (0, 1, 0)) * inside,
+        "grown": pixels(brain),
+    }[trouble]
+    first, second = (
+        like(np.abs(each + random.normal(0, 20, each.shape)) * (each > 0), brain) for each in (pixels(brain), values)
+    )
+    second.SetSpacing(np.cbrt(1 + percent / 100) * np.array(second.GetSpacing()))
+    change = 100 * (cases.jacobian_of(field_of(first, second, longitudinal=True))[inside].mean() - 1)
+    assert change == pytest.approx(percent, abs=0.5)
+
+
+@pytest.mark.parametrize(("radius", "before", "after"), [(14, 1.2, 2.4), (11, 2.2, 0.8)])
+def test_a_tumour_that_only_takes_up_contrast_keeps_its_volume(data, radius, before, after):
+    liver = sitk.BinShrink(sitk.ReadImage(data / "liver_mri/19_1.mha", sitk.sitkFloat32), (2, 2, 1))
+    points = cases.points_of(liver)
+    share = 1 / (1 + np.exp(np.linalg.norm(points - points.mean((0, 1, 2)) - (-10, 5, 0), axis=-1) - radius))
+    level, random = np.average(pixels(liver), weights=share), np.random.default_rng(0)
+    plain, enhanced = (
+        like(pixels(liver) * (1 - share) + gain * level * share + random.normal(0, 2, share.shape), liver)
+        for gain in (before, after)
+    )
+    bent = sitk.Resample(enhanced, judges.transform_of(judges.bulge(liver, np.array([2.0, -3.0, 2.0]))))
+    assert cases.jacobian_of(field_of(plain, bent))[share > 0.5].mean() == pytest.approx(1, abs=0.1)
+
+
+def test_neither_a_heartbeat_nor_a_breath_is_taken_for_a_rescan(data):
+    for pair in (
+        ("hearts/003_diastole.nii.gz", "hearts/003_systole.nii.gz"),
+        ("liver_mri/19_0.mha", "liver_mri/19_2.mha"),
+    ):
+        assert not ma.register(*(sitk.ReadImage(data / name) for name in pair)).diagnostics["rescan"]
+
+
+def test_masked_lungs_that_swell_evenly_read_so_by_their_mass():
+    grid, swelling = ((60, 44, 44), 3.5), samples.Motion(stretch=(1.07,) * 3)
+    (exhale, small), (inhale, large) = (
+        (
+            samples.scan(partial(samples.chest, inflation=motion.volume_ratio), *grid, motion, "f4"),
+            samples.scan(lambda x: samples.lungs(x) > 0.5, *grid, motion, "u1"),
+        )
+        for motion in (samples.STILL, swelling)
+    )
+    result = ma.register(exhale, inhale, fixed_mask=small, moving_mask=large, conserve_mass=True, window=(-1000, 1000))
+    assert pixels(result.jacobian)[pixels(small) > 0].mean() == pytest.approx(swelling.volume_ratio, abs=0.03)

@@ -150,6 +150,7 @@ def check_heart(_):
 def check_echo_planar(_):
     truth = on_grid_of("up", samples.head_in_t2)
     assert difference(read("undistorted"), truth) < 0.4 * difference((read("up") + read("down")) / 2, truth)
+    assert difference(read("undistorted_series")[1], 1.02 * truth) < 0.25 * difference(read("up"), truth)
 
 
 def check_simulated_atrophy(_):
@@ -180,7 +181,65 @@ def check_fusion(_):
     assert all(dice(found == label, expected == label) > 0.95 for label in range(1, 5))
 
 
+def table(name):
+    with Path(name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def check_fmri(_):
+    rows = table("motion.csv")
+    found = np.array([[float(row[key]) for key in ("trans_x", "trans_y", "trans_z", "rot_z")] for row in rows])
+    truth = np.array([[*motion.shift, np.radians(motion.degrees)] for motion in samples.NODS])
+    assert (np.abs(found - truth).max(0) < [0.15, 0.15, 0.15, np.radians(0.1)]).all()
+    steps = np.abs(np.diff(truth, axis=0, prepend=0)) @ (1, 1, 1, 50)
+    assert [float(row["framewise_displacement"]) for row in rows] == pytest.approx(steps, abs=0.3)
+    assert difference(read("still")[-1], read("bold")[0]) < 0.3 * difference(read("bold")[-1], read("bold")[0])
+    assert sitk.ReadImage("still.nii.gz").GetSpacing()[3] == 2
+
+
+def check_cine(_):
+    radius = np.linalg.norm(places(sitk.ReadImage("myocardium.nii.gz"))[read("myocardium") > 0], axis=-1)
+    # Around any axis through its centre, a sphere's wall stretches as its radius does.
+    truth = [np.mean(np.cbrt(1 + (cavity**3 - 22**3) / radius**3) ** 2 - 1) / 2 for cavity in samples.BEAT]
+    assert [float(row["strain_circumferential"]) for row in table("strain.csv")] == pytest.approx(truth, abs=0.02)
+    assert Path("strain.png").stat().st_size > 10000
+
+
+def check_gates(_):
+    assert read("summed").sum() == pytest.approx(read("gates").sum(), rel=0.01)
+    truth = len(samples.GATES) * on_grid_of("summed", samples.heart)
+    assert difference(read("summed"), truth) < 0.1 < 0.3 < difference(read("gates").sum(0), truth)
+
+
+def check_dose(_):
+    lungs, points = read("exhale_lungs") > 0, places(sitk.ReadImage("dose.nii.gz"))
+    truth = samples.dose(points) + samples.dose(samples.BREATH.forward(points))
+    assert (
+        difference(read("total_dose")[lungs], truth[lungs])
+        < 0.02
+        < 0.05
+        < difference(2 * read("dose")[lungs], truth[lungs])
+    )
+    lung, *landmarks = table("check.csv")
+    errors = [float(row["error_mm"]) for row in landmarks]
+    assert samples.BREATH.volume_ratio < float(lung["max_jacobian"]) < 2
+    assert float(landmarks[0]["mean_error_mm"]) == pytest.approx(np.mean(errors))
+    assert float(landmarks[0]["worst_error_mm"]) == max(errors) < 1
+
+
+def check_age(_):
+    found = sitk.ReadImage("age_p.nii.gz")
+    depth = np.linalg.norm(places(found) - samples.NUCLEI[0], axis=-1)
+    assert (pixels(found)[depth < 9] > 1.3).mean() > 0.8
+    assert (pixels(found)[depth > 50] > 1.3).mean() < 0.02
+
+
 CHECKS = {
+    "Head motion in fMRI": check_fmri,
+    "Strain in a cine": check_cine,
+    "The gates of a PET": check_gates,
+    "Accumulating a dose": check_dose,
+    "Where shape follows age": check_age,
     "A template": check_template,
     "Labels from atlases": check_fusion,
     "PET": check_pet,

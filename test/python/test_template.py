@@ -15,7 +15,7 @@ import test_cohort
 from example_truths import places
 from itk_mongeampere._cli.main import run as main
 from itk_mongeampere._studies.template import rounds
-from judges import pixels
+from judges import like, pixels
 from people import PEOPLE, read, scan, write_people
 
 scheduler = test_cohort.scheduler
@@ -52,6 +52,42 @@ def test_it_has_the_mean_pose_size_and_shape(template):
         assert np.asarray(template.log_jacobian(name))[inside].mean() == pytest.approx(
             np.log(motion.volume_ratio), abs=0.03
         )
+
+
+def test_the_size_of_the_whole_can_be_left_out(template):
+    inside = np.asarray(template.image) > 0
+    for name in PEOPLE:
+        assert np.asarray(template.log_jacobian(name, affine=False))[inside].mean() == pytest.approx(0, abs=0.02)
+
+
+def template_of(images, folder, scheduler):
+    for number, image in enumerate(images):
+        sitk.WriteImage(image, folder / f"{number}.nii")
+    return np.asarray(ma.build_template(sorted(folder.glob("*.nii")), folder / "out", scheduler=scheduler).image)
+
+
+def sections():
+    motions = [samples.Motion((k, -k, 0), bend=k - 2, degrees=12 * k - 20) for k in range(5)]
+    return [samples.scan(samples.head, (80, 90, 1), 2, motion, "f4")[:, :, 0] for motion in motions]
+
+
+def test_a_part_that_most_scans_hold_as_zeros_is_the_mean_of_the_others(scheduler, tmp_path):
+    images = [like(pixels(each) * (pixels(each) > 5), each) for each in sections()]
+    whole = pixels(images[0]).sum()
+    for image in images[2:]:
+        image[:, 58:] = 0
+    assert template_of(images, tmp_path, scheduler).sum() == pytest.approx(whole, rel=0.05)
+
+
+def test_a_bright_background_reaches_the_corners(scheduler, tmp_path):
+    found = template_of([200 - each for each in sections()], tmp_path, scheduler)
+    assert np.concatenate([found[[0, -1]].ravel(), found[:, [0, -1]].ravel()]) == pytest.approx(200, abs=10)
+
+
+def test_masks_give_their_mean_volume(data, scheduler, tmp_path):
+    masks = [sitk.ReadImage(path) for path in sorted((data / "hippocampi").iterdir())[-3:]]
+    volume = np.mean([pixels(mask).sum() for mask in masks])
+    assert (template_of(masks, tmp_path, scheduler) > 0.5).sum() == pytest.approx(volume, rel=0.04)
 
 
 def test_neither_the_order_nor_the_names_matter(template, scans, scheduler, tmp_path):

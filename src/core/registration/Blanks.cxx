@@ -26,7 +26,8 @@ CommonestFlatValue(const Grid<float> & values, const Grid<float> & weights)
   {
     // Multiples of irrational numbers spread evenly, whatever the size.
     const auto at = [&](int axis, double step) {
-      return static_cast<Index>(std::fmod(static_cast<double>(sample) * step, 1) * static_cast<double>(size[axis]));
+      const double place = static_cast<double>(sample) * step;
+      return static_cast<Index>((place - std::floor(place)) * static_cast<double>(size[axis]));
     };
     Extent      voxel{ at(0, std::sqrt(2.0)), at(1, std::sqrt(3.0)), at(2, std::sqrt(5.0)) };
     const Index across = sample % 3;

@@ -92,6 +92,12 @@ public:
   void
   MatchIntensities()
   {
+    // Only the report would use it, and that has the neighbour's.
+    if (m_Plan.pose.follows && m_Plan.optimiser == Optimiser::None)
+    {
+      m_Diagnostics.contrast = m_Plan.data.contrast;
+      return;
+    }
     const ContrastFinding & found = m_Contrast = CompareContrasts(m_Workers, m_Finest, m_Domain);
     m_Diagnostics.contrast = m_Plan.data.contrast == Contrast::Auto ? found.contrast : m_Plan.data.contrast;
     if (m_Diagnostics.contrast == Contrast::Identical)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "registration/Intensities.h"
 
+#include "base/Quantile.h"
 #include "registration/Comparison.h"
 #include "image/Components.h"
 #include "image/Mask.h"
@@ -168,7 +169,6 @@ TakeCensus(const Workers & workers, const ScanReader & reader, const Extent & si
     return row;
   });
   std::sort(census.sample.begin(), census.sample.end());
-  std::sort(census.steps.begin(), census.steps.end());
   return census;
 }
 
@@ -200,7 +200,7 @@ HighestScale(const Census & census, TIterator first, TIterator end, double low)
   double roots = 0;
   std::for_each(first, end, [&](double value) { roots += std::sqrt(std::max(0.0, value - low)); });
   const auto   tissue = std::upper_bound(first, end, low + std::pow(roots / static_cast<double>(end - first), 2));
-  const double noise = census.steps.empty() ? 0 : census.steps[census.steps.size() / 2];
+  const double noise = Quantile(census.steps, 0.5);
   return tissue == end ? std::numeric_limits<double>::infinity()
                        : std::max(OverTissue * (tissue[(end - tissue) / 2] - low), OverNoise * noise);
 }

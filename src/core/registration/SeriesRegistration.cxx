@@ -13,6 +13,7 @@ struct SeriesRegistration::State
   std::optional<StoredImage> field;
   /** Of the last frame that had the whole verdict. */
   double                similarity{ 0 };
+  Contrast              contrast{ Contrast::Auto };
   std::array<Vector, 2> motion{};
 };
 
@@ -58,6 +59,7 @@ SeriesRegistration::Register(const RegistrationImages &       images,
       settings.initialTransform = state.field ? std::nullopt : state.linear;
       settings.alignment = options.alignment == Alignment::Centroids ? Alignment::Auto : options.alignment;
     }
+    settings.contrast = follows && options.model != RegistrationModel::Deformable ? state.contrast : options.contrast;
     return RunStages(inputs, settings, execution, {}, { &state.fixed, follows });
   };
   std::optional<ImageRegistration> result;
@@ -92,6 +94,7 @@ SeriesRegistration::Register(const RegistrationImages &       images,
   {
     // These take no field as their start.
     const bool isBound = options.symmetric || options.along || result->GetDiagnostics().rescan;
+    state.contrast = result->GetDiagnostics().contrast;
     state.linear = result->GetLinearTransform();
     state.field = isBound ? std::nullopt : field;
   }

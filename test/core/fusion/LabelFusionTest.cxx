@@ -51,6 +51,20 @@ TEST(LabelFusion, OneAtlasThatMatchesOutvotesTwoThatDoNot)
   }
 }
 
+TEST(LabelFusion, ShadingDoesNotHideWhichAtlasMatches)
+{
+  const Geometry grid = CellGrid({ 32, 96, 10 }, { 32, 96, 10 });
+  LabelFusion    fusion(
+    Phantom<float>(grid, [](const Vector & p) { return SlabUpTo(20)(p) * std::exp(p[1] / 70); }).View());
+  for (const double end : { 18, 20, 18 })
+  {
+    fusion.Add(Phantom<float>(grid, SlabUpTo(end)).View(),
+               Phantom<std::int32_t>(grid, SlabLabelUpTo(end, 1)).View(),
+               ShiftAlongX(grid, 0).View());
+  }
+  EXPECT_EQ(Winners(fusion, grid), Phantom<std::int32_t>(grid, SlabLabelUpTo(20, 1)).values);
+}
+
 TEST(LabelFusion, VotesAreSharedLinearly)
 {
   // By the nearest voxel two of the three would vote for the label at x = 19.5. Its shares are 0.6, 0.6 and 0.

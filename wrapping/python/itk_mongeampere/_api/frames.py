@@ -67,7 +67,7 @@ class ChainOfFrames:
             (frame.as_field() for frame in series.each_frame()) if series else itertools.repeat(member, self.frames)
             for member, series in zip(self._members, self._series, strict=True)
         ]
-        for members in zip(*links, strict=True):
+        for members in zip(*links, strict=True) if links else [()]:
             fields = itertools.compress(members, self._series)
             is_lost = any(np.isnan(field.pixels.flat[0]) and np.isnan(field.pixels).all() for field in fields)
             yield None if is_lost else Chain(list(members), self._spacing, replace(self._matrices))
