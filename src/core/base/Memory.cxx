@@ -52,9 +52,14 @@ AllocateZeroed(std::size_t bytes)
     return { pages, [bytes](void * start) { munmap(start, bytes); } };
   }
 #endif
-  static constexpr std::align_val_t CacheLine{ 64 };
-  return { std::memset(::operator new(bytes, CacheLine), 0, bytes),
-           [](void * start) { ::    operator delete(start, CacheLine); } };
+  // glibc cannot reuse a freed block for an aligned one of the same size, so a series would grow its heap frame by
+  // frame.
+  constexpr std::size_t CacheLine = 64;
+  std::size_t           room = bytes + CacheLine;
+  void * const block = ::operator new(room);
+  void *                 start = block;
+  return { std::memset(std::align(CacheLine, bytes, start, room), 0, bytes),
+           [block](void *) { ::operator delete(block); } };
 }
 
 double
