@@ -21,7 +21,6 @@ FuseLabels(ProcessObject &                                            filter,
   double                       added = 0;
   for (const auto & [image, labels, field] : atlases)
   {
-    mongeampere::ValidateAtlasLabels(labels);
     fusion.Add(image, labels, field, execution);
     ReportProgress(filter, ++added / static_cast<double>(atlases.size() + 1));
   }
