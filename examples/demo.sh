@@ -82,5 +82,6 @@ show monge-ampere register source.nii.gz followup.nii.gz --longitudinal --field 
 show monge-ampere measure change.nii change.csv --labels made/region.nii
 LC_ALL=C awk -F , 'NR == 1 { for (k = 1; k <= NF; k++) if ($k == "change_percent") column = k }
   NR == 2 { printf "The measured change is %.2f%%, and the true one -5%%.\n", $column }' change.csv
+echo 'A smooth field spreads some of a sharp change beyond its region, so it reads low.'
 
 printf '\nDone in %s s. Look at transport.png, geodesic.png and registration.png in %s\n' "$SECONDS" "$PWD"

@@ -191,7 +191,7 @@ public:
   }
   itkBooleanMacro(Symmetric);
 
-  /** For one person scanned twice: symmetric, rigid at first, and as stiff as the noise asks. Off by default. */
+  /** Insists that this is one person scanned twice, and measures the change symmetrically. Off by default. */
   void
   SetLongitudinal(bool on)
   {
