@@ -220,7 +220,7 @@ def test_given_landmarks_meet(data):
     assert others < 1.35
 
 
-@pytest.mark.parametrize("seed", range(2000, 2008))
+@pytest.mark.parametrize("seed", [1026, *range(2000, 2008)])
 def test_a_random_pair_is_right_or_says_so(data, folder, seed):
     off, said, _ = random_registrations.judge(seed, folder)
     assert (off, said == "passed") not in (("over 3", True), ("within 1", False))

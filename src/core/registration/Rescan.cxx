@@ -71,9 +71,10 @@ IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap &
   const auto [lesion, motion] =
     LesionAndMotion(workers, PairSampler(workers, pair.fixed, pair.moving).Sample(domain, mild), mild.moving);
   // The demons follow a clear motion more closely, but take a lesion's new intensities for a new size.
-  const bool hasLesion =
-    lesion > LeastLesion && !found.shaded && assessment.Compare(linear, mild.moving).Similarity() >= Convincing;
-  if (!(motion < (hasLesion ? 3 : 1) * MostMotion))
+  const bool hasLesion = lesion > LeastLesion && !found.shaded;
+  // Heavy noise hides a motion, so the images must also agree well.
+  if (!(motion < (hasLesion ? 3 : 1) * MostMotion &&
+        assessment.Compare(linear, mild.moving).Similarity() >= Convincing))
   {
     return false;
   }
