@@ -13,7 +13,7 @@
 namespace mongeampere
 {
 /** Rises whenever the same images and options give another field. A study records it, so as never to mix two. */
-inline constexpr unsigned int SolverVersion = 4;
+inline constexpr unsigned int SolverVersion = 5;
 
 /** An image or an option that cannot be used. The message names the cause and the remedy. */
 class InputError : public std::invalid_argument

@@ -2,7 +2,7 @@
 mongeampere_list(MongeAmpere_FILTER_SOURCES filters itkMongeAmpereFusion.cxx itkMongeAmpereOptions.cxx
   itkMongeAmpereOutputsOnRequest.cxx itkMongeAmperePipeline.cxx)
 
-mongeampere_list(MongeAmpere_CORE_SOURCES core/base ControlGroups.cxx InstructionSets.cxx Memory.cxx
+mongeampere_list(MongeAmpere_CORE_SOURCES core/base AvailableMemory.cxx ControlGroups.cxx InstructionSets.cxx Memory.cxx
   PreconditionedLbfgs.cxx Processors.cxx Sums.cxx Warnings.cxx Workers.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/density Density.cxx Deposit.cxx WorkingBox.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/dirichlet Dirichlet.cxx DirichletInput.cxx DirichletKernels.cxx
@@ -12,8 +12,8 @@ mongeampere_list(MongeAmpere_CORE_SOURCES core/field BSpline.cxx ChainDerivative
   Interpolator.cxx InverseField.cxx InverseFit.cxx MappedVoxel.cxx MassAccumulator.cxx MeanStretch.cxx Measure.cxx
   Points.cxx PushForward.cxx SurfaceDistance.cxx Warp.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/fusion AtlasLabels.cxx AtlasWeights.cxx LabelFusion.cxx)
-mongeampere_list(MongeAmpere_CORE_SOURCES core/image AxisMap.cxx Background.cxx FilterRows.cxx Labels.cxx Mask.cxx
-  Pixels.cxx Pyramid.cxx Resample.cxx Scales.cxx SymmetricFilter.cxx Transfer.cxx)
+mongeampere_list(MongeAmpere_CORE_SOURCES core/image AxisMap.cxx Background.cxx CellAverages.cxx FilterRows.cxx
+  Labels.cxx Mask.cxx Pixels.cxx Pyramid.cxx Resample.cxx Scales.cxx SymmetricFilter.cxx Transfer.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/morphometry Barycenter.cxx CutTissue.cxx Geodesic.cxx GridOverflow.cxx
   ImageMeasure.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/multigrid Anderson.cxx Convergence.cxx Multigrid.cxx)

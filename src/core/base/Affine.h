@@ -116,6 +116,16 @@ LeastEigenvalueOf(const Matrix & symmetric)
   return mean - 2 * spread * std::cos(std::acos(cosine) / 3);
 }
 
+/** The trace, the sum of the principal 2 x 2 minors, and the determinant. If all are above 0, so are the real
+ * eigenvalues. */
+inline Vector
+PrincipalInvariants(const Matrix & m)
+{
+  const double minors = m[0][0] * m[1][1] + m[0][0] * m[2][2] + m[1][1] * m[2][2] - m[0][1] * m[1][0] -
+                        m[0][2] * m[2][0] - m[1][2] * m[2][1];
+  return { m[0][0] + m[1][1] + m[2][2], minors, Determinant(m) };
+}
+
 inline Vector
 operator*(const AffineMap & map, const Vector & point)
 {

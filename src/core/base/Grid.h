@@ -115,12 +115,21 @@ class Grid
 public:
   Grid() = default;
 
-  /** Spare planes and rows follow the last, for reads of weight zero that run past it. */
   explicit Grid(const Layout & layout)
     : m_Layout(layout)
-    , m_Storage(AllocateZeroed(
-        static_cast<std::size_t>(layout.Slots() + 2 * layout.PlaneStride() + 3 * layout.RowStride()) * sizeof(T)))
+    , m_Storage(AllocateZeroed(static_cast<std::size_t>(layout.Slots() + SpareSlots(layout)) * sizeof(T)))
   {}
+
+  /** For a grid whose every slot, padding included, is written before it is read. */
+  static Grid
+  Unset(const Layout & layout)
+  {
+    Grid grid;
+    grid.m_Layout = layout;
+    grid.m_Storage = AllocateUnset(static_cast<std::size_t>(layout.Slots() + SpareSlots(layout)) * sizeof(T));
+    std::fill_n(grid.Data() + layout.Slots(), SpareSlots(layout), T{});
+    return grid;
+  }
 
   [[nodiscard]] const Layout &
   GetLayout() const
@@ -185,6 +194,13 @@ public:
   }
 
 private:
+  /** Planes and rows follow the last, for reads of weight zero that run past it. */
+  static Index
+  SpareSlots(const Layout & layout)
+  {
+    return 2 * layout.PlaneStride() + 3 * layout.RowStride();
+  }
+
   Layout  m_Layout;
   Storage m_Storage;
 };

@@ -1,55 +1,138 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "base/Memory.h"
-#include "base/ControlGroups.h"
-#include "base/Text.h"
 
 #include <algorithm>
 #include <cstring>
-#include <fstream>
-#include <limits>
 #include <new>
 
 #ifdef __linux__
 #  include <sys/mman.h>
-#  include <sys/resource.h>
 #endif
 
 namespace mongeampere
 {
 namespace
 {
-constexpr double Unlimited = std::numeric_limits<double>::infinity();
+struct Pages
+{
+  char *      start;
+  std::size_t bytes;
+};
+
+/** Runs of pages, no two of which touch. An array needs no destructor, so blocks may be freed as the thread ends. */
+thread_local std::array<Pages, 32> spare{};
+thread_local int                   reusers = 0;
 
 #ifdef __linux__
-/** The number that follows `key` in a file. */
-std::optional<double>
-ReadNumber(const std::string & path, const std::string & key)
+constexpr std::size_t HugePage = std::size_t{ 2 } << 20U;
+
+/** Removes that many bytes from the start of a run, or all that it has. */
+Pages
+TakeFrom(Pages & run, std::size_t bytes)
 {
-  std::ifstream file(path);
-  std::string   word;
-  while (word != key && file >> word)
-  {}
-  double value = 0;
-  return file >> value ? std::optional(value) : std::nullopt;
+  const Pages taken{ run.start, std::min(bytes, run.bytes) };
+  run = taken.bytes < run.bytes ? Pages{ run.start + bytes, run.bytes - bytes } : Pages{};
+  return taken;
 }
-#endif
-} // namespace
+
+void
+Unmap(const Pages & pages)
+{
+  if (pages.bytes > 0)
+  {
+    munmap(pages.start, pages.bytes);
+  }
+}
+
+std::size_t
+BytesBeforeHugePage(const Pages & pages)
+{
+  return (HugePage - reinterpret_cast<std::uintptr_t>(pages.start) % HugePage) % HugePage;
+}
+
+/** Moves spare huge pages under a new mapping, one by one since they may be of several. What it passes over goes back
+ * to the system. */
+void
+MoveSpareTo(Pages fresh, bool zeroed)
+{
+  TakeFrom(fresh, BytesBeforeHugePage(fresh));
+  for (Pages & run : spare)
+  {
+    while (run.bytes > 0 && fresh.bytes >= HugePage)
+    {
+      Unmap(TakeFrom(run, BytesBeforeHugePage(run)));
+      const Pages page = TakeFrom(run, HugePage);
+      if (page.bytes == HugePage &&
+          mremap(page.start, HugePage, HugePage, MREMAP_MAYMOVE | MREMAP_FIXED, fresh.start) == fresh.start)
+      {
+        std::memset(TakeFrom(fresh, HugePage).start, 0, zeroed ? HugePage : 0);
+      }
+      else
+      {
+        Unmap(page);
+      }
+    }
+  }
+}
+
+void
+Free(Pages pages)
+{
+  for (Pages & run : spare)
+  {
+    if (run.start + run.bytes == pages.start || pages.start + pages.bytes == run.start)
+    {
+      pages = { std::min(run.start, pages.start), run.bytes + pages.bytes };
+      run = {};
+    }
+  }
+  const auto vacant = std::find_if(spare.begin(), spare.end(), [](const Pages & run) { return run.bytes == 0; });
+  if (reusers > 0 && vacant != spare.end())
+  {
+    *vacant = pages;
+  }
+  else
+  {
+    Unmap(pages);
+  }
+}
 
 Storage
-AllocateZeroed(std::size_t bytes)
+AllocatePages(std::size_t bytes, bool zeroed)
 {
-#ifdef __linux__
-  // Huge pages spare most page faults, and the threads that first touch them share the zeroing.
-  constexpr std::size_t HugePage = std::size_t{ 2 } << 20U;
-  if (bytes >= HugePage)
+  Pages * snuggest = nullptr;
+  for (Pages & run : spare)
   {
-    void * pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (pages == MAP_FAILED) // NOLINT(performance-no-int-to-ptr): the system's macro
+    snuggest = run.bytes >= bytes && (snuggest == nullptr || run.bytes < snuggest->bytes) ? &run : snuggest;
+  }
+  void * start = nullptr;
+  if (snuggest != nullptr)
+  {
+    start = std::memset(TakeFrom(*snuggest, bytes).start, 0, zeroed ? bytes : 0);
+  }
+  else
+  {
+    start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED) // NOLINT(performance-no-int-to-ptr): the system's macro
     {
       throw std::bad_alloc();
     }
-    madvise(pages, bytes, MADV_HUGEPAGE);
-    return { pages, [bytes](void * start) { munmap(start, bytes); } };
+    // Huge pages spare most page faults, and the threads that first touch them share the zeroing.
+    madvise(start, bytes, MADV_HUGEPAGE);
+    MoveSpareTo({ static_cast<char *>(start), bytes }, zeroed);
+  }
+  return { start, [bytes](void * pages) { Free({ static_cast<char *>(pages), bytes }); } };
+}
+#endif
+
+Storage
+Allocate(std::size_t bytes, bool zeroed)
+{
+#ifdef __linux__
+  constexpr std::size_t LargestPage = std::size_t{ 64 } << 10U;
+  if (bytes >= HugePage)
+  {
+    return AllocatePages((bytes + LargestPage - 1) / LargestPage * LargestPage, zeroed);
   }
 #endif
   // glibc cannot reuse a freed block for an aligned one of the same size, so a series would grow its heap frame by
@@ -58,42 +141,52 @@ AllocateZeroed(std::size_t bytes)
   std::size_t           room = bytes + CacheLine;
   void * const block = ::operator new(room);
   void *                 start = block;
-  return { std::memset(std::align(CacheLine, bytes, start, room), 0, bytes),
-           [block](void *) { ::operator delete(block); } };
+  std::align(CacheLine, bytes, start, room);
+  return { zeroed ? std::memset(start, 0, bytes) : start, [block](void *) { ::operator delete(block); } };
+}
+} // namespace
+
+Storage
+AllocateZeroed(std::size_t bytes)
+{
+  return Allocate(bytes, true);
 }
 
-double
-AvailableMemory()
+Storage
+AllocateUnset(std::size_t bytes)
 {
-  double available = Unlimited;
+  Storage storage = Allocate(bytes, false);
+#ifndef NDEBUG
+  // As a number this is NaN, which shows wherever it is read.
+  std::memset(storage.get(), 0xFF, bytes);
+#endif
+  return storage;
+}
+
+PageReuse::PageReuse()
+{
+  ++reusers;
+}
+
+PageReuse::~PageReuse()
+{
+  --reusers;
 #ifdef __linux__
-  constexpr double Kibibyte = 1024;
-  available = ReadNumber("/proc/meminfo", "MemAvailable:").value_or(Unlimited) * Kibibyte;
-  const double resident = ReadNumber("/proc/self/status", "VmRSS:").value_or(0) * Kibibyte;
-  available = std::min(available, ReadControlGroupLimits().bytes - resident);
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+  for (Pages & run : spare)
   {
-    const double mapped = ReadNumber("/proc/self/status", "VmSize:").value_or(0) * Kibibyte;
-    available = std::min(available, static_cast<double>(limit.rlim_cur) - mapped);
+    Unmap(TakeFrom(run, reusers == 0 ? run.bytes : 0));
   }
 #endif
-  return std::max(available, 0.0);
 }
 
-void
-RequireMemory(double bytes, const std::string & purpose)
+std::size_t
+SpareBytes()
 {
-  constexpr double Gibibyte = 1024.0 * 1024.0 * 1024.0;
-  const double     available = AvailableMemory();
-  if (!(bytes <= available))
+  std::size_t bytes = 0;
+  for (const Pages & run : spare)
   {
-    Refuse(purpose,
-           " needs ",
-           bytes / Gibibyte,
-           " GiB of memory, and ",
-           available / Gibibyte,
-           " GiB is at hand. Crop or downsample the images, or free some memory.");
+    bytes += run.bytes;
   }
+  return bytes;
 }
 } // namespace mongeampere

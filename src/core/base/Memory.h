@@ -11,6 +11,26 @@ using Storage = std::unique_ptr<void, std::function<void(void *)>>;
 /** Zeroed memory, aligned to a cache line. Throws std::bad_alloc. */
 Storage
 AllocateZeroed(std::size_t bytes);
+
+/** The same with any contents, for what is written before it is read. */
+Storage
+AllocateUnset(std::size_t bytes);
+
+/** While one lives, the large blocks that its thread frees serve that thread's next ones, so that the system need not
+ * clear new pages for each. That adds nothing to the peak of memory. */
+class PageReuse
+{
+public:
+  PageReuse();
+  PageReuse(const PageReuse &) = delete;
+  PageReuse &
+  operator=(const PageReuse &) = delete;
+  ~PageReuse();
+};
+
+/** The bytes that this thread keeps for reuse. */
+std::size_t
+SpareBytes();
 } // namespace mongeampere
 
 #endif

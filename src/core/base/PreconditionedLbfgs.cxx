@@ -32,8 +32,8 @@ Combine(const Workers & workers, const std::vector<Term> & terms, Grid<float> & 
 }
 } // namespace
 
-void
-PreconditionedLbfgs::ComputeDirection(const PreconditionedGradient & current, Grid<float> & direction) const
+Grid<float>
+PreconditionedLbfgs::Direction(const PreconditionedGradient & current) const
 {
   // The two-loop recursion, with the inner products among the pairs known beforehand.
   const std::size_t   count = m_History.size();
@@ -50,6 +50,7 @@ PreconditionedLbfgs::ComputeDirection(const PreconditionedGradient & current, Gr
     alphas[i] = numerator / pair.curvatures[0];
     terms.emplace_back(-alphas[i], &pair.decrease.step);
   }
+  auto direction = Grid<float>::Unset(current.step.GetLayout());
   Combine(m_Workers, terms, direction);
 
   if (m_Rescales && count > 0)
@@ -72,25 +73,13 @@ PreconditionedLbfgs::ComputeDirection(const PreconditionedGradient & current, Gr
     terms.emplace_back(alphas[i] * pair.length - beta / pair.curvatures[0], &pair.direction);
   }
   Combine(m_Workers, terms, direction);
-}
-
-PreconditionedGradient
-PreconditionedLbfgs::MakeRoom(const Layout & layout)
-{
-  if (m_History.size() < m_Memory)
-  {
-    return { Grid<float>(layout), Grid<float>(layout) };
-  }
-  PreconditionedGradient room = std::move(m_History.front().decrease);
-  m_SpareDirection = std::move(m_History.front().direction);
-  m_History.pop_front();
-  return room;
+  return direction;
 }
 
 void
-PreconditionedLbfgs::Update(Grid<float> &                  direction,
+PreconditionedLbfgs::Update(Grid<float>                    direction,
                             double                         length,
-                            PreconditionedGradient &       before,
+                            PreconditionedGradient         before,
                             const PreconditionedGradient & after)
 {
   Combine(m_Workers, { { 1, &before.gradient }, { -1, &after.gradient } }, before.gradient);
@@ -100,28 +89,11 @@ PreconditionedLbfgs::Update(Grid<float> &                  direction,
     return;
   }
   Combine(m_Workers, { { 1, &before.step }, { -1, &after.step } }, before.step);
-  CurvaturePair pair;
-  if (m_History.size() == m_Memory)
-  {
-    pair = std::move(m_History.front());
-    m_History.pop_front();
-  }
-  else
-  {
-    const Layout & layout = direction.GetLayout();
-    pair = { m_SpareDirection.IsEmpty() ? Grid<float>(layout) : std::move(m_SpareDirection),
-             0,
-             { Grid<float>(layout), Grid<float>(layout) },
-             {} };
-  }
-  std::swap(pair.direction, direction);
-  std::swap(pair.decrease, before);
-  pair.length = length;
-  pair.curvatures = { curvature };
+  MakeRoom();
   for (CurvaturePair & earlier : m_History)
   {
-    earlier.curvatures.push_back(InnerProduct(m_Workers, earlier.direction, pair.decrease.gradient));
+    earlier.curvatures.push_back(InnerProduct(m_Workers, earlier.direction, before.gradient));
   }
-  m_History.push_back(std::move(pair));
+  m_History.push_back({ std::move(direction), length, std::move(before), { curvature } });
 }
 } // namespace mongeampere

@@ -28,18 +28,23 @@ public:
     , m_Rescales(rescales)
   {}
 
-  /** Sets the search direction: the inverse Hessian times the gradient. */
-  void
-  ComputeDirection(const PreconditionedGradient & current, Grid<float> & direction) const;
+  /** The search direction: the inverse Hessian times the gradient. */
+  [[nodiscard]] Grid<float>
+  Direction(const PreconditionedGradient & current) const;
 
-  /** Adds the curvature pair of a step of `length` times the direction. It takes the storage of `direction` and
-   * `before`, and leaves them with storage to use again. */
+  /** Adds the curvature pair of a step of `length` times the direction. */
   void
-  Update(Grid<float> & direction, double length, PreconditionedGradient & before, const PreconditionedGradient & after);
+  Update(Grid<float> direction, double length, PreconditionedGradient before, const PreconditionedGradient & after);
 
-  /** Storage for the next gradient: that of the oldest pair, if the next update would forget it anyway. */
-  PreconditionedGradient
-  MakeRoom(const Layout & layout);
+  /** Frees the oldest pair, if the next update would forget it anyway. */
+  void
+  MakeRoom()
+  {
+    if (m_History.size() == m_Memory)
+    {
+      m_History.pop_front();
+    }
+  }
 
   void
   Lengthen(std::size_t memory)
@@ -69,7 +74,6 @@ private:
   std::size_t               m_Memory;
   bool                      m_Rescales;
   std::deque<CurvaturePair> m_History;
-  Grid<float>               m_SpareDirection;
 };
 } // namespace mongeampere
 

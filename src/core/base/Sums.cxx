@@ -18,7 +18,6 @@ HWY_INLINE Lanes<double>
   return Converted(Tag<double>(), hn::LoadU(hn::Rebind<T, Tag<double>>(), values));
 }
 
-/** The count is a multiple of half of MaximumLanes, as the slots of every row are. */
 template <typename T>
 double
 SumOfProducts(const float * left, const T * right, Index count)
@@ -49,14 +48,24 @@ HWY_EXPORT(SumsOfProducts);
 
 template <typename T>
 double
-InnerProduct(const Workers & workers, const Grid<float> & a, const Grid<T> & b)
+SumOfProducts(const float * left, const T * right, Index count)
 {
-  const auto sumOfProducts =
-    std::get<double (*)(const float *, const T *, Index)>(HWY_DYNAMIC_DISPATCH(SumsOfProducts)());
-  return SumPlanes(
-    workers, a.Size(), [&](Index z) { return sumOfProducts(a.Row(0, z), b.Row(0, z), a.GetLayout().PlaneStride()); });
+  return std::get<double (*)(const float *, const T *, Index)>(HWY_DYNAMIC_DISPATCH(SumsOfProducts)())(
+    left, right, count);
 }
 
+template <typename T>
+double
+InnerProduct(const Workers & workers, const Grid<float> & a, const Grid<T> & b)
+{
+  return SumPlanes(
+    workers, a.Size(), [&](Index z) { return SumOfProducts(a.Row(0, z), b.Row(0, z), a.GetLayout().PlaneStride()); });
+}
+
+template double
+SumOfProducts(const float *, const float *, Index);
+template double
+SumOfProducts(const float *, const double *, Index);
 template double
 InnerProduct(const Workers &, const Grid<float> &, const Grid<float> &);
 template double

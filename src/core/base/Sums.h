@@ -50,6 +50,11 @@ Scale(const Workers & workers, Grid<double> & grid, double factor)
   }
 }
 
+/** In double. The count is a multiple of half of MaximumLanes, as the slots of every row are. */
+template <typename T>
+double
+SumOfProducts(const float * left, const T * right, Index count);
+
 /** Over whole rows, their padding included. */
 template <typename T>
 double

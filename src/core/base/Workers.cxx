@@ -156,12 +156,18 @@ Workers::ForRanges(Index count, Index cost, const std::function<void(Index, Inde
   std::atomic<Index> next{ 0 };
   std::mutex         failureMutex;
   std::exception_ptr failure;
-  m_ParallelFor(static_cast<unsigned int>(std::min<Index>(ranges, m_Threads)), [&](unsigned int) {
+  const Index        threads = std::min<Index>(ranges, m_Threads);
+  const Index        apart = (ranges + threads - 1) / threads;
+  m_ParallelFor(static_cast<unsigned int>(threads), [&](unsigned int) {
     try
     {
-      for (Index range = next++; range < ranges; range = next++)
+      for (Index turn = next++; turn < threads * apart; turn = next++)
       {
-        body(count * range / ranges, count * (range + 1) / ranges);
+        // Ranges that run at once lie far apart. Threads that first touch one huge page together would each clear one.
+        if (const Index range = turn % threads * apart + turn / threads; range < ranges)
+        {
+          body(count * range / ranges, count * (range + 1) / ranges);
+        }
       }
     }
     catch (...)

@@ -67,6 +67,17 @@ public:
     });
   }
 
+  /** A grid of zeros, for which the threads share the clearing even if its memory is reused. */
+  template <typename T>
+  [[nodiscard]] Grid<T>
+  Zeros(const Layout & layout) const
+  {
+    auto grid = Grid<T>::Unset(layout);
+    ForRanges(
+      layout.Slots(), 1, [&](Index begin, Index end) { std::fill(grid.Data() + begin, grid.Data() + end, T{}); });
+    return grid;
+  }
+
   /** Adds up body(y, z) over the rows, in an order that does not depend on the threads. */
   template <typename TBody>
   [[nodiscard]] auto

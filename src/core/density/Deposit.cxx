@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
+#include "image/CellAverages.h"
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
 #include "image/Transfer.h"
@@ -34,50 +35,49 @@ ParallelAxes(const Matrix & toBox, const Extent & size)
   return std::nullopt;
 }
 
-/** Copies a density with its axes in `order`, and reversed where `steps` is -1. */
+/** Copies a density with its axes in `order`, and reversed where `steps` is -1, into a grid from the voxel `corner` on.
+ */
 template <typename T>
 Grid<T>
-Load(const Workers & workers, const Density & density, const std::array<int, 3> & order, const Extent & steps)
+Load(const Workers &            workers,
+     const Density &            density,
+     const std::array<int, 3> & order,
+     const Extent &             steps,
+     const Layout &             layout,
+     const Extent &             corner)
 {
   const Extent & stored = density.Image().geometry.size;
   const Extent   size{ stored[order[0]], stored[order[1]], stored[order[2]] };
-  Grid<T>        grid(Layout::Natural(size));
-  workers.ForRows(size, [&](Index y, Index z) {
-    const Extent voxel{ 0, y, z };
-    Extent       first{};
+  auto           grid = Grid<T>::Unset(layout);
+  workers.ForRows(layout.Size(), [&](Index y, Index z) {
+    T * const row = grid.Row(y, z);
+    std::fill_n(row, layout.RowStride(), T{ 0 });
+    const Extent voxel{ 0, y - corner[1], z - corner[2] };
+    if (!IsInside(size, ToVector(voxel)))
+    {
+      return;
+    }
+    Extent first{};
     for (int axis = 0; axis < 3; ++axis)
     {
       first[order[axis]] = steps[axis] > 0 ? voxel[axis] : size[axis] - 1 - voxel[axis];
     }
     double * values = ScratchRow(size[0]);
     density.Read(first, order[0], steps[0], size[0], values);
-    std::transform(values, values + size[0], grid.Row(y, z), [](double value) { return static_cast<T>(value); });
-  });
-  return grid;
-}
-
-/** Averages an oblique density over each voxel of the box, from points less than one of its own voxels apart. */
-template <typename T>
-Grid<T>
-SampleOblique(const Workers & workers, const Density & density, const AffineMap & toImageIndex, const Extent & size)
-{
-  const Grid<T>  image = Load<T>(workers, density, { 0, 1, 2 }, { 1, 1, 1 });
-  const Extent & imageSize = image.Size();
-  Extent         counts{};
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    counts[axis] = size[axis] == 1 ? 1 : static_cast<Index>(std::ceil(1.5 * Norm(Column(toImageIndex.matrix, axis))));
-  }
-  const auto sample = [&](const Vector & index) {
-    return IsInside(imageSize, index) ? InterpolateLinearly(imageSize, index, image) : 0.0;
-  };
-  Grid<T> grid(Layout::Natural(size));
-  workers.ForRows(size, [&](Index y, Index z) {
-    for (Index x = 0; x < size[0]; ++x)
+    if (!layout.IsSplit())
     {
-      grid(x, y, z) =
-        static_cast<T>(AverageOverCell(toImageIndex * ToVector({ x, y, z }), toImageIndex.matrix, counts, sample));
+      std::transform(values, values + size[0], row + corner[0], [](double value) { return static_cast<T>(value); });
+      return;
     }
+    for (Index parity = 0; parity < 2; ++parity)
+    {
+      T * const half = row + layout.Slot(corner[0] + parity);
+      for (Index i = 0, count = (size[0] + 1 - parity) / 2; i < count; ++i)
+      {
+        half[i] = static_cast<T>(values[2 * i + parity]);
+      }
+    }
+    grid.MirrorRow(y, z);
   });
   return grid;
 }
@@ -121,6 +121,28 @@ MapOnto(const Extent & size, const Extent & stored, const AffineMap & toBoxIndex
   }
   return deposit;
 }
+
+/** If the maps only shift an image of `size` voxels by whole ones, where its first voxel lands. */
+std::optional<Extent>
+WholeShiftOf(const std::array<AxisMap, 3> & maps, const Extent & size)
+{
+  Extent corner{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const AxisMap & map = maps[axis];
+    corner[axis] = std::find_if(map.begin(), map.end(), [](const auto & taps) { return !taps.empty(); }) - map.begin();
+    for (Index input = 0; input < size[axis]; ++input)
+    {
+      const auto output = static_cast<std::size_t>(corner[axis] + input);
+      if (output >= map.size() || map[output].size() != 1 || map[output][0].input != input ||
+          map[output][0].weight != 1)
+      {
+        return std::nullopt;
+      }
+    }
+  }
+  return corner;
+}
 } // namespace
 
 template <typename T>
@@ -131,10 +153,24 @@ Deposit(const Workers &   workers,
         const Layout &    layout,
         const Vector &    sigma)
 {
-  DepositMap    deposit = MapOnto(layout.Size(), density.Image().geometry.size, toBoxIndex, sigma);
-  const Grid<T> loaded = deposit.order ? Load<T>(workers, density, *deposit.order, deposit.steps)
-                                       : SampleOblique<T>(workers, density, Inverse(toBoxIndex), layout.Size());
-  Grid<T>       result(layout);
+  const Extent & stored = density.Image().geometry.size;
+  DepositMap     deposit = MapOnto(layout.Size(), stored, toBoxIndex, sigma);
+  Grid<T>        loaded;
+  if (const auto & order = deposit.order)
+  {
+    const Extent size{ stored[(*order)[0]], stored[(*order)[1]], stored[(*order)[2]] };
+    if (const std::optional<Extent> corner = WholeShiftOf(deposit.maps, size))
+    {
+      return Load<T>(workers, density, *order, deposit.steps, layout, *corner);
+    }
+    loaded = Load<T>(workers, density, *order, deposit.steps, Layout::Natural(size), {});
+  }
+  else
+  {
+    const Grid<float> image = Load<float>(workers, density, { 0, 1, 2 }, { 1, 1, 1 }, Layout::Natural(stored), {});
+    loaded = AverageOverCells<T>(workers, image, Inverse(toBoxIndex), layout.Size());
+  }
+  auto result = Grid<T>::Unset(layout);
   Transfer<T>(loaded.GetLayout(), layout, std::move(deposit.maps)).Assign(workers, loaded, result);
   return result;
 }

@@ -85,31 +85,6 @@ struct DisplacementField : std::array<Grid<float>, 3>
     return rows;
   }
 
-  /** The determinants of that along a row of the region. Between its ends, several are found at a time. */
-  void
-  WriteJacobians(const Region & region, Index y, Index z, double * __restrict jacobians) const
-  {
-    const Index      last = region.upper[0] - region.lower[0] - 1;
-    const Extent     second{ region.lower[0] + 1, y, z };
-    const std::array differences{ DifferenceAt(region, second, 0),
-                                  DifferenceAt(region, second, 1),
-                                  DifferenceAt(region, second, 2) };
-    for (Index i = 0; i + 1 < last; ++i)
-    {
-      Matrix rows = IdentityMatrix;
-      for (int axis = 0; axis < 3; ++axis)
-      {
-        const Difference & difference = differences[axis];
-        rows[axis] = rows[axis] + difference.scale * (At(difference.after + i) - At(difference.before + i));
-      }
-      jacobians[i + 1] = Determinant(rows);
-    }
-    for (const Index end : { Index{ 0 }, last })
-    {
-      jacobians[end] = Determinant(Derivative(region, { region.lower[0] + end, y, z }));
-    }
-  }
-
   /** A voxel's edges, in the vectors' unit. FieldKernels.h and the functions below count in voxels, and need it to
    * be 1. */
   Vector spacing{ 1, 1, 1 };

@@ -1,120 +1,159 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/Extension.h"
 
+#include "base/Sweep.h"
+#include "field/FieldKernels.h"
 #include "field/FoldProjection.h"
 #include "field/MeanStretch.h"
 #include "image/Transfer.h"
+
+#include <atomic>
 
 namespace mongeampere
 {
 namespace
 {
-/** Sums each cell's share of the finer cells. */
-Transfer<float>
-Gathering(const Layout & fine, const Layout & coarse)
+/** A field and its weights on a grid whose cells are blocks of a finer one's. */
+struct CoarseField
 {
-  return MakeTransfer<float>(fine, coarse, [](Index inputs, Index outputs) {
-    return cells::Overlap(inputs, outputs, 0, static_cast<double>(outputs) / static_cast<double>(inputs));
-  });
-}
+  /** 1 or 2 cells along each axis. */
+  Extent            block;
+  DisplacementField field;
+  Grid<float>       weight;
+};
 
-/** One damped Jacobi sweep of Laplace's equation over the voxels of weight 0. */
-void
-SmoothEmpty(const Workers &     workers,
-            const Grid<float> & from,
-            Grid<float> &       to,
-            const Grid<float> & weight,
-            const Vector &      spacing)
+/** What a field has beyond a motion, where it is known, at half the resolution along its finest axes. */
+CoarseField
+Halved(const Workers &             workers,
+       const DisplacementField &   field,
+       const Grid<float> &         weight,
+       const MeanStretch::OnGrid & motion)
 {
-  const Layout & layout = from.GetLayout();
-  const Extent & size = layout.Size();
-  Vector         pull{};
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    pull[axis] = size[axis] > 1 ? 1 / (spacing[axis] * spacing[axis]) : 0;
-  }
-  pull = (0.4 / (pull[0] + pull[1] + pull[2])) * pull;
-  const std::array shares{ static_cast<float>(pull[0]), static_cast<float>(pull[1]), static_cast<float>(pull[2]) };
-  workers.ForRows(size, [&](Index y, Index z) {
-    const auto       row = [&](Index dy, Index dz) { return from.Data() + layout.MirroredRowOffset(y + dy, z + dz); };
-    const float *    here = row(0, 0);
-    const std::array around{ row(-1, 0), row(1, 0), row(0, -1), row(0, 1) };
-    const float *    held = weight.Row(y, z);
-    float * __restrict result = to.Row(y, z);
-    const auto smooth = [=](Index x, Index before, Index after) {
-      const float twice = 2 * here[x];
-      const float change = shares[0] * (here[before] + here[after] - twice) +
-                           shares[1] * (around[0][x] + around[1][x] - twice) +
-                           shares[2] * (around[2][x] + around[3][x] - twice);
-      return here[x] + static_cast<float>(held[x] == 0) * change;
-    };
-    const Index last = size[0] - 1;
-    for (Index x = 1; x < last; ++x)
-    {
-      result[x] = smooth(x, x - 1, x + 1);
-    }
-    result[0] = smooth(0, 0, std::min<Index>(1, last));
-    result[last] = smooth(last, std::max<Index>(last - 1, 0), last);
-  });
-}
-
-/** The field on a grid of half the resolution along its finest axes, where it is known, and the weights there. */
-std::pair<DisplacementField, Grid<float>>
-Halved(const Workers & workers, const DisplacementField & field, const Grid<float> & weight, Grid<float> & scratch)
-{
-  const Layout & layout = field.GetLayout();
-  Extent         size = layout.Size();
+  const Extent & fine = weight.Size();
+  Extent         size = fine;
   Vector         spacing = field.spacing;
+  Extent         block{};
   CoarsenCells(size, spacing, 1);
-  std::pair             coarse{ DisplacementField(size, spacing), Grid<float>(Layout::Natural(size)) };
-  const Transfer<float> gathering = Gathering(layout, coarse.first.GetLayout());
-  gathering.Assign(workers, weight, coarse.second);
   for (int axis = 0; axis < 3; ++axis)
   {
-    workers.ForSlots(layout, [moment = scratch.Data(), w = weight.Data(), d = field[axis].Data()](Index slot) {
-      moment[slot] = w[slot] * d[slot];
-    });
-    gathering.Assign(workers, scratch, coarse.first[axis]);
-    workers.ForSlots(coarse.first.GetLayout(), [w = coarse.second.Data(), d = coarse.first[axis].Data()](Index slot) {
-      d[slot] = w[slot] > 0 ? d[slot] / w[slot] : 0;
-    });
+    block[axis] = size[axis] < fine[axis] ? 2 : 1;
+    spacing[axis] = static_cast<double>(block[axis]) * field.spacing[axis];
   }
+  CoarseField coarse{ block, DisplacementField(size, spacing), Grid<float>(Layout::Natural(size)) };
+  workers.ForRows(size, [&](Index y, Index z) {
+    // The rows of a block are summed first: the weight, and then each component times it.
+    const Index        width = block[0] * size[0];
+    std::vector<float> columns(static_cast<std::size_t>(4 * width));
+    for (Index k = block[2] * z; k < std::min(block[2] * (z + 1), fine[2]); ++k)
+    {
+      for (Index j = block[1] * y; j < std::min(block[1] * (y + 1), fine[1]); ++j)
+      {
+        const float * weights = weight.Row(j, k);
+        std::transform(weights, weights + fine[0], columns.begin(), columns.begin(), std::plus());
+        const Index first = std::find_if(weights, weights + fine[0], [](float held) { return held > 0; }) - weights;
+        for (int axis = 0; axis < 3; ++axis)
+        {
+          const float * moves = field[axis].Row(j, k);
+          const auto    known = motion.Row(axis, j, k);
+          float * __restrict sums = &columns[(axis + 1) * width];
+          for (Index x = first, end = fine[0]; x < end; ++x)
+          {
+            sums[x] += weights[x] * (moves[x] - known(x));
+          }
+        }
+      }
+    }
+    for (Index x = 0; x < size[0]; ++x)
+    {
+      const auto sum = [&](Index which) {
+        const float * first = &columns[which * width + block[0] * x];
+        return block[0] == 1 ? first[0] : first[0] + first[1];
+      };
+      if (const float held = coarse.weight.Row(y, z)[x] = sum(0); held > 0)
+      {
+        coarse.field.Set(coarse.field.SlotOf({ x, y, z }), { sum(1) / held, sum(2) / held, sum(3) / held });
+      }
+    }
+  });
   return coarse;
 }
 
-/** The field is what is left of the whole beyond `stretch`. */
+/** Where a field has no weight, sets it to a motion plus the coarse field, interpolated linearly. */
 void
-ExtendRest(const Workers & workers, const MeanStretch & stretch, DisplacementField & field, const Grid<float> & weight)
+FillFrom(const Workers &             workers,
+         const CoarseField &         coarse,
+         const MeanStretch::OnGrid & motion,
+         const Grid<float> &         weight,
+         DisplacementField &         field)
 {
-  constexpr int SweepPairs = 2;
+  const Layout & layout = coarse.field.GetLayout();
+  const Index    count = layout.Size()[0];
+  const auto     blend = [](float nearer, float farther) { return nearer + 0.25F * (farther - nearer); };
+  workers.ForRows(weight.Size(), [&](Index y, Index z) {
+    thread_local ScratchBuffer buffer;
+    float * __restrict line = buffer.Reserve(3 * count + 2) + 1;
+    float * __restrict doubled = line + count + 1;
+    // The nearest coarse cell, or the next nearest.
+    const auto cell = [&](Index i, int axis, Index next) {
+      return coarse.block[axis] == 1 ? i : i / 2 + next * (2 * (i % 2) - 1);
+    };
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto rowAt = [&](Index j, Index k) {
+        return coarse.field[axis].Data() + layout.MirroredRowOffset(cell(y, 1, j), cell(z, 2, k));
+      };
+      const std::array rows{ rowAt(0, 0), rowAt(1, 0), rowAt(0, 1), rowAt(1, 1) };
+      for (Index i = 0; i < count; ++i)
+      {
+        line[i] = blend(blend(rows[0][i], rows[1][i]), blend(rows[2][i], rows[3][i]));
+      }
+      line[-1] = line[0];
+      line[count] = line[count - 1];
+      for (Index i = 0; i < count; ++i)
+      {
+        doubled[2 * i] = blend(line[i], line[i - 1]);
+        doubled[2 * i + 1] = blend(line[i], line[i + 1]);
+      }
+      const float * guesses = coarse.block[0] == 1 ? line : doubled;
+      const float * weights = weight.Row(y, z);
+      const auto    known = motion.Row(axis, y, z);
+      float * __restrict moves = field[axis].Row(y, z);
+      for (Index x = 0, end = weight.Size()[0]; x < end; ++x)
+      {
+        // With both loaded first, the compiler vectorises this.
+        const std::array choices{ moves[x], guesses[x] + known(x) };
+        moves[x] = weights[x] > 0 ? choices[0] : choices[1];
+      }
+    }
+  });
+}
+
+/** The finest field is the whole motion. The coarser ones are what is left of it beyond `stretch`. */
+void
+ExtendLevel(const Workers &     workers,
+            const MeanStretch & stretch,
+            DisplacementField & field,
+            const Grid<float> & weight,
+            bool                finest)
+{
   // Empty space keeps some room on a coarse grid, for the finer motion that will press into it.
   constexpr Stretches CoarseStretches{ -0.01, 0.2 };
-  const Layout &      layout = field.GetLayout();
-  if (!HasEmptyVoxels(workers, weight) || Product(layout.Size()) == 1)
+  if (!HasEmptyVoxels(workers, weight) || Product(weight.Size()) == 1)
   {
     return;
   }
-  Grid<float> scratch(layout);
-  auto [coarse, coarseWeight] = Halved(workers, field, weight, scratch);
-  ExtendRest(workers, stretch, coarse, coarseWeight);
-  stretch.AddTo(workers, coarse, 1);
-  ProjectOutFolds(workers, coarse, { {}, coarse.GetLayout().Size() }, coarseWeight, CoarseStretches);
-  stretch.AddTo(workers, coarse, -1);
-
-  const Transfer<float> interpolation = MakeTransfer<float>(
-    coarse.GetLayout(), layout, [](Index inputs, Index outputs) { return cells::Interpolation(inputs, outputs, 2); });
-  for (int axis = 0; axis < 3; ++axis)
+  const MeanStretch::OnGrid included = stretch.On(field, finest ? 1 : 0);
+  CoarseField               coarse = Halved(workers, field, weight, included);
+  ExtendLevel(workers, stretch, coarse.field, coarse.weight, false);
+  stretch.AddTo(workers, coarse.field, 1);
+  ProjectOutFolds(workers, coarse.field, { {}, coarse.weight.Size() }, coarse.weight, CoarseStretches);
+  stretch.AddTo(workers, coarse.field, -1);
+  FillFrom(workers, coarse, included, weight, field);
+  for (int sweep = 0; sweep < (finest ? 1 : 2); ++sweep)
   {
-    Grid<float> & component = field[axis];
-    interpolation.Assign(workers, coarse[axis], scratch);
-    workers.ForSlots(layout, [guess = scratch.Data(), w = weight.Data(), d = component.Data()](Index slot) {
-      d[slot] = w[slot] > 0 ? d[slot] : guess[slot];
+    MulticolourSweep(workers, weight.Size(), [&, smoothRow = GetFieldKernels().smoothEmptyRow](Index y, Index z) {
+      smoothRow(field, weight, y, z);
     });
-    for (int pair = 0; pair < SweepPairs; ++pair)
-    {
-      SmoothEmpty(workers, component, scratch, weight, field.spacing);
-      SmoothEmpty(workers, scratch, component, weight, field.spacing);
-    }
   }
 }
 } // namespace
@@ -122,23 +161,23 @@ ExtendRest(const Workers & workers, const MeanStretch & stretch, DisplacementFie
 bool
 HasEmptyVoxels(const Workers & workers, const Grid<float> & weight)
 {
-  const auto countRow = [&](Index y, Index z) {
-    return std::count(weight.Row(y, z), weight.Row(y, z) + weight.Size()[0], 0.0F);
-  };
-  return workers.SumRows(weight.Size(), countRow) > 0;
+  std::atomic<bool> found{ false };
+  workers.ForRows(weight.Size(), [&](Index y, Index z) {
+    if (!found && std::count(weight.Row(y, z), weight.Row(y, z) + weight.Size()[0], 0.0F) > 0)
+    {
+      found = true;
+    }
+  });
+  return found;
 }
 
 void
 Extend(const Workers & workers, DisplacementField & field, const Grid<float> & weight)
 {
-  if (!HasEmptyVoxels(workers, weight))
+  if (HasEmptyVoxels(workers, weight))
   {
-    return;
+    // A harmonic filling alone would undo the body's stretch right at its rim.
+    ExtendLevel(workers, { workers, field, weight }, field, weight, true);
   }
-  // A harmonic filling alone would undo the body's stretch right at its rim.
-  const MeanStretch stretch(workers, field, weight);
-  stretch.AddTo(workers, field, -1);
-  ExtendRest(workers, stretch, field, weight);
-  stretch.AddTo(workers, field, 1);
 }
 } // namespace mongeampere

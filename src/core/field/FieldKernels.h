@@ -6,7 +6,7 @@
 #include "field/DisplacementField.h"
 #include "image/SymmetricFilter.h"
 
-/** \file The vectorised passes over a displacement field. Each computes one plane z. */
+/** \file The vectorised passes over a displacement field. Each computes one plane z, or one row (y, z). */
 
 namespace mongeampere
 {
@@ -25,6 +25,20 @@ struct FieldKernels
 
   /** det(I + scale * grad field), by central differences that are one-sided at the faces. */
   void (*jacobian)(const DisplacementField & field, double scale, Grid<float> & jacobian, Index z);
+
+  /** Along a region's row, in double and at any spacing: the determinants of the field's Derivative. */
+  void (*jacobiansOfRow)(const DisplacementField & field, const Region & region, Index y, Index z, double * results);
+
+  /** The same for the least of the principal invariants of that Derivative, lowered by `least`. */
+  void (*leastInvariantsOfRow)(const DisplacementField & field,
+                               const Region &            region,
+                               double                    least,
+                               Index                     y,
+                               Index                     z,
+                               double *                  results);
+
+  /** Relaxes Laplace's equation in place, at the voxels of a row that have no weight. */
+  void (*smoothEmptyRow)(DisplacementField & field, const Grid<float> & weight, Index y, Index z);
 
   /** first(x) += second(x + first(x)) */
   void (*composeAfter)(const DisplacementField & second, DisplacementField & first, Index z);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "field/FoldProjection.h"
 
+#include "field/FieldKernels.h"
+#include "image/Pixels.h"
+
 #include <atomic>
 #include <utility>
 
@@ -8,70 +11,38 @@ namespace mongeampere
 {
 namespace
 {
-/** If so, no real eigenvalue is `least` or below. Asking the same of the symmetric part would smear every oblique
- * tear, whose steps on the grid look like shear. */
-bool
-StretchesBeyond(const Matrix & derivative, double least)
-{
-  const Matrix m = Lowered(derivative, least);
-  const double minors = m[0][0] * m[1][1] + m[0][0] * m[2][2] + m[1][1] * m[2][2] - m[0][1] * m[1][0] -
-                        m[0][2] * m[2][0] - m[1][2] * m[2][1];
-  return m[0][0] + m[1][1] + m[2][2] > 0 && minors > 0 && Determinant(m) > 0;
-}
-
-/** Calls visit(voxel) for those of a row of the region that may not stretch beyond `least`. Gershgorin's discs clear
- * most voxels, several at a time. */
+/** Calls visit(x) for the voxels of a row of the region that may have a real eigenvalue of `least` or below. Asking
+ * that of the derivative's symmetric part would smear every oblique tear, whose steps on the grid look like shear. */
 template <typename TVisit>
 void
-ForSuspects(const DisplacementField & field,
-            const Region &            region,
-            Index                     y,
-            Index                     z,
-            double                    least,
-            const TVisit &            visit)
+ForFolds(const DisplacementField & field, const Region & region, Index y, Index z, double least, const TVisit & visit)
 {
-  const Index                     first = region.lower[0];
-  const Index                     count = region.upper[0] - first;
-  thread_local std::vector<float> margins;
-  margins.assign(static_cast<std::size_t>(count), 1);
-  for (int axis = 0; count > 2 && axis < 3; ++axis)
-  {
-    const DisplacementField::Difference across = field.DifferenceAt(region, { first + 1, y, z }, axis);
-    const float *                       along = field[axis].Data();
-    const float *                       second = field[(axis + 1) % 3].Data();
-    const float *                       third = field[(axis + 2) % 3].Data();
-    const auto                          scale = static_cast<float>(across.scale);
-    const auto                          spare = static_cast<float>(0.999 - least);
-    float * __restrict inner = margins.data() + 1;
-    for (Index i = 0; i < count - 2; ++i)
-    {
-      const auto  rise = [=](const float * values) { return values[across.after + i] - values[across.before + i]; };
-      const float margin = spare + scale * (rise(along) - std::abs(rise(second)) - std::abs(rise(third)));
-      inner[i] = inner[i] < margin ? inner[i] : margin;
-    }
-  }
+  const Index count = region.upper[0] - region.lower[0];
+  double *    invariants = ScratchRow(count);
+  GetFieldKernels().leastInvariantsOfRow(field, region, least, y, z, invariants);
   for (Index i = 0; i < count; ++i)
   {
-    if (i == 0 || i == count - 1 || !(margins[i] > 0))
+    if (!(invariants[i] > 0))
     {
-      visit(Extent{ first + i, y, z });
+      visit(region.lower[0] + i);
     }
   }
 }
 
-/** A unit eigenvector of the least eigenvalue, which may be multiple. */
-Vector
-LeastEigenvectorOf(const Matrix & symmetric, double eigenvalue)
+/** Of one of a matrix's principal invariants, by its entries. */
+Matrix
+GradientOfInvariant(const Matrix & m, std::size_t which, double trace)
 {
-  constexpr double Shift = 1e-4;
-  const Matrix     inverse = Inverse(Lowered(symmetric, eigenvalue - Shift));
-  const Vector &   longest = *std::max_element(
-    inverse.begin(), inverse.end(), [](const Vector & a, const Vector & b) { return Dot(a, a) < Dot(b, b); });
-  return (1 / Norm(longest)) * longest;
+  if (which == 2)
+  {
+    return { Cross(m[1], m[2]), Cross(m[2], m[0]), Cross(m[0], m[1]) };
+  }
+  const auto row = [&](int axis) { return trace * IdentityMatrix[axis] - Column(m, axis); };
+  return which == 1 ? Matrix{ row(0), row(1), row(2) } : IdentityMatrix;
 }
 
-/** The maps that lengthen every direction form a convex set, in which none folds. Each step moves towards that set by
- * one voxel's most violated condition, and stops once the voxel does not fold. */
+/** Gauss-Seidel on inequalities. Each step raises the first of a voxel's principal invariants that is not above 0, by
+ * the least move of its neighbours that does so to first order. */
 class FoldProjector
 {
 public:
@@ -87,7 +58,22 @@ public:
     , m_Least(least)
     , m_Listed(field.GetLayout())
     , m_Planes(static_cast<std::size_t>(region.upper[2]))
-  {}
+  {
+    constexpr Index Reach = 2;
+    for (Index z = -Reach; z <= Reach; ++z)
+    {
+      for (Index y = -Reach; y <= Reach; ++y)
+      {
+        for (Index x = -Reach; x <= Reach; ++x)
+        {
+          if (const Index steps = std::abs(x) + std::abs(y) + std::abs(z); steps <= Reach)
+          {
+            m_Disturbed[steps % 2].push_back({ { x, y, z }, field.SlotOf({ x, y, z }) });
+          }
+        }
+      }
+    }
+  }
 
   /** Lists the voxels that fold. */
   void
@@ -98,13 +84,9 @@ public:
       {
         for (Index y = m_Region.lower[1]; y < m_Region.upper[1]; ++y)
         {
-          ForSuspects(
-            m_Field, m_Region, y, z, std::max(m_Least.withWeight, m_Least.withoutWeight), [&](const Extent & voxel) {
-              if (!StretchesBeyond(DerivativeAt(voxel), LeastAt(voxel)))
-              {
-                List(voxel);
-              }
-            });
+          ForFolds(m_Field, m_Region, y, z, std::max(m_Least.withWeight, m_Least.withoutWeight), [&](Index x) {
+            List({ x, y, z }, m_Field.SlotOf({ x, y, z }));
+          });
         }
       }
     });
@@ -139,7 +121,6 @@ public:
           voxels.swap(m_Planes[z]);
           for (const Extent & voxel : voxels)
           {
-            m_Listed.Data()[m_Field.SlotOf(voxel)] = 0;
             Mend(voxel);
           }
         }
@@ -148,22 +129,9 @@ public:
   }
 
 private:
-  [[nodiscard]] Matrix
-  DerivativeAt(const Extent & voxel) const
-  {
-    return m_Field.Derivative(m_Region, voxel);
-  }
-
-  [[nodiscard]] double
-  LeastAt(const Extent & voxel) const
-  {
-    return m_Weight[m_Field.SlotOf(voxel)] > 0 ? m_Least.withWeight : m_Least.withoutWeight;
-  }
-
   void
-  List(const Extent & voxel)
+  List(const Extent & voxel, Index slot)
   {
-    const Index slot = m_Field.SlotOf(voxel);
     if (std::exchange(m_Listed.Data()[slot], 1) == 0)
     {
       m_Planes[voxel[2]].push_back(voxel);
@@ -174,73 +142,61 @@ private:
   Mend(const Extent & voxel)
   {
     constexpr double EmptyWeight = 0.03;
-    const double     least = LeastAt(voxel);
-    // Going beyond what is needed keeps the neighbours from undoing this at once. Without weight, it costs nothing.
-    const double margin = m_Weight[m_Field.SlotOf(voxel)] > 0 ? std::min(0.02, m_Least.margin) : m_Least.margin;
-    const Matrix derivative = DerivativeAt(voxel);
-    if (StretchesBeyond(derivative, least))
+    constexpr double OverRelaxation = 1.6;
+    const Index      slot = m_Field.SlotOf(voxel);
+    const bool       held = m_Weight[slot] > 0;
+    m_Listed.Data()[slot] = 0;
+    const Matrix lowered =
+      Lowered(m_Field.Derivative(m_Region, voxel), held ? m_Least.withWeight : m_Least.withoutWeight);
+    const Vector invariants = PrincipalInvariants(lowered);
+    const auto   failed = std::find_if(invariants.begin(), invariants.end(), [](double value) { return !(value > 0); });
+    if (failed == invariants.end())
     {
       return;
     }
-    const Matrix stretch = SymmetricPart(derivative);
-    const double low = LeastEigenvalueOf(stretch);
-    const Vector direction = LeastEigenvectorOf(stretch, low);
+    const Matrix gradient = GradientOfInvariant(lowered, failed - invariants.begin(), invariants[0]);
+    // Going beyond what is needed keeps the neighbours from undoing this at once. Without weight, it costs nothing.
+    const double margin = held ? std::min(0.01, m_Least.margin) : m_Least.margin;
+    const double rise = margin * (gradient[0][0] + gradient[1][1] + gradient[2][2]) - OverRelaxation * *failed;
 
-    // The stretch along that direction is linear in the vectors of these voxels, with these coefficients.
-    std::array<std::pair<Extent, double>, 7> terms{};
-    std::size_t                              count = 1;
-    terms[0].first = voxel;
+    std::array<DisplacementField::Difference, 3> differences{};
+    std::array<std::array<double, 2>, 3>         mobilities{};
+    double                                       response = 0;
     for (int axis = 0; axis < 3; ++axis)
     {
-      const double coefficient = direction[axis] * m_Field.DifferenceAt(m_Region, voxel, axis).scale;
-      for (const Index step : { -1, 1 })
-      {
-        Extent beside = voxel;
-        beside[axis] += step;
-        auto & term = Contains(beside, axis) ? terms[count++] = { beside, 0 } : terms[0];
-        term.second += static_cast<double>(step) * coefficient;
-      }
+      const auto [before, after, scale] = differences[axis] = m_Field.DifferenceAt(m_Region, voxel, axis);
+      mobilities[axis] = { 1 / (EmptyWeight + m_Weight[before]), 1 / (EmptyWeight + m_Weight[after]) };
+      response += scale * scale * Dot(gradient[axis], gradient[axis]) * (mobilities[axis][0] + mobilities[axis][1]);
     }
-    const auto mobility = [&](const Extent & at) { return 1 / (EmptyWeight + m_Weight[m_Field.SlotOf(at)]); };
-    double     response = 0;
-    std::for_each_n(
-      terms.begin(), count, [&](const auto & term) { response += mobility(term.first) * term.second * term.second; });
-    const double needed = least + margin - low;
-    for (double applied = 0, next = margin; applied < needed; next *= 2)
+    for (int axis = 0; axis < 3; ++axis)
     {
-      std::for_each_n(terms.begin(), count, [&](const auto & term) {
-        const Index slot = m_Field.SlotOf(term.first);
-        m_Field.Set(slot,
-                    m_Field.At(slot) + (next - applied) / response * mobility(term.first) * term.second * direction);
-      });
-      applied = StretchesBeyond(DerivativeAt(voxel), least + margin / 2) ? needed : next;
+      const auto [before, after, scale] = differences[axis];
+      const Vector push = (rise / response * scale) * gradient[axis];
+      m_Field.Set(before, m_Field.At(before) - mobilities[axis][0] * push);
+      m_Field.Set(after, m_Field.At(after) + mobilities[axis][1] * push);
     }
-    std::for_each_n(terms.begin(), count, [&](const auto & term) {
-      if (term.second != 0)
-      {
-        ListAround(term.first);
-      }
-    });
-  }
-
-  [[nodiscard]] bool
-  Contains(const Extent & voxel, int axis) const
-  {
-    return voxel[axis] >= m_Region.lower[axis] && voxel[axis] < m_Region.upper[axis];
+    ListDisturbed(voxel, slot);
   }
 
   void
-  ListAround(const Extent & voxel)
+  ListDisturbed(const Extent & voxel, Index slot)
   {
-    for (int axis = 0; axis < 3; ++axis)
+    const auto isWithin = [this](const Extent & at, Index margin) {
+      const auto along = [&](int axis) {
+        return at[axis] - margin >= m_Region.lower[axis] && at[axis] + margin < m_Region.upper[axis];
+      };
+      return along(0) && along(1) && along(2);
+    };
+    // Only the one-sided differences at the faces reach a voxel that is an odd number of steps away.
+    const bool inner = isWithin(voxel, 2);
+    for (std::size_t odd = 0; odd < (inner ? 1U : 2U); ++odd)
     {
-      for (const Index step : { -1, 1 })
+      for (const auto & [step, offset] : m_Disturbed[odd])
       {
-        Extent beside = voxel;
-        beside[axis] += step;
-        if (m_Region.upper[axis] - m_Region.lower[axis] > 1)
+        if (const Extent other{ voxel[0] + step[0], voxel[1] + step[1], voxel[2] + step[2] };
+            inner || isWithin(other, 0))
         {
-          List(Contains(beside, axis) ? beside : voxel);
+          List(other, slot + offset);
         }
       }
     }
@@ -253,6 +209,8 @@ private:
   Stretches                        m_Least;
   Grid<std::uint8_t>               m_Listed;
   std::vector<std::vector<Extent>> m_Planes;
+  /** The steps to the voxels that mending one may change, and their offsets: first the even ones, then the odd. */
+  std::array<std::vector<std::pair<Extent, Index>>, 2> m_Disturbed;
 };
 } // namespace
 
@@ -263,12 +221,7 @@ StretchesEverywhere(const Workers & workers, const DisplacementField & field, co
   workers.ForRows(region.upper, [&](Index y, Index z) {
     if (region.HasRow(y, z) && everywhere)
     {
-      ForSuspects(field, region, y, z, least, [&](const Extent & voxel) {
-        if (!StretchesBeyond(field.Derivative(region, voxel), least))
-        {
-          everywhere = false;
-        }
-      });
+      ForFolds(field, region, y, z, least, [&](Index) { everywhere = false; });
     }
   });
   return everywhere;

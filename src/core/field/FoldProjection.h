@@ -11,8 +11,8 @@ struct Stretches
 {
   double withWeight{};
   double withoutWeight{};
-  /** How far beyond its bound a voxel is taken, at most. More is faster, if there is room for it. */
-  double margin{ 0.15 };
+  /** How far beyond its bound a voxel is taken. More is faster, if there is room for it. */
+  double margin{ 0.075 };
 };
 
 /** Whether every voxel of a region stretches by more than `least`. */

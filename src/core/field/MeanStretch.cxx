@@ -3,7 +3,6 @@
 
 #include "base/Sums.h"
 
-
 namespace mongeampere
 {
 namespace
@@ -22,13 +21,14 @@ enum AxisSum : std::uint8_t
 Sums<AxisSums>
 SumAlong(const Workers & workers, const DisplacementField & field, const Grid<float> & weight, int axis)
 {
-  // One row in four tells a mean well enough.
+  // One row in four tells a mean well enough, and fewer on a large grid.
   const Extent & size = weight.Size();
+  const Index    period = std::clamp<Index>(size[1] * size[2] / 1024, 4, 16);
   const Extent   step{ axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0 };
   const Index    stride = field.SlotOf(step);
   return workers.SumRows({ size[0] - step[0], size[1] - step[1], size[2] - step[2] }, [&](Index y, Index z) {
     Sums<AxisSums> row{};
-    const Index    count = (y + 2 * z) % 4 == 0 ? size[0] - step[0] : 0;
+    const Index    count = (y + 2 * z) % period == 0 ? size[0] - step[0] : 0;
     for (Index x = 0, slot = field.SlotOf({ 0, y, z }); x < count; ++x, ++slot)
     {
       if (const double own = weight.Data()[slot]; own > 0)
@@ -79,28 +79,34 @@ MeanStretch::Lever(int axis, double position) const
   return within + fade * std::tanh((offset - within) / fade);
 }
 
+MeanStretch::OnGrid
+MeanStretch::On(const DisplacementField & field, double times) const
+{
+  OnGrid motion{ m_Slope, {} };
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    for (Index i = 0; i < field.GetLayout().Size()[axis]; ++i)
+    {
+      const double lever = Lever(axis, (static_cast<double>(i) + 0.5) * field.spacing[axis]);
+      motion.levers[axis].push_back(static_cast<float>(times * lever));
+    }
+  }
+  return motion;
+}
+
 void
 MeanStretch::AddTo(const Workers & workers, DisplacementField & field, double times) const
 {
-  const Extent &                    size = field.GetLayout().Size();
-  std::array<std::vector<float>, 3> levers;
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    for (Index i = 0; i < size[axis]; ++i)
-    {
-      const double lever = Lever(axis, (static_cast<double>(i) + 0.5) * field.spacing[axis]);
-      levers[axis].push_back(static_cast<float>(times * lever));
-    }
-  }
-  workers.ForRows(size, [&](Index y, Index z) {
+  const Extent & size = field.GetLayout().Size();
+  workers.ForRows(size, [&, motion = On(field, times)](Index y, Index z) {
     for (int axis = 0; axis < 3; ++axis)
     {
-      const auto across = static_cast<float>(m_Slope[axis][1] * levers[1][y] + m_Slope[axis][2] * levers[2][z]);
-      const auto along = static_cast<float>(m_Slope[axis][0]);
       float *    row = field[axis].Row(y, z);
-      std::transform(row, row + size[0], levers[0].begin(), row, [=](float move, float lever) {
-        return move + (across + along * lever);
-      });
+      const auto added = motion.Row(axis, y, z);
+      for (Index x = 0; x < size[0]; ++x)
+      {
+        row[x] += added(x);
+      }
     }
   });
 }

@@ -13,7 +13,25 @@ public:
   /** The body is where `weight` is above 0. */
   MeanStretch(const Workers & workers, const DisplacementField & field, const Grid<float> & weight);
 
-  /** Adds `times` this motion to a field on any grid that fills the same box. */
+  /** A multiple of this motion on the grid of a field, which starts at the same corner. */
+  struct OnGrid
+  {
+    Matrix                            slope;
+    std::array<std::vector<float>, 3> levers;
+
+    /** One component along a row, as a function of x. */
+    [[nodiscard]] auto
+    Row(int axis, Index y, Index z) const
+    {
+      return [across = static_cast<float>(slope[axis][1] * levers[1][y] + slope[axis][2] * levers[2][z]),
+              along = static_cast<float>(slope[axis][0]),
+              lever = levers[0].data()](Index x) { return across + along * lever[x]; };
+    }
+  };
+
+  [[nodiscard]] OnGrid
+  On(const DisplacementField & field, double times) const;
+
   void
   AddTo(const Workers & workers, DisplacementField & field, double times) const;
 

@@ -141,6 +141,17 @@ IdentityMap(Index size)
 }
 
 AxisMap
+PolynomialsAt(double first, double step, Index outputs, Index inputs, Index points)
+{
+  AxisMap map;
+  for (Index output = 0; output < outputs; ++output)
+  {
+    map.push_back(OneSidedTaps(first + step * Real(output), inputs, points));
+  }
+  return map;
+}
+
+AxisMap
 cells::Restriction(Index inputs, Index outputs)
 {
   if (inputs == outputs)

@@ -26,6 +26,10 @@ AveragingTranspose(const AxisMap & map, Index inputs);
 AxisMap
 IdentityMap(Index size);
 
+/** Evaluates the polynomial through the nearest `points` inputs, at `outputs` positions that are `step` apart. */
+AxisMap
+PolynomialsAt(double first, double step, Index outputs, Index inputs, Index points);
+
 /** Values at the centres of cells that fill one interval, mirrored at its ends. */
 namespace cells
 {

@@ -83,29 +83,6 @@ InterpolateLinearly(const Extent & size, const Vector & index, const TValueAt & 
 {
   return LinearStencil(size, index).Interpolate(valueAt);
 }
-
-/** The mean of sample(point) over the parallelepiped around `centre` whose edges are the columns of `edges`, from
- * `counts` evenly spaced points along each. */
-template <typename TSample>
-double
-AverageOverCell(const Vector & centre, const Matrix & edges, const Extent & counts, const TSample & sample)
-{
-  const auto place = [&](Index i, int axis) {
-    return (static_cast<double>(i) + 0.5) / static_cast<double>(counts[axis]) - 0.5;
-  };
-  double sum = 0;
-  for (Index k = 0; k < counts[2]; ++k)
-  {
-    for (Index j = 0; j < counts[1]; ++j)
-    {
-      for (Index i = 0; i < counts[0]; ++i)
-      {
-        sum += sample(centre + edges * Vector{ place(i, 0), place(j, 1), place(k, 2) });
-      }
-    }
-  }
-  return sum / static_cast<double>(counts[0] * counts[1] * counts[2]);
-}
 } // namespace mongeampere
 
 #endif

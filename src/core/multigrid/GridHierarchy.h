@@ -5,7 +5,7 @@
 #include "base/Sums.h"
 #include "multigrid/Level.h"
 #include "multigrid/Multigrid.h"
-#include "multigrid/Sweep.h"
+#include "base/Sweep.h"
 #include "image/Transfer.h"
 
 namespace mongeampere

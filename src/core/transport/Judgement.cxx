@@ -22,28 +22,51 @@ Remedy(const Speller & spell)
 }
 
 Travel
-MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<float> & source)
+MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<float> & source, const Extent & corner)
 {
   const WorkingBox & box = task.box;
   const AffineMap    initial = box.InitialDisplacement();
   const Matrix       arrival = box.toTarget.matrix * box.indexToPoint.matrix;
-  const auto         sums = task.workers.SumRows(box.size, [&](Index y, Index z) {
-    Vector * moves = ScratchMoves(box.size[0]);
-    solution.Displacements({ { 0, y, z }, { 1, 0, 0 }, box.size[0] }, moves);
-    const Vector  first = initial * ToVector({ 0, y, z });
-    const float * masses = source.Row(y, z);
-    const Layout  layout = source.GetLayout();
-    Sums<6>       row{};
-    for (Index x = 0; x < box.size[0]; ++x)
+  const bool         isMoved = initial.matrix != Matrix{} || initial.offset != Vector{};
+  const Layout       layout = source.GetLayout();
+  const auto         sums = task.workers.SumRows(source.Size(), [&](Index y, Index z) {
+    const auto massAt = [&layout, masses = source.Row(y, z)](Index x) { return masses[layout.Slot(x)]; };
+    Index      begin = 0;
+    Index      end = layout.Size()[0];
+    while (begin < end && massAt(begin) == 0)
     {
-      const Vector & move = moves[x];
-      const Vector   within{ box.spacing[0] * move[0], box.spacing[1] * move[1], box.spacing[2] * move[2] };
-      const Vector   moved = first + static_cast<double>(x) * Column(initial.matrix, 0) + arrival * move;
-      const double   mass = masses[layout.Slot(x)];
-      const Vector   end = mass * (ToVector({ x, y, z }) + move);
-      row += { { mass, mass * Dot(moved, moved), mass * Dot(within, within), end[0], end[1], end[2] } };
+      ++begin;
     }
-    return row;
+    while (begin < end && massAt(end - 1) == 0)
+    {
+      --end;
+    }
+    const Line line{ { corner[0] + begin, corner[1] + y, corner[2] + z }, { 1, 0, 0 }, end - begin };
+    Vector *   moves = ScratchMoves(line.count);
+    solution.Displacements(line, moves);
+    double mass = 0;
+    double moment = 0;
+    Vector shift{};
+    Vector squares{};
+    for (Index i = 0; i < line.count; ++i)
+    {
+      const double own = massAt(begin + i);
+      const Vector carried = own * moves[i];
+      mass += own;
+      moment += own * static_cast<double>(i);
+      shift = shift + carried;
+      squares = squares + Vector{ carried[0] * moves[i][0], carried[1] * moves[i][1], carried[2] * moves[i][2] };
+    }
+    const Vector & spacing = box.spacing;
+    const double   within = Dot(squares, { spacing[0] * spacing[0], spacing[1] * spacing[1], spacing[2] * spacing[2] });
+    double         whole = isMoved ? 0 : within;
+    for (Index i = 0; isMoved && i < line.count; ++i)
+    {
+      const Vector moved = initial * ToVector(line[i]) + arrival * moves[i];
+      whole += massAt(begin + i) * Dot(moved, moved);
+    }
+    const Vector ends = mass * ToVector(line.first) + Vector{ moment, 0, 0 } + shift;
+    return Sums<6>{ { mass, whole, within, ends[0], ends[1], ends[2] } };
   });
   return { sums[1] / sums[0], sums[2] / sums[0], (1 / sums[0]) * Vector{ sums[3], sums[4], sums[5] } };
 }

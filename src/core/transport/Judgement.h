@@ -29,8 +29,12 @@ struct Travel
   }
 };
 
+/** The source's density starts at the voxel `corner` of the box. */
 Travel
-MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<float> & source);
+MeasureTravel(const TransportTask & task,
+              const Solution &      solution,
+              const Grid<float> &   source,
+              const Extent &        corner = {});
 
 /** Holds an attempt to the standards that all methods share. */
 void

@@ -28,15 +28,20 @@ DensitySums
 SumsOf(const Workers & workers, const Grid<T> & density)
 {
   return workers.SumRows(density.Size(), [&](Index y, Index z) {
-    const T *                  row = density.Row(y, z);
-    const Layout               layout = density.GetLayout();
-    std::array<DensitySums, 2> parities{};
-    for (Index x = 0; x < layout.Size()[0]; ++x)
+    const Layout & layout = density.GetLayout();
+    const Index    count = layout.Size()[0];
+    const Index    step = layout.Slot(2);
+    const T *      evens = density.Row(y, z);
+    const T *      odds = evens + layout.Slot(1);
+    const auto     of = [](double value) { return DensitySums{ value, value * value, value }; };
+    DensitySums    even;
+    DensitySums    odd;
+    for (Index i = 0; i < count / 2; ++i)
     {
-      const double value = row[layout.Slot(x)];
-      parities[x & 1] += { value, value * value, value };
+      even += of(evens[i * step]);
+      odd += of(odds[i * step]);
     }
-    return parities[0] += parities[1];
+    return (even += odd) += count % 2 == 1 ? of(evens[count / 2 * step]) : DensitySums{};
   });
 }
 

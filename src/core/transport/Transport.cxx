@@ -73,9 +73,10 @@ SolveTransport(const TransportImages & images, const TransportOptions & options,
   const auto started = std::chrono::steady_clock::now();
   Validate(options, execution.spelling);
   RequireSameDimension(images.source, images.target);
-  const Workers workers(execution);
-  const Density source(workers, images.source, images.sourceMask, options.window);
-  const Density target(workers, images.target, images.targetMask, options.window);
+  const Workers   workers(execution);
+  const PageReuse reuse;
+  const Density   source(workers, images.source, images.sourceMask, options.window);
+  const Density   target(workers, images.target, images.targetMask, options.window);
   RequireOrthogonalAxes(images.source);
 
   const TransportTask task{

@@ -2,7 +2,7 @@
 #include "multigrid/Anderson.h"
 #include "multigrid/Multigrid.h"
 #include "Phantom.h"
-#include "multigrid/Sweep.h"
+#include "base/Sweep.h"
 
 #include <atomic>
 

@@ -263,14 +263,12 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
   const auto             newGrid = [this] { return m_Basis.NewCoefficients(); };
   PreconditionedLbfgs    lbfgs(m_Workers, Memory, /*rescales=*/true);
   PreconditionedGradient current{ newGrid(), newGrid() };
-  PreconditionedGradient next{ newGrid(), newGrid() };
-  Grid<float>            direction = newGrid();
   Grid<float>            trial = newGrid();
   double                 value = data.value - RegulariserAt(coefficients);
   WriteGradient(coefficients, current);
   for (int iteration = 0; iteration < iterations; ++iteration)
   {
-    lbfgs.ComputeDirection(current, direction);
+    Grid<float>  direction = lbfgs.Direction(current);
     const double rate = InnerProduct(m_Workers, direction, current.gradient);
     const double norm = std::sqrt(InnerProduct(m_Workers, direction, direction)) / voxel;
     double       length = std::min(1.0, LongestStep / norm);
@@ -295,9 +293,10 @@ LevelEnergy::Minimise(Grid<float> & coefficients, int iterations, const std::fun
       break;
     }
     std::swap(coefficients, trial);
+    PreconditionedGradient next{ newGrid(), newGrid() };
     WriteGradient(coefficients, next);
-    lbfgs.Update(direction, length, current, next);
-    std::swap(current, next);
+    lbfgs.Update(std::move(direction), length, std::move(current), next);
+    current = std::move(next);
     report(data.similarity);
   }
   return m_Weight;

@@ -37,13 +37,13 @@ TakeConvexEnvelope(const Workers &                 workers,
   }
   const LatticeMeasure points = Uniform(lattice);
   const LatticeMeasure slopes = Uniform(arrivals);
-  SoftCTransform       transform(workers, { blur.epsilon, 1, /*precise=*/true });
-  Grid<double>         conjugate;
+  const Blur           precise{ blur.epsilon, 1, /*precise=*/true };
   Grid<double>         envelope;
   // Two soft transforms give a logarithm of a sum of exponentials of planes, which is convex.
   const auto transformTwice = [&] {
-    transform.Apply(points, potential, slopes, conjugate);
-    transform.Apply(slopes, conjugate, points, envelope);
+    envelope = {};
+    const Grid<double> conjugate = SoftCTransform{ precise, points, potential, arrivals }.ToGrid(workers);
+    envelope = SoftCTransform{ precise, slopes, conjugate, lattice }.ToGrid(workers);
   };
   transformTwice();
   // They also add the logarithm of the Jacobian, which is taken off beforehand for a second round.
@@ -76,13 +76,12 @@ ConvexPotential::ConvexPotential(const Workers &           workers,
       return Extremes{ *least, *most };
     });
   }
-  {
-    SoftCTransform transform(workers, blur);
-    Grid<double>   self;
-    transform.Apply({ plan.to, plan.potential, padded }, m_Values);
-    transform.Apply({ plan.from, plan.selfPotential, padded }, self);
-    workers.ForSlots(self.GetLayout(), [&](Index slot) { m_Values.Data()[slot] -= self.Data()[slot]; });
-  }
+  m_Values = SoftCTransform{ blur, plan.to, plan.potential, padded }.ToGrid(workers);
+  SoftCTransform{ blur, plan.from, plan.selfPotential, padded }.SumRows(workers, [&](const SoftCTransform::Row & self) {
+    double * row = m_Values.Row(self.y, self.z);
+    std::transform(row, row + padded.size[0], self.values, row, std::minus());
+    return 0.0;
+  });
   TakeConvexEnvelope(workers, blur, padded, moves, m_Values);
   Scale(workers, m_Values, -blur.epsilon);
 }

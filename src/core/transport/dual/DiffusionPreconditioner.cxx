@@ -13,7 +13,7 @@ DiffusionPreconditioner::DiffusionPreconditioner(const Workers &        workers,
 {
   // Mass crosses a gap by tearing, which conducts like a bridge. And faint regions would otherwise get steps far beyond
   // where the problem is linear.
-  const auto  least = static_cast<float>(0.15 * measure.typical);
+  const auto  least = static_cast<float>(0.4 * measure.typical);
   Grid<float> conductivity(measure.mass.GetLayout());
   workers.ForSlots(conductivity.GetLayout(), [=, k = conductivity.Data(), mass = measure.mass.Data()](Index slot) {
     k[slot] = std::max(mass[slot], least);

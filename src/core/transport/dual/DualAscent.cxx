@@ -24,57 +24,62 @@ PreconditionerFor(const Workers & workers, const DualProblem & problem)
 DualAscent::DualAscent(const Workers & workers, const DualProblem & problem, Grid<double> sourcePotential)
   : m_Workers(workers)
   , m_Problem(problem)
-  , m_Transform(workers, problem.blur)
   , m_Preconditioner(PreconditionerFor(workers, problem))
   , m_Lbfgs(workers, 1)
   , m_SourcePotential(std::move(sourcePotential))
-  , m_TargetPotential(problem.target.mass.GetLayout())
 {
-  for (Grid<float> * grid : { &m_Current.gradient, &m_Current.step, &m_Direction })
-  {
-    *grid = Grid<float>(problem.target.mass.GetLayout());
-  }
-  m_Transform.Apply(problem.source, m_SourcePotential, problem.target, m_SourceTransform);
   SinkhornStep();
 }
 
 double
 DualAscent::ComputeValue()
 {
-  return DualValue(m_Workers, m_Problem, m_Transform, m_TargetPotential, m_SourcePotential);
+  return DualValue(m_Workers, m_Problem, m_TargetPotential, 1, &m_SourcePotential);
 }
 
-void
-DualAscent::ComputeGradient(double value, PreconditionedGradient & current)
+PreconditionedGradient
+DualAscent::ComputeGradient(double value)
 {
   const LatticeMeasure & target = m_Problem.target;
-  m_Transform.Apply(m_Problem.source, m_SourcePotential, target, m_SourceTransform);
+  PreconditionedGradient result{ {}, Grid<float>::Unset(target.mass.GetLayout()) };
+  SoftCTransform{ m_Problem.blur, m_Problem.source, m_SourcePotential, target.lattice }.SumRows(
+    m_Workers, [&, subtract = GetDualKernels<float>().subtract](const SoftCTransform::Row & row) {
+      subtract(target, row, m_TargetPotential, result.step);
+      return 0.0;
+    });
+  // Only now, since it can take the memory that the transform has freed.
+  result.gradient = Grid<float>::Unset(target.mass.GetLayout());
   const auto    lack = m_Problem.blur.precise ? GetDualKernels<double>().lack : GetDualKernels<float>().lack;
-  const Sums<2> sums = m_Workers.SumRows(target.lattice.size, [&](Index y, Index z) {
-    return lack(m_Problem, m_TargetPotential, m_SourceTransform, current, y, z);
-  });
+  const Sums<2> sums = m_Workers.SumRows(
+    target.lattice.size, [&](Index y, Index z) { return lack(m_Problem, m_TargetPotential, result, y, z); });
   m_Evaluation = { value, sums[0] / m_Problem.source.total, -sums[1] / target.total };
   // Sinkhorn's step mends the scale of the lattice, and diffusion moves mass far.
-  m_Preconditioner.AddStep(current.gradient, current.step);
+  m_Preconditioner.AddStep(result.gradient, result.step);
+  return result;
 }
 
 void
-DualAscent::Advance(double length)
+DualAscent::Advance(const Grid<float> & direction, double length)
 {
-  m_Workers.ForSlots(m_Direction.GetLayout(),
-                     [length, potential = m_TargetPotential.Data(), direction = m_Direction.Data()](Index slot) {
-                       potential[slot] += length * direction[slot];
-                     });
+  const Lattice & lattice = m_Problem.target.lattice;
+  m_Workers.ForRows(lattice.size, [&](Index y, Index z) {
+    const auto [begin, end] = lattice.SpanOf(y, z);
+    double * row = m_TargetPotential.Row(y, z) + begin;
+    std::transform(row, row + (end - begin), direction.Row(y, z) + begin, row, [length](double value, float step) {
+      return value + length * step;
+    });
+  });
 }
 
 void
 DualAscent::SinkhornStep()
 {
-  m_Workers.ForSlots(
-    m_SourceTransform.GetLayout(),
-    [damping = m_Problem.Damping(), potential = m_TargetPotential.Data(), transformed = m_SourceTransform.Data()](
-      Index slot) { potential[slot] = damping * transformed[slot]; });
-  ComputeGradient(ComputeValue(), m_Current);
+  m_Current = {};
+  m_TargetPotential = {};
+  m_TargetPotential =
+    SoftCTransform{ m_Problem.blur, m_Problem.source, m_SourcePotential, m_Problem.target.lattice }.ToGrid(m_Workers);
+  Scale(m_Workers, m_TargetPotential, m_Problem.Damping());
+  m_Current = ComputeGradient(ComputeValue());
 }
 
 void
@@ -82,8 +87,9 @@ DualAscent::Step()
 {
   constexpr int    MostTrials = 5;
   constexpr double Armijo = 1e-4;
-  m_Lbfgs.ComputeDirection(m_Current, m_Direction);
-  const double rate = InnerProduct(m_Workers, m_Direction, m_Current.gradient);
+  Grid<float>      direction = m_Lbfgs.Direction(m_Current);
+  m_Lbfgs.MakeRoom();
+  const double rate = InnerProduct(m_Workers, direction, m_Current.gradient);
   // A value cannot tell a gain below its round-off.
   const double noise =
     (m_Problem.blur.precise ? 1e-15 : 1e-8) * m_Problem.source.total + 1e-14 * std::abs(m_Evaluation.value);
@@ -91,15 +97,14 @@ DualAscent::Step()
   double advanced = 0;
   for (int trial = 0; trial < MostTrials && rate > 0; ++trial)
   {
-    Advance(length - advanced);
+    Advance(direction, length - advanced);
     advanced = length;
     const double value = ComputeValue();
     const double gain = value - m_Evaluation.value;
     if (gain >= Armijo * length * rate - noise)
     {
-      PreconditionedGradient reached = m_Lbfgs.MakeRoom(m_Direction.GetLayout());
-      ComputeGradient(value, reached);
-      m_Lbfgs.Update(m_Direction, length, m_Current, reached);
+      PreconditionedGradient reached = ComputeGradient(value);
+      m_Lbfgs.Update(std::move(direction), length, std::move(m_Current), reached);
       m_Current = std::move(reached);
       return;
     }
@@ -108,6 +113,8 @@ DualAscent::Step()
     length *= top > 0.1 ? std::min(top, 0.5) : 0.1;
   }
   m_Lbfgs.Reset();
+  Advance(direction, -advanced);
+  ComputeValue();
   SinkhornStep();
 }
 } // namespace mongeampere

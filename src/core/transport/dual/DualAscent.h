@@ -50,35 +50,30 @@ public:
     return { std::move(m_SourcePotential), std::move(m_TargetPotential) };
   }
 
-
 private:
   /** Sets the source's potential, and returns the dual's value. */
   double
   ComputeValue();
 
-  /** Sets the evaluation and the gradient, after ComputeValue. */
-  void
-  ComputeGradient(double value, PreconditionedGradient & current);
+  /** Sets the evaluation and returns the gradient, after ComputeValue. */
+  PreconditionedGradient
+  ComputeGradient(double value);
 
   void
-  Advance(double length);
+  Advance(const Grid<float> & direction, double length);
 
-  /** Sinkhorn's step: slow, but sure to ascend. */
+  /** Sinkhorn's step, from the source's potential: slow, but sure to ascend. */
   void
   SinkhornStep();
 
   const Workers &         m_Workers;
   const DualProblem &     m_Problem;
-  SoftCTransform          m_Transform;
   DiffusionPreconditioner m_Preconditioner;
   PreconditionedLbfgs     m_Lbfgs;
   Grid<double>            m_SourcePotential;
   Grid<double>            m_TargetPotential;
-  /** The undamped transform of the source's potential, at the last point that was accepted. */
-  Grid<double>           m_SourceTransform;
-  Evaluation             m_Evaluation;
-  PreconditionedGradient m_Current;
-  Grid<float>            m_Direction;
+  Evaluation              m_Evaluation;
+  PreconditionedGradient  m_Current;
 };
 } // namespace mongeampere
 

@@ -3,11 +3,11 @@
 
 #include "base/Sums.h"
 #include "field/Extension.h"
+#include "field/FieldKernels.h"
 #include "field/FoldProjection.h"
 #include "image/Interpolation.h"
 #include "image/Pixels.h"
 #include "transport/dual/ConvexPotential.h"
-#include "transport/dual/DualKernels.h"
 #include "transport/dual/RimFit.h"
 #include "transport/dual/SelfTransport.h"
 
@@ -17,51 +17,36 @@ namespace mongeampere
 {
 namespace
 {
-/** Calls visit(y, z, the slot in the box where it starts) for each row of a measure. */
-template <typename TVisit>
-void
-ForRowsInBox(const Workers &           workers,
-             const LatticeMeasure &    measure,
-             const DisplacementField & field,
-             const TVisit &            visit)
+/** The slot in the box where a row of a measure starts. */
+Index
+SlotInBox(const LatticeMeasure & measure, const DisplacementField & field, Index y, Index z)
 {
   const Extent first = measure.FirstVoxel();
-  workers.ForRows(measure.lattice.size, [&](Index y, Index z) {
-    visit(y, z, field.SlotOf({ first[0], first[1] + y, first[2] + z }));
-  });
+  return field.SlotOf({ first[0], first[1] + y, first[2] + z });
 }
 
-/** One component of the field where there is mass, from the transforms with and without a ramp along that axis. */
+/** Of a row of the plan's measure, given the transform there. They are about 1 at a typical point. */
 void
-SetMeanMoves(const Workers &      workers,
-             const DirectedPlan & plan,
-             const Grid<double> & cross,
-             const Grid<double> & ramp,
-             int                  axis,
-             DisplacementField &  field)
+WriteWeights(const DualProblem & problem, const DirectedPlan & plan, const SoftCTransform::Row & row, float * weights)
 {
-  const LatticeMeasure & from = plan.from;
-  const Index            shift = plan.to.FirstVoxel()[axis] - from.FirstVoxel()[axis] - 1;
-  const auto             divideSums = GetDualKernels<double>().divideSums;
-  ForRowsInBox(workers, from, field, [&](Index y, Index z, Index inBox) {
-    double * arrivals = ScratchRow(from.mass.GetLayout().RowStride());
-    divideSums(from, cross, ramp, arrivals, y, z);
-    const float * mass = from.mass.Row(y, z);
-    float *       moves = field[axis].Data() + inBox;
-    const auto    first = static_cast<double>(shift - Extent{ 0, y, z }[axis]);
-    const double  step = axis == 0 ? 1 : 0;
-    const double  spacing = field.spacing[axis];
-    // In this form, and with an int, the compiler vectorises it.
-    for (int x = 0, count = static_cast<int>(from.lattice.size[0]); x < count; ++x)
-    {
-      const auto move = static_cast<float>((arrivals[x] + (first - step * x)) * spacing);
-      moves[x] = mass[x] > 0 ? move : 0;
-    }
-  });
+  // Mass that a reach all but destroys would point at the nearest of the other image's, however far that is.
+  const double  destroyed = -std::log(1e-3);
+  const float * mass = plan.from.mass.Row(row.y, row.z);
+  const auto [begin, end] = plan.from.lattice.SpanOf(row.y, row.z);
+  std::transform(mass + begin,
+                 mass + end,
+                 weights + begin,
+                 [scale = static_cast<float>(1 / plan.from.typical)](float held) { return scale * held; });
+  for (Index x = begin; problem.relaxation > 0 && x < end; ++x)
+  {
+    const double loss = problem.relaxation * (problem.Damping() * row.values[x] - plan.selfPotential(x, row.y, row.z));
+    // Each end of the way scales the mass by the same factor.
+    weights[x] *= loss < destroyed ? static_cast<float>(std::exp(-2 * std::max(loss, -destroyed))) : 0;
+  }
 }
 
 /** Sets the field where there is mass, and returns the weight of each voxel. Differences of the potential would smear a
- * tear over two voxels, so each mean is taken exactly, as the ratio of two transforms. */
+ * tear over two voxels, so each mean is taken exactly, within the transform. */
 Grid<float>
 SetBarycentricProjection(const Workers &      workers,
                          const DualProblem &  problem,
@@ -69,79 +54,61 @@ SetBarycentricProjection(const Workers &      workers,
                          DisplacementField &  field)
 {
   const LatticeMeasure & from = plan.from;
-  Grid<double>           cross;
-  {
-    SoftCTransform transform(workers, problem.blur);
-    Grid<double>   ramp;
-    transform.Apply(plan.to, plan.potential, from, cross);
-    for (int axis = 2; axis >= 0; --axis)
+  auto                   weight = workers.Zeros<float>(field.GetLayout());
+  const auto             addMoves = [&](Index y, Index z, const std::array<const float *, 3> & moves, double sign) {
+    const Index   inBox = SlotInBox(from, field, y, z);
+    const float * weights = weight.Data() + inBox;
+    const auto [begin, end] = from.lattice.SpanOf(y, z);
+    for (int axis = 0; axis < 3; ++axis)
     {
-      if (field.GetLayout().Size()[axis] > 1)
+      float * __restrict sums = field[axis].Data() + inBox;
+      const float * added = moves[axis];
+      const auto    factor = static_cast<float>(sign * field.spacing[axis]);
+      for (Index x = begin; x < end; ++x)
       {
-        transform.Apply({ plan.to, plan.potential, from.lattice, &from.mass, axis, /*resumes=*/axis == 2 }, ramp);
-        SetMeanMoves(workers, plan, cross, ramp, axis, field);
+        const float sum = sums[x] + factor * added[x];
+        sums[x] = weights[x] > 0 ? sum : 0;
       }
     }
-  }
-  ForSelfDrifts(workers, problem.blur, from, plan.selfPotential, [&](int axis, const Grid<float> & drift) {
-    ForRowsInBox(workers, from, field, [&](Index y, Index z, Index inBox) {
-      const float * mass = from.mass.Row(y, z);
-      const float * drifts = drift.Row(y, z);
-      float *       moves = field[axis].Data() + inBox;
-      const auto    spacing = static_cast<float>(field.spacing[axis]);
-      for (Index x = 0; x < from.lattice.size[0]; ++x)
-      {
-        const float move = moves[x] - drifts[x] * spacing;
-        moves[x] = mass[x] > 0 ? move : 0;
-      }
-    });
-  });
-
-  // Mass that a reach all but destroys would point at the nearest of the other image's, however far that is.
-  const double destroyed = -std::log(1e-3);
-  Grid<float>  weight(field.GetLayout());
-  ForRowsInBox(workers, from, field, [&, damping = problem.Damping()](Index y, Index z, Index inBox) {
-    const float * mass = from.mass.Row(y, z);
-    float *       weights = weight.Data() + inBox;
-    std::transform(mass, mass + from.lattice.size[0], weights, [scale = 1 / from.typical](float held) {
-      return static_cast<float>(scale * held);
-    });
-    for (Index x = 0; problem.relaxation > 0 && x < from.lattice.size[0]; ++x)
-    {
-      const double loss = problem.relaxation * (damping * cross(x, y, z) - plan.selfPotential(x, y, z));
-      if (loss < destroyed)
-      {
-        // Each end of the way scales the mass by the same factor.
-        weights[x] *= static_cast<float>(std::exp(-2 * std::max(loss, -destroyed)));
-      }
-      else
-      {
-        weights[x] = 0;
-        field.Set(inBox + x, {});
-      }
-    }
+  };
+  const auto project = [&](const SoftCTransform::Row & row) {
+    WriteWeights(problem, plan, row, weight.Data() + SlotInBox(from, field, row.y, row.z));
+    addMoves(row.y, row.z, row.moves, 1);
+    return 0.0;
+  };
+  SoftCTransform{ problem.blur, plan.to, plan.potential, from.lattice }.SumRows(workers, project, /*withMoves=*/true);
+  ForSelfDrifts(workers, problem.blur, from, plan.selfPotential, [&](Index y, Index z, const auto & drifts) {
+    addMoves(y, z, drifts, -1);
   });
   return weight;
 }
 
 Vector
-MeanDisplacement(const Workers & workers, const DisplacementField & field, const Grid<float> & weight)
+MeanDisplacement(const Workers &           workers,
+                 const LatticeMeasure &    measure,
+                 const DisplacementField & field,
+                 const Grid<float> &       weight)
 {
-  const double total = std::max(MeanOf(workers, weight) * static_cast<double>(Product(weight.Size())), 1e-300);
-  const auto   along = [&](int axis) { return InnerProduct(workers, weight, field[axis]) / total; };
-  return { along(0), along(1), along(2) };
+  const Extent             first = measure.FirstVoxel();
+  const std::vector<float> ones(static_cast<std::size_t>(field.GetLayout().RowStride()), 1);
+  const Sums<4>            sums = workers.SumRows(measure.lattice.size, [&](Index y, Index z) {
+    const Span  own = measure.lattice.SpanOf(y, z);
+    const Span  span = Span{ first[0] + own.begin, first[0] + own.end }.InVectors();
+    const Index slot = field.SlotOf({ span.begin, first[1] + y, first[2] + z });
+    const auto  sum = [&](const float * values) {
+      return SumOfProducts(weight.Data() + slot, values, span.end - span.begin);
+    };
+    return Sums<4>{
+      { sum(field[0].Data() + slot), sum(field[1].Data() + slot), sum(field[2].Data() + slot), sum(ones.data()) }
+    };
+  });
+  return (1 / std::max(sums[3], 1e-300)) * Vector{ sums[0], sums[1], sums[2] };
 }
 
-/** Takes a share of the way to a translation, which raises every small stretch by about that share. The translation is
- * the one that leaves the mean displacement at `mean`. */
+/** Takes a share of the way to 0, which raises every small stretch by about that share, and adds a shift. */
 void
-BlendWithTranslation(const Workers &     workers,
-                     DisplacementField & field,
-                     const Grid<float> & weight,
-                     double              share,
-                     const Vector &      mean)
+ShrinkAndShift(const Workers & workers, DisplacementField & field, double share, const Vector & shift)
 {
-  const Vector shift = mean - (1 - share) * MeanDisplacement(workers, field, weight);
   for (int axis = 0; axis < 3; ++axis)
   {
     workers.ForSlots(field.GetLayout(),
@@ -189,7 +156,7 @@ RemoveFolds(const Workers &      workers,
   if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight }))
   {
     FillFromPotential(workers, { workers, blur, plan, field }, weight, field);
-    if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight, /*margin=*/Slight }))
+    if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight, /*margin=*/Slight / 2 }))
     {
       ProjectOutFolds(workers, field, region, weight, { -Slight, -Any });
     }
@@ -221,34 +188,41 @@ CountFolds(const Workers &        workers,
            DualField &            result)
 {
   const Extent    first = measure.FirstVoxel();
-  const FoldCount count = workers.SumRows(region.upper, [&](Index y, Index z) {
+  const FoldCount folds = workers.SumRows(region.upper, [&](Index y, Index z) {
     FoldCount row;
     if (!region.HasRow(y, z))
     {
       return row;
     }
-    const bool    crosses = IsInside(measure.lattice.size, ToVector({ 0, y - first[1], z - first[2] }));
-    const float * masses = crosses ? measure.mass.Row(y - first[1], z - first[2]) : nullptr;
-    double *      jacobians = ScratchRow(region.upper[0] - region.lower[0]);
-    result.field.WriteJacobians(region, y, z, jacobians);
-    for (Index x = region.lower[0]; x < region.upper[0]; ++x)
+    const Index count = region.upper[0] - region.lower[0];
+    double *    jacobians = ScratchRow(count);
+    GetFieldKernels().jacobiansOfRow(result.field, region, y, z, jacobians);
+    row.all = std::count_if(jacobians, jacobians + count, [](double jacobian) { return !(jacobian > 0); });
+    if (!IsInside(measure.lattice.size, ToVector({ 0, y - first[1], z - first[2] })))
     {
-      const double jacobian = jacobians[x - region.lower[0]];
-      const bool   inside = masses != nullptr && x >= first[0] && x < first[0] + measure.lattice.size[0];
-      const float  mass = inside ? masses[x - first[0]] : 0;
-      row.leastJacobian =
-        mass >= realMass || (mass > 0 && jacobian <= 0) ? std::min(row.leastJacobian, jacobian) : row.leastJacobian;
-      if (!(jacobian > 0))
+      return row;
+    }
+    const Span    span = measure.lattice.SpanOf(y - first[1], z - first[2]);
+    const float * masses = measure.mass.Row(y - first[1], z - first[2]);
+    const Index   shift = first[0] - region.lower[0];
+    for (Index x = std::max(span.begin, -shift); x < std::min(span.end, count - shift); ++x)
+    {
+      const double jacobian = jacobians[x + shift];
+      if (!(jacobian > 0) && masses[x] > 0)
       {
-        ++row.all;
-        row.withMass += mass > 0 ? 1 : 0;
+        ++row.withMass;
+        row.leastJacobian = std::min(row.leastJacobian, jacobian);
+      }
+      else if (jacobian < row.leastJacobian && masses[x] >= realMass)
+      {
+        row.leastJacobian = jacobian;
       }
     }
     return row;
   });
-  result.foldedVoxels = count.all;
-  result.foldedWithMass = count.withMass;
-  result.leastJacobian = count.leastJacobian;
+  result.foldedVoxels = folds.all;
+  result.foldedWithMass = folds.withMass;
+  result.leastJacobian = folds.leastJacobian;
 }
 } // namespace
 
@@ -260,7 +234,9 @@ MakeField(const Workers &      workers,
           const Region &       region,
           double               realMass)
 {
-  DualField result{ DisplacementField(size, plan.from.lattice.spacing) };
+  DualField result;
+  result.field.spacing = plan.from.lattice.spacing;
+  std::generate(result.field.begin(), result.field.end(), [&] { return workers.Zeros<float>(Layout::Natural(size)); });
   if (HoldSameMasses(plan.from, plan.to))
   {
     result.leastJacobian = 1;
@@ -268,13 +244,14 @@ MakeField(const Workers &      workers,
   }
   Grid<float> weight = SetBarycentricProjection(workers, problem, plan, result.field);
   // What follows moves mass a little, and the centroid must still arrive.
-  const Vector mean = MeanDisplacement(workers, result.field, weight);
+  const Vector mean = MeanDisplacement(workers, plan.from, result.field, weight);
   const bool   fitted = FitRim(workers, result.field, weight);
   Extend(workers, result.field, weight);
   const double share = RemoveFolds(workers, problem.blur, plan, result.field, region, weight);
   if (fitted || share > 0)
   {
-    BlendWithTranslation(workers, result.field, weight, share, mean);
+    ShrinkAndShift(
+      workers, result.field, share, mean - (1 - share) * MeanDisplacement(workers, plan.from, result.field, weight));
   }
   CountFolds(workers, plan.from, region, realMass, result);
   return result;

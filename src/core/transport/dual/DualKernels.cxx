@@ -18,7 +18,7 @@ public:
   static DualKernels<T>
   Kernels()
   {
-    return { &Lack, &GuessSelf, &ScaleMass, &StepSelf, &DivideSums };
+    return { &Subtract, &Lack, &GuessSelf, &ScaleMass, &StepSelf, &Convolve };
   }
 
 private:
@@ -36,6 +36,12 @@ private:
   Load(const Grid<double> & grid, Index slot)
   {
     return Rounded(slot, [&](Index at) MongeAmpere_LAMBDA { return hn::LoadU(Tag<double>(), grid.Data() + at); });
+  }
+
+  static HWY_INLINE V
+  Load(const Grid<float> & grid, Index slot)
+  {
+    return Converted(Tag<T>(), hn::LoadU(hn::Rebind<float, Tag<T>>(), grid.Data() + slot));
   }
 
   static HWY_INLINE void
@@ -59,51 +65,68 @@ private:
                           : potential;
   }
 
-  /** Calls visit(slot, the masses, which of them are above 0) for the vectors that hold any mass. */
+  /** Calls visit(slot, the masses, which of them are above 0) for the vectors of a row's span. */
   template <typename TVisit>
   static HWY_INLINE void
   ForMasses(const LatticeMeasure & measure, Index y, Index z, const TVisit & visit)
   {
     const Index first = measure.mass.GetLayout().RowOffset(y, z);
-    for (Index slot = first; slot < first + measure.lattice.size[0]; slot += LaneCount<T>)
+    const Span  span = measure.lattice.SpanOf(y, z).InVectors();
+    for (Index slot = first + span.begin; slot < first + span.end; slot += LaneCount<T>)
     {
-      const V mass = Converted(Tag<T>(), hn::LoadU(hn::Rebind<float, Tag<T>>(), measure.mass.Data() + slot));
-      if (const LaneMask<T> held = mass > Splat<T>(0); !hn::AllFalse(Tag<T>(), held))
-      {
-        visit(slot, mass, held);
-      }
+      const V mass = Load(measure.mass, slot);
+      visit(slot, mass, mass > Splat<T>(0));
+    }
+  }
+
+  template <typename TValue>
+  static HWY_INLINE void
+  ClearAroundSpan(const LatticeMeasure & measure, Grid<TValue> & grid, Index y, Index z)
+  {
+    const Span span = measure.lattice.SpanOf(y, z).InVectors();
+    std::fill_n(grid.Row(y, z), span.begin, TValue{ 0 });
+    std::fill_n(grid.Row(y, z) + span.end, grid.GetLayout().RowStride() - span.end, TValue{ 0 });
+  }
+
+  static void
+  Subtract(const LatticeMeasure &      measure,
+           const SoftCTransform::Row & row,
+           const Grid<double> &        potential,
+           Grid<float> &               gaps)
+  {
+    const double * subtracted = potential.Row(row.y, row.z);
+    const Index    first = gaps.GetLayout().RowOffset(row.y, row.z);
+    const Span     span = measure.lattice.SpanOf(row.y, row.z).InVectors();
+    const auto     gap = [&](Index x) MongeAmpere_LAMBDA {
+      return hn::LoadU(Tag<double>(), row.values + x) - hn::LoadU(Tag<double>(), subtracted + x);
+    };
+    for (Index x = span.begin; x < span.end; x += LaneCount<T>)
+    {
+      Store(Rounded(x, gap), gaps, first + x);
     }
   }
 
   static Sums<2>
   Lack(const DualProblem &      problem,
        const Grid<double> &     targetPotential,
-       const Grid<double> &     sourceTransform,
        PreconditionedGradient & result,
        Index                    y,
        Index                    z)
   {
     constexpr double OverRelaxation = 1.3;
-    const Index      stride = result.step.GetLayout().RowStride();
-    std::fill_n(result.gradient.Row(y, z), stride, 0.0F);
-    std::fill_n(result.step.Row(y, z), stride, 0.0F);
-    const double damping = problem.Damping();
-    const V      balance = Splat<T>(problem.Balance());
-    V            sizes = Splat<T>(0);
-    V            lacks = sizes;
+    ClearAroundSpan(problem.target, result.gradient, y, z);
+    ClearAroundSpan(problem.target, result.step, y, z);
+    const V damping = Splat<T>(problem.Damping());
+    const V balance = Splat<T>(problem.Balance());
+    V       sizes = Splat<T>(0);
+    V       lacks = sizes;
     ForMasses(problem.target, y, z, [&](Index slot, V mass, LaneMask<T> held) MongeAmpere_LAMBDA {
-      // The potentials are far larger than their difference.
-      const auto gap = [&](double share) MongeAmpere_LAMBDA {
-        return Rounded(slot, [&](Index at) MongeAmpere_LAMBDA {
-          return Splat<double>(share) * hn::LoadU(Tag<double>(), sourceTransform.Data() + at) -
-                 hn::LoadU(Tag<double>(), targetPotential.Data() + at);
-        });
-      };
-      const V wanted =
-        problem.relaxation > 0 ? BoundedExp(Splat<T>(-problem.relaxation) * Load(targetPotential, slot)) : balance;
-      const V lack = mass * (wanted - BoundedExp(hn::Neg(gap(1))));
+      const V gap = Load(result.step, slot);
+      const V relaxed =
+        problem.relaxation > 0 ? Splat<T>(-problem.relaxation) * Load(targetPotential, slot) : Splat<T>(0);
+      const V lack = mass * ((problem.relaxation > 0 ? BoundedExp(relaxed) : balance) - BoundedExp(hn::Neg(gap)));
       Store(lack, result.gradient, slot);
-      Store(hn::IfThenElseZero(held, Splat<T>(OverRelaxation) * gap(damping)), result.step, slot);
+      Store(hn::IfThenElseZero(held, Splat<T>(OverRelaxation) * damping * (gap + relaxed)), result.step, slot);
       sizes = sizes + hn::Abs(lack);
       lacks = lacks + lack;
     });
@@ -122,6 +145,7 @@ private:
   static void
   ScaleMass(const LatticeMeasure & measure, const Grid<double> & potential, Grid<T> & scaled, Index y, Index z)
   {
+    ClearAroundSpan(measure, scaled, y, z);
     ForMasses(measure, y, z, [&](Index slot, V mass, LaneMask<T>) MongeAmpere_LAMBDA {
       hn::StoreU(mass * BoundedExp(Load(potential, slot)), Tag<T>(), scaled.Data() + slot);
     });
@@ -130,18 +154,19 @@ private:
   static Sums<2>
   StepSelf(const DualProblem &    problem,
            const LatticeMeasure & measure,
-           const Grid<T> &        blurred,
+           const T *              blurred,
            double                 share,
            Grid<double> &         potential,
            Index                  y,
            Index                  z)
   {
-    const V perTypical = Splat<T>(1 / problem.blur.typicalSum);
-    const V damping = Splat<T>(problem.Damping());
-    V       residual = Splat<T>(0);
-    V       value = residual;
+    const V     perTypical = Splat<T>(1 / problem.blur.typicalSum);
+    const V     damping = Splat<T>(problem.Damping());
+    const Index first = potential.GetLayout().RowOffset(y, z);
+    V           residual = Splat<T>(0);
+    V           value = residual;
     ForMasses(measure, y, z, [&](Index slot, V mass, LaneMask<T> held) MongeAmpere_LAMBDA {
-      const V sum = hn::IfThenElse(held, perTypical * hn::LoadU(Tag<T>(), blurred.Data() + slot), Splat<T>(1));
+      const V sum = hn::IfThenElse(held, perTypical * hn::LoadU(Tag<T>(), blurred + (slot - first)), Splat<T>(1));
       const V before = Load(potential, slot);
       const V change = hn::Neg(hn::MulAdd(damping, hn::Log(Tag<T>(), sum), before));
       residual = hn::MulAdd(mass, hn::Abs(change), residual);
@@ -155,19 +180,39 @@ private:
   }
 
   static void
-  DivideSums(const LatticeMeasure & measure,
-             const Grid<double> &   cross,
-             const Grid<double> &   ramp,
-             T *                    ratios,
-             Index                  y,
-             Index                  z)
+  Convolve(const T * weights, Span taps, const T * values, Index stride, Span span, T * HWY_RESTRICT sums)
   {
-    ForMasses(measure, y, z, [&](Index slot, V, LaneMask<T>) MongeAmpere_LAMBDA {
-      const V gap = Rounded(slot, [&](Index at) MongeAmpere_LAMBDA {
-        return hn::LoadU(Tag<double>(), cross.Data() + at) - hn::LoadU(Tag<double>(), ramp.Data() + at);
-      });
-      hn::StoreU(BoundedExp(gap), Tag<T>(), ratios + (slot - cross.GetLayout().RowOffset(y, z)));
-    });
+    const Index rest = ConvolveVectors<4>(weights, taps, values, stride, span, sums);
+    ConvolveVectors<1>(weights, taps, values, stride, { rest, span.end }, sums);
+  }
+
+  /** Several sums at once hide the latency of the additions. Returns where it stopped. */
+  template <Index VCount>
+  static HWY_INLINE Index
+  ConvolveVectors(const T * weights, Span taps, const T * values, Index stride, Span span, T * HWY_RESTRICT sums)
+  {
+    Index i = span.begin;
+    for (; i + VCount * LaneCount<T> <= span.end; i += VCount * LaneCount<T>)
+    {
+      std::array<V, VCount> parts; // NOLINT(cppcoreguidelines-pro-type-member-init): set next
+      for (V & part : parts)
+      {
+        part = Splat<T>(0);
+      }
+      for (Index tap = taps.begin; tap < taps.end; ++tap)
+      {
+        for (Index k = 0; k < VCount; ++k)
+        {
+          const V value = hn::LoadU(Tag<T>(), values + (i + k * LaneCount<T> + tap * stride));
+          parts[k] = hn::MulAdd(hn::Set(Tag<T>(), weights[tap]), value, parts[k]);
+        }
+      }
+      for (Index k = 0; k < VCount; ++k)
+      {
+        hn::StoreU(parts[k], Tag<T>(), sums + i + k * LaneCount<T>);
+      }
+    }
+    return i;
   }
 };
 

@@ -36,17 +36,16 @@ DescribeFolds(const DualField & made, const Speller & spell, Diagnostics & diagn
 
 /** A field gives each voxel one destination, so the cost of splitting a voxel's mass shows in the distance alone. */
 void
-DescribeDistance(const TransportTask & task,
-                 const Travel &        travel,
-                 double                squaredDistanceInBox,
-                 double                epsilon,
-                 Diagnostics &         diagnostics)
+DescribeDistance(const TransportTask & task, const DualSolution & solution, Diagnostics & diagnostics)
 {
-  const double splitting = task.options.reach ? 0 : squaredDistanceInBox - travel.withinBox;
-  diagnostics.wassersteinDistance = travel.DistanceFor(squaredDistanceInBox);
+  const DualOptimum &    optimum = solution.GetOptimum();
+  const LatticeMeasure & source = optimum.problem.source;
+  const Travel           travel = MeasureTravel(task, solution, source.mass, source.FirstVoxel());
+  const double           splitting = task.options.reach ? 0 : optimum.squaredDistance - travel.withinBox;
+  diagnostics.wassersteinDistance = travel.DistanceFor(optimum.squaredDistance);
   // About two voxels, squared.
   constexpr double Noticeable = 7.5;
-  if (diagnostics.outcome == Outcome::Converged && splitting > Noticeable * epsilon)
+  if (diagnostics.outcome == Outcome::Converged && splitting > Noticeable * optimum.problem.blur.epsilon)
   {
     Warn(diagnostics,
          { WarningKind::SplitMass,
@@ -83,8 +82,8 @@ SolveByDual(const TransportTask & task, PreparedPair<float> pair)
   const DualOptimum & optimum = parts.optimum;
   const Geometry &    geometry = source.Image().geometry;
   std::tie(parts.region.lower, parts.region.upper) = CoveredVoxels(box, geometry.size, box.FromSource(geometry));
-  DualField made = MakeField(
-    workers, optimum.problem, PlanFrom(optimum, Side::First), box.size, parts.region, pair.preparation.realMass);
+  DualField made =
+    MakeField(workers, optimum.problem, ForwardPlan(optimum), box.size, parts.region, pair.preparation.realMass);
 
   const Speller & spell = workers.GetSpeller();
   Diagnostics     diagnostics;
@@ -97,13 +96,10 @@ SolveByDual(const TransportTask & task, PreparedPair<float> pair)
            diagnostics);
   DescribeFolds(made, spell, diagnostics);
 
-  const double      squaredDistance = optimum.squaredDistance;
-  const double      epsilon = optimum.problem.blur.epsilon;
-  const Grid<float> masses = OnBox(workers, optimum.problem.source, box.size);
   parts.field = std::move(made.field);
   parts.densityUnit = pair.preparation.densityUnit;
   auto solution = std::make_unique<DualSolution>(box, std::move(parts));
-  DescribeDistance(task, MeasureTravel(task, *solution, masses), squaredDistance, epsilon, diagnostics);
+  DescribeDistance(task, *solution, diagnostics);
   return { std::move(diagnostics), std::move(solution) };
 }
 } // namespace mongeampere

@@ -5,6 +5,7 @@
 #include "image/Pixels.h"
 #include "transport/dual/ConvexPotential.h"
 #include "transport/dual/DualKernels.h"
+#include "transport/dual/SelfTransport.h"
 
 namespace mongeampere
 {
@@ -23,6 +24,30 @@ ReaderOf(Grid<double> values, const Extent & first)
   };
 }
 
+Grid<double>
+SourcePotential(const Workers & workers, const DualOptimum & optimum)
+{
+  const DualProblem & problem = optimum.problem;
+  Grid<double>        potential =
+    SoftCTransform{ problem.blur, problem.target, optimum.targetPotential, problem.source.lattice }.ToGrid(workers);
+  Scale(workers, potential, problem.Damping());
+  return potential;
+}
+
+/** Returns use(the plan from one side). Few ask for that from the target, so its potentials are not kept. */
+template <typename TUse>
+auto
+WithPlanFrom(const Workers & workers, const DualOptimum & optimum, Side side, const TUse & use)
+{
+  const DualProblem & problem = optimum.problem;
+  if (side == Side::First || HoldSameMasses(problem.source, problem.target))
+  {
+    return use(ForwardPlan(optimum));
+  }
+  const Grid<double> self = SolveSelfTransport(workers, problem, problem.target, optimum.tolerance).potential;
+  return use({ problem.target, problem.source, SourcePotential(workers, optimum), self });
+}
+
 /** The mass of `to` that comes from each point of `from`, over that point's own. */
 Grid<double>
 MarginalRatio(const Workers &        workers,
@@ -31,16 +56,41 @@ MarginalRatio(const Workers &        workers,
               const Grid<double> &   potential,
               const LatticeMeasure & to)
 {
-  constexpr double LargestExponent = 100;
-  SoftCTransform   transform(workers, blur);
-  Grid<double>     transformed;
-  Grid<double>     ratio;
-  transform.Apply(from, potential, to, transformed);
-  transform.Apply(to, transformed, from, ratio);
+  constexpr double   LargestExponent = 100;
+  const Grid<double> transformed = SoftCTransform{ blur, from, potential, to.lattice }.ToGrid(workers);
+  Grid<double>       ratio = SoftCTransform{ blur, to, transformed, from.lattice }.ToGrid(workers);
   workers.ForSlots(ratio.GetLayout(), [&](Index slot) {
     ratio.Data()[slot] = std::exp(std::min(potential.Data()[slot] - ratio.Data()[slot], LargestExponent));
   });
   return ratio;
+}
+
+KantorovichPotential
+KantorovichOf(const Workers & workers, const DualProblem & problem, const DirectedPlan & plan, const Lattice & box)
+{
+  // The first grain in an empty voxel would cost the self-transport the whole way to the nearest mass, which no amount
+  // that matters does. So every voxel counts as holding this share of a typical one.
+  constexpr double   Trace = 0.01;
+  Grid<double>       values = SoftCTransform{ problem.blur, plan.to, plan.potential, box }.ToGrid(workers);
+  const Grid<double> selves = SoftCTransform{ problem.blur, plan.from, plan.selfPotential, box }.ToGrid(workers);
+
+  const double trace = Trace * plan.from.typical;
+  const double rate = problem.relaxation * problem.Damping();
+  // With a reach a trace grows by the root of the mass that it serves, which is at most all.
+  const double mostGrowth = std::min(std::log1p(plan.to.total / trace) / 2, LargestLogRatio);
+  workers.ForRows(box.size, [&](Index y, Index z) {
+    for (Index x = 0; x < box.size[0]; ++x)
+    {
+      const double seen = std::exp(-selves(x, y, z)) / 2;
+      const double self = -std::log(seen + std::sqrt(seen * seen + trace / problem.blur.typicalSum));
+      double &     value = values(x, y, z);
+      value =
+        2 * problem.blur.epsilon *
+        (rate > 0 ? (std::expm1(-rate * self) - std::expm1(std::min(-rate * value, mostGrowth))) / rate : value - self);
+    }
+  });
+  const double sum = InnerProduct(workers, OnBox(workers, plan.from, box.size), values);
+  return { std::move(values), sum / static_cast<double>(Product(box.size)) };
 }
 } // namespace
 
@@ -63,8 +113,7 @@ DualSolution::Potentials(const Workers & workers) const
 {
   const DualOptimum & optimum = m_Parts.optimum;
   return [potential = std::make_shared<ConvexPotential>(
-            workers, optimum.problem.blur, PlanFrom(optimum, Side::First), m_Parts.field)](const Line & line,
-                                                                                           double *     values) {
+            workers, optimum.problem.blur, ForwardPlan(optimum), m_Parts.field)](const Line & line, double * values) {
     for (Index i = 0; i < line.count; ++i)
     {
       values[i] = (*potential)(line[i]);
@@ -75,35 +124,9 @@ DualSolution::Potentials(const Workers & workers) const
 KantorovichPotential
 DualSolution::Kantorovich(const Workers & workers, Side side) const
 {
-  // The first grain in an empty voxel would cost the self-transport the whole way to the nearest mass, which no amount
-  // that matters does. So every voxel counts as holding this share of a typical one.
-  constexpr double    Trace = 0.01;
-  const DualProblem & problem = m_Parts.optimum.problem;
-  const DirectedPlan  plan = PlanFrom(m_Parts.optimum, side);
-  const Lattice       box{ m_Box.size, {}, m_Box.spacing };
-  SoftCTransform      transform(workers, problem.blur);
-  Grid<double>        values;
-  Grid<double>        selves;
-  transform.Apply({ plan.to, plan.potential, box }, values);
-  transform.Apply({ plan.from, plan.selfPotential, box }, selves);
-
-  const double trace = Trace * plan.from.typical;
-  const double rate = problem.relaxation * problem.Damping();
-  // With a reach a trace grows by the root of the mass that it serves, which is at most all.
-  const double mostGrowth = std::min(std::log1p(plan.to.total / trace) / 2, LargestLogRatio);
-  workers.ForRows(m_Box.size, [&](Index y, Index z) {
-    for (Index x = 0; x < m_Box.size[0]; ++x)
-    {
-      const double seen = std::exp(-selves(x, y, z)) / 2;
-      const double self = -std::log(seen + std::sqrt(seen * seen + trace / problem.blur.typicalSum));
-      double &     value = values(x, y, z);
-      value =
-        2 * problem.blur.epsilon *
-        (rate > 0 ? (std::expm1(-rate * self) - std::expm1(std::min(-rate * value, mostGrowth))) / rate : value - self);
-    }
+  return WithPlanFrom(workers, m_Parts.optimum, side, [&](const DirectedPlan & plan) {
+    return KantorovichOf(workers, m_Parts.optimum.problem, plan, { m_Box.size, {}, m_Box.spacing });
   });
-  const double sum = InnerProduct(workers, OnBox(workers, plan.from, m_Box.size), values);
-  return { std::move(values), sum / static_cast<double>(Product(m_Box.size)) };
 }
 
 void
@@ -124,7 +147,7 @@ DualSolution::MassChanges(const Workers & workers) const
     return [](const Line & line, double * values) { std::fill_n(values, line.count, 0.0); };
   }
   Grid<double> change =
-    MarginalRatio(workers, problem.blur, problem.source, m_Parts.optimum.sourcePotential, problem.target);
+    MarginalRatio(workers, problem.blur, problem.source, SourcePotential(workers, m_Parts.optimum), problem.target);
   const Grid<double> selfRatio =
     MarginalRatio(workers, problem.blur, problem.source, m_Parts.optimum.sourceSelfPotential, problem.source);
   workers.ForSlots(change.GetLayout(), [&](Index slot) {
@@ -139,9 +162,11 @@ DualSolution::WriteInverse(const Workers & workers, const Geometry & target, Out
 {
   const DualProblem & problem = m_Parts.optimum.problem;
   const AffineMap     toBox = m_Box.FromTarget(target);
-  const auto [lower, upper] = CoveredVoxels(m_Box, target.size, toBox);
-  const DualField back =
-    MakeField(workers, problem, PlanFrom(m_Parts.optimum, Side::Second), m_Box.size, { lower, upper });
+  Region              region;
+  std::tie(region.lower, region.upper) = CoveredVoxels(m_Box, target.size, toBox);
+  const DualField back = WithPlanFrom(workers, m_Parts.optimum, Side::Second, [&](const DirectedPlan & plan) {
+    return MakeField(workers, problem, plan, m_Box.size, region);
+  });
   const AffineMap toPoint = IndexToPoint(target);
   const Index     components = target.dimension;
   workers.ForRows(target.size, [&](Index y, Index z) {

@@ -9,12 +9,9 @@
 namespace mongeampere
 {
 inline DirectedPlan
-PlanFrom(const DualOptimum & optimum, Side side)
+ForwardPlan(const DualOptimum & optimum)
 {
-  const DualProblem & problem = optimum.problem;
-  return side == Side::First
-           ? DirectedPlan{ problem.source, problem.target, optimum.targetPotential, optimum.sourceSelfPotential }
-           : DirectedPlan{ problem.target, problem.source, optimum.sourcePotential, optimum.targetSelfPotential };
+  return { optimum.problem.source, optimum.problem.target, optimum.targetPotential, optimum.sourceSelfPotential };
 }
 
 /** The dual method's field, and the potentials from which its other outputs are made on request. */
@@ -35,6 +32,12 @@ public:
     : m_Box(box)
     , m_Parts(std::move(parts))
   {}
+
+  [[nodiscard]] const DualOptimum &
+  GetOptimum() const
+  {
+    return m_Parts.optimum;
+  }
 
   void
   Displacements(const Line & line, Vector * displacements) const override;

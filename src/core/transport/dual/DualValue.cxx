@@ -7,31 +7,49 @@ namespace mongeampere
 {
 namespace
 {
-/** What a measure adds to the dual: its potential or, with a reach, the Kullback-Leibler penalty's conjugate. */
+/** What a row of a measure adds to the dual: its potential, which is `scale` times the values, or with a reach the
+ * Kullback-Leibler penalty's conjugate. */
 double
-MarginalTerm(const Workers & workers, const LatticeMeasure & measure, const Grid<double> & potential, double relaxation)
+MarginalTerm(const LatticeMeasure & measure, Index y, Index z, const double * values, double scale, double relaxation)
 {
+  const float * mass = measure.mass.Row(y, z);
+  const auto [begin, end] = measure.lattice.SpanOf(y, z).InVectors();
   if (relaxation == 0)
   {
-    return InnerProduct(workers, measure.mass, potential);
+    return scale * SumOfProducts(mass + begin, values + begin, end - begin);
   }
-  return SumOverSupport(workers, measure, [=, mass = measure.mass.Data(), values = potential.Data()](Index slot) {
-    return mass[slot] * -std::expm1(std::min(-relaxation * values[slot], LargestLogRatio)) / relaxation;
-  });
+  double sum = 0;
+  for (Index x = begin; x < end; ++x)
+  {
+    sum -= mass[x] > 0 ? mass[x] * std::expm1(std::min(-relaxation * scale * values[x], LargestLogRatio)) : 0;
+  }
+  return sum / relaxation;
 }
 } // namespace
 
 double
 DualValue(const Workers &      workers,
           const DualProblem &  problem,
-          SoftCTransform &     transform,
           const Grid<double> & targetPotential,
-          Grid<double> &       sourcePotential)
+          double               scale,
+          Grid<double> *       sourcePotential)
 {
-  const auto & [source, target, blur, relaxation] = problem;
-  transform.Apply(target, targetPotential, source, sourcePotential);
-  Scale(workers, sourcePotential, problem.Damping());
-  return (1 + relaxation) * MarginalTerm(workers, source, sourcePotential, relaxation) +
-         problem.Balance() * MarginalTerm(workers, target, targetPotential, relaxation);
+  const double         damping = problem.Damping();
+  const SoftCTransform transform{ problem.blur, problem.target, targetPotential, problem.source.lattice, scale };
+  const double         ofSource = transform.SumRows(workers, [&](const SoftCTransform::Row & row) {
+    if (sourcePotential != nullptr)
+    {
+      const auto [begin, end] = problem.source.lattice.SpanOf(row.y, row.z);
+      std::transform(row.values + begin,
+                     row.values + end,
+                     sourcePotential->Row(row.y, row.z) + begin,
+                     [damping](double value) { return damping * value; });
+    }
+    return MarginalTerm(problem.source, row.y, row.z, row.values, damping, problem.relaxation);
+  });
+  const double         ofTarget = workers.SumRows(problem.target.lattice.size, [&](Index y, Index z) {
+    return MarginalTerm(problem.target, y, z, targetPotential.Row(y, z), scale, problem.relaxation);
+  });
+  return ofSource / damping + problem.Balance() * ofTarget;
 }
 } // namespace mongeampere

@@ -6,13 +6,14 @@
 
 namespace mongeampere
 {
-/** Sets the source's potential to the best for the target's, and returns the dual's value in units of epsilon. */
+/** The dual's value, in units of epsilon, at `scale` times a potential of the target. The source's is its transform,
+ * which is kept in the spans of `sourcePotential` if there is one. */
 double
 DualValue(const Workers &      workers,
           const DualProblem &  problem,
-          SoftCTransform &     transform,
           const Grid<double> & targetPotential,
-          Grid<double> &       sourcePotential);
+          double               scale,
+          Grid<double> *       sourcePotential);
 } // namespace mongeampere
 
 #endif

@@ -31,50 +31,84 @@ struct Support
   }
 };
 
-void
-SumMasses(const Workers & workers, LatticeMeasure & measure)
+/** From the first to the last of `count` masses that is not negligible. */
+template <typename TMassAt>
+Span
+SpanOfMass(Index count, const TMassAt & massAt)
 {
-  measure.total = MeanOf(workers, measure.mass) * static_cast<double>(Product(measure.lattice.size));
-  measure.typical = InnerProduct(workers, measure.mass, measure.mass) / measure.total;
+  Span span{ 0, count };
+  while (!span.IsEmpty() && massAt(span.begin) < LeastMass)
+  {
+    ++span.begin;
+  }
+  while (!span.IsEmpty() && massAt(span.end - 1) < LeastMass)
+  {
+    --span.end;
+  }
+  return span;
+}
+
+/** Has each row written by fill(y, z, masses), which returns a span that holds them, and takes the sums. */
+template <typename TFill>
+void
+SetMasses(const Workers & workers, LatticeMeasure & measure, const TFill & fill)
+{
+  const Extent & size = measure.lattice.size;
+  measure.mass = Grid<float>::Unset(Layout::Natural(size));
+  measure.lattice.spans.resize(static_cast<std::size_t>(size[1] * size[2]));
+  const Index              stride = measure.mass.GetLayout().RowStride();
+  const std::vector<float> ones(static_cast<std::size_t>(stride), 1);
+  const Sums<2>            sums = workers.SumRows(size, [&](Index y, Index z) {
+    float * masses = measure.mass.Row(y, z);
+    std::fill_n(masses, stride, 0.0F);
+    const auto [begin, end] = (measure.lattice.spans[z * size[1] + y] = fill(y, z, masses)).InVectors();
+    return Sums<2>{ { SumOfProducts(masses + begin, ones.data(), end - begin),
+                      SumOfProducts(masses + begin, masses + begin, end - begin) } };
+  });
+  measure.total = sums[0];
+  measure.typical = sums[1] / sums[0];
 }
 } // namespace
+
+Span
+Lattice::RowsOf(Index z) const
+{
+  Span rows;
+  for (Index y = 0; y < size[1]; ++y)
+  {
+    rows += SpanOf(y, z).IsEmpty() ? Span{} : Span{ y, y + 1 };
+  }
+  return rows;
+}
 
 LatticeMeasure
 CropToSupport(const Workers & workers, const Grid<float> & density, const Vector & spacing)
 {
-  const Layout   layout = density.GetLayout();
-  const Support  support = workers.SumRows(density.Size(), [&](Index y, Index z) {
-    const float * row = density.Row(y, z);
-    Index         first = 0;
-    Index         end = density.Size()[0];
-    while (first < end && row[layout.Slot(first)] < LeastMass)
-    {
-      ++first;
-    }
-    while (first < end && row[layout.Slot(end - 1)] < LeastMass)
-    {
-      --end;
-    }
-    return first < end ? Support{ { first, y, z }, { end, y + 1, z + 1 } } : Support{};
+  const Layout      layout = density.GetLayout();
+  const Extent &    size = layout.Size();
+  std::vector<Span> spans(static_cast<std::size_t>(size[1] * size[2]));
+  const Support     support = workers.SumRows(size, [&](Index y, Index z) {
+    const Span span = spans[z * size[1] + y] =
+      SpanOfMass(size[0], [&layout, row = density.Row(y, z)](Index x) { return row[layout.Slot(x)]; });
+    return span.IsEmpty() ? Support{} : Support{ { span.begin, y, z }, { span.end, y + 1, z + 1 } };
   });
-  LatticeMeasure measure;
+  LatticeMeasure    measure;
   measure.lattice.spacing = spacing;
   for (int axis = 0; axis < 3; ++axis)
   {
     measure.lattice.size[axis] = support.upper[axis] - support.lower[axis];
     measure.lattice.origin[axis] = static_cast<double>(support.lower[axis]) * spacing[axis];
   }
-  measure.mass = Grid<float>(Layout::Natural(measure.lattice.size));
-  workers.ForRows(measure.lattice.size, [&](Index y, Index z) {
-    const float * row = density.Row(y + support.lower[1], z + support.lower[2]);
-    float *       masses = measure.mass.Row(y, z);
-    for (Index x = 0; x < measure.lattice.size[0]; ++x)
+  SetMasses(workers, measure, [&, first = support.lower](Index y, Index z, float * masses) {
+    const float * row = density.Row(y + first[1], z + first[2]);
+    const Span    span = spans[(z + first[2]) * size[1] + y + first[1]];
+    for (Index x = span.begin; x < span.end; ++x)
     {
-      const float mass = row[layout.Slot(support.lower[0] + x)];
-      masses[x] = mass < LeastMass ? 0 : mass;
+      const float mass = row[layout.Slot(x)];
+      masses[x - first[0]] = mass < LeastMass ? 0 : mass;
     }
+    return span.IsEmpty() ? Span{} : Span{ span.begin - first[0], span.end - first[0] };
   });
-  SumMasses(workers, measure);
   return measure;
 }
 
@@ -102,23 +136,25 @@ Coarsen(const Workers & workers, const LatticeMeasure & fine, const Extent & blo
     coarse.lattice.origin[axis] =
       fine.lattice.origin[axis] + (size[axis] > 1 ? (factor - 1) / 2 * fine.lattice.spacing[axis] : 0);
   }
-  coarse.mass = Grid<float>(Layout::Natural(coarse.lattice.size));
-  workers.ForRows(coarse.lattice.size, [&](Index y, Index z) {
-    float * sums = coarse.mass.Row(y, z);
+  SetMasses(workers, coarse, [&](Index y, Index z, float * sums) {
+    Span all;
     for (Index k = z * block[2]; k < std::min(size[2], (z + 1) * block[2]); ++k)
     {
       for (Index j = y * block[1]; j < std::min(size[1], (y + 1) * block[1]); ++j)
       {
         // The padding that an odd row ends in is 0.
         const float * row = fine.mass.Row(j, k);
-        for (Index x = 0; x < coarse.lattice.size[0]; ++x)
+        const Span    own = fine.lattice.SpanOf(j, k);
+        const Span    span{ own.begin / block[0], (own.end + block[0] - 1) / block[0] };
+        all += span;
+        for (Index x = span.begin; x < span.end; ++x)
         {
           sums[x] += block[0] == 1 ? row[x] : row[2 * x] + row[2 * x + 1];
         }
       }
     }
+    return all;
   });
-  SumMasses(workers, coarse);
   return coarse;
 }
 

@@ -7,15 +7,56 @@
 
 namespace mongeampere
 {
+/** The points of a row from `begin` up to but not including `end`. */
+struct Span
+{
+  Index begin{ 0 };
+  Index end{ 0 };
+
+  [[nodiscard]] bool
+  IsEmpty() const
+  {
+    return begin == end;
+  }
+
+  /** Widened to whole vectors, which stay within a padded row. */
+  [[nodiscard]] Span
+  InVectors() const
+  {
+    return IsEmpty() ? Span{} : Span{ begin / MaximumLanes * MaximumLanes, RoundUp(end, MaximumLanes) };
+  }
+
+  /** Widens to cover the other. */
+  Span &
+  operator+=(const Span & other)
+  {
+    return *this = IsEmpty() || other.IsEmpty() ? (IsEmpty() ? other : *this)
+                                                : Span{ std::min(begin, other.begin), std::max(end, other.end) };
+  }
+};
+
 /** Evenly spaced points along the working box's axes, in physical units from its first voxel. */
 struct Lattice
 {
   Extent size{};
   Vector origin{};
   Vector spacing{};
+  /** For each row, the part that matters. If there are none, all of it does. */
+  std::vector<Span> spans{};
+
+  [[nodiscard]] Span
+  SpanOf(Index y, Index z) const
+  {
+    return spans.empty() ? Span{ 0, size[0] } : spans[z * size[1] + y];
+  }
+
+  /** The rows of a plane between the first and the last that matter. */
+  [[nodiscard]] Span
+  RowsOf(Index z) const;
 };
 
-/** A discrete measure: point masses on a lattice, in natural layout. Any of them may be 0. */
+/** A discrete measure: point masses on a lattice, in natural layout. Any of them may be 0, and all beyond the
+ * lattice's spans are. */
 struct LatticeMeasure
 {
   Lattice     lattice;
@@ -47,26 +88,6 @@ Coarsen(const Workers & workers, const LatticeMeasure & fine, const Extent & blo
 
 bool
 HoldSameMasses(const LatticeMeasure & a, const LatticeMeasure & b);
-
-/** Adds up term(slot) over the points of a measure that hold mass. */
-template <typename TTerm>
-auto
-SumOverSupport(const Workers & workers, const LatticeMeasure & measure, const TTerm & term)
-{
-  return workers.SumRows(measure.lattice.size, [&](Index y, Index z) {
-    const float *     mass = measure.mass.Data();
-    const Index       first = measure.mass.GetLayout().RowOffset(y, z);
-    decltype(term(0)) sum{};
-    for (Index slot = first; slot < first + measure.lattice.size[0]; ++slot)
-    {
-      if (mass[slot] > 0)
-      {
-        sum += term(slot);
-      }
-    }
-    return sum;
-  });
-}
 } // namespace mongeampere
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/dual/Multiscale.h"
 
+#include "image/Transfer.h"
 #include "transport/dual/DualAscent.h"
 #include "transport/dual/DualKernels.h"
 #include "transport/dual/DualValue.h"
@@ -46,7 +47,7 @@ Ascend(const Workers & workers, const DualProblem & problem, int level, Grid<dou
   return { state, ascent.GetEvaluation(), ascent.Release() };
 }
 
-/** The transform of the coarse optimum, which needs no interpolation across empty space. The coarse blur's bias is
+/** The transform of the coarse optimum, which is smooth across empty space too, interpolated. The coarse blur's bias is
  * exchanged for the fine one's. */
 Grid<double>
 StartOfFiner(const Workers &      workers,
@@ -55,25 +56,40 @@ StartOfFiner(const Workers &      workers,
              const DualProblem &  fine)
 {
   constexpr double RoughTolerance = 1e-2;
-  SoftCTransform   transform(workers, coarse.blur);
-  Grid<double>     start;
-  Grid<double>     bias;
-  transform.Apply(coarse.target, potential, fine.source, start);
-  transform.Apply(
-    coarse.source, SolveSelfTransport(workers, coarse, coarse.source, RoughTolerance).potential, fine.source, bias);
-  const double scale = coarse.Damping() * coarse.blur.epsilon / fine.blur.epsilon;
-  workers.ForRows(start.Size(), [&, addOwnBias = GetDualKernels<float>().guessSelf](Index y, Index z) {
-    double * row = start.Row(y, z);
-    std::transform(row, row + start.GetLayout().RowStride(), bias.Row(y, z), row, [scale](double value, double ofBlur) {
+  constexpr Index  Points = 6;
+  const Lattice &  to = fine.source.lattice;
+  Lattice          around{ coarse.source.lattice.size, coarse.source.lattice.origin, coarse.source.lattice.spacing };
+  std::array<AxisMap, 3> maps;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const double step = to.spacing[axis] / around.spacing[axis];
+    const Index  margin = step < 1 && to.size[axis] > 1 ? Points / 2 : 0;
+    around.size[axis] += 2 * margin;
+    around.origin[axis] -= static_cast<double>(margin) * around.spacing[axis];
+    const double first = (to.origin[axis] - around.origin[axis]) / around.spacing[axis];
+    maps[axis] = PolynomialsAt(first, step, to.size[axis], around.size[axis], Points);
+  }
+  Grid<double>       debiased = SoftCTransform{ coarse.blur, coarse.target, potential, around }.ToGrid(workers);
+  const Grid<double> self = SolveSelfTransport(workers, coarse, coarse.source, RoughTolerance).potential;
+  const double       scale = coarse.Damping() * coarse.blur.epsilon / fine.blur.epsilon;
+  SoftCTransform{ coarse.blur, coarse.source, self, around }.SumRows(workers, [&](const SoftCTransform::Row & bias) {
+    double * row = debiased.Row(bias.y, bias.z);
+    std::transform(row, row + around.size[0], bias.values, row, [scale](double value, double ofBlur) {
       return scale * (value - ofBlur);
     });
+    return 0.0;
+  });
+  auto start = Grid<double>::Unset(fine.source.mass.GetLayout());
+  Transfer<double>(debiased.GetLayout(), start.GetLayout(), std::move(maps)).Assign(workers, debiased, start);
+  workers.ForRows(to.size, [&, addOwnBias = GetDualKernels<float>().guessSelf](Index y, Index z) {
     addOwnBias(fine, fine.source, start, y, z);
   });
   return start;
 }
 
+/** Frees each level but the finest, once it has served. */
 LevelOptimum
-AscendLevels(const Workers & workers, const std::vector<DualProblem> & levels, const StopRule & rule)
+AscendLevels(const Workers & workers, std::vector<DualProblem> & levels, const StopRule & rule)
 {
   StopRule startRule;
   // What a coarse level leaves is smooth, and would take the fine one many steps.
@@ -84,16 +100,9 @@ AscendLevels(const Workers & workers, const std::vector<DualProblem> & levels, c
   {
     const LevelOptimum optimum = Ascend(workers, levels[level], level, std::exchange(start, {}), startRule);
     start = StartOfFiner(workers, levels[level], optimum.potentials.second, levels[level - 1]);
+    levels.pop_back();
   }
   return Ascend(workers, levels.front(), 0, std::move(start), rule);
-}
-
-Grid<double>
-CopyOf(const Grid<double> & grid)
-{
-  Grid<double> copy(grid.GetLayout());
-  std::copy_n(grid.Data(), grid.GetLayout().Slots(), copy.Data());
-  return copy;
 }
 
 /** The preconditioner overshoots on a measure that the map shrinks, so the unknown is the potential on the smaller one.
@@ -104,39 +113,53 @@ IsSmaller(const LatticeMeasure & a, const LatticeMeasure & b)
   return std::pair(a.total / a.typical, a.lattice.origin) < std::pair(b.total / b.typical, b.lattice.origin);
 }
 
-/** Twice the Sinkhorn divergence over the mean of the two masses, from the values of the three transports. */
+/** Twice the Sinkhorn divergence over the mean of the two masses. `excess` is twice the value of the transport, less
+ * those of the two self-transports. */
 double
-Divergence(const DualProblem & problem, double value, double sourceSelfValue, double targetSelfValue)
+Divergence(const DualProblem & problem, double excess)
 {
   const double gained = problem.relaxation > 0 ? problem.target.total - problem.source.total : 0;
-  return problem.blur.epsilon * (2 * value + gained - sourceSelfValue - targetSelfValue) /
-         (problem.source.total + gained / 2);
+  return problem.blur.epsilon * (excess + gained) / (problem.source.total + gained / 2);
 }
 
-/** The divergence falls short by a multiple of epsilon^2, which half of its slope removes. That slope needs no solve,
+/** Sets the distance and the self-transport's potential, given the dual's optimum. It keeps the potentials that the
+ * field of the target needs, if the measures are `swapped`.
+ *
+ * The divergence falls short by a multiple of epsilon^2, which half of its slope removes. That slope needs no solve,
  * since each value is stationary in its potential. */
-double
-ExtrapolatedDivergence(const Workers & workers, DualOptimum & optimum, double divergence)
+void
+Debias(const Workers & workers, LevelOptimum level, bool swapped, DualOptimum & optimum)
 {
   constexpr double Step = 0.01;
   DualProblem &    problem = optimum.problem;
-  const double     epsilon = std::exchange(problem.blur.epsilon, (1 - Step) * problem.blur.epsilon);
-  const double     relaxation = std::exchange(problem.relaxation, (1 - Step) * problem.relaxation);
-  const double     sourceSelfValue = SelfValue(workers, problem, problem.source, optimum.sourceSelfPotential);
-  const double     targetSelfValue = SelfValue(workers, problem, problem.target, optimum.targetSelfPotential);
-  SoftCTransform   transform(workers, problem.blur);
-  Grid<double>     transformed;
-  Scale(workers, optimum.targetPotential, 1 / (1 - Step));
-  const double sharper = Divergence(problem,
-                                    DualValue(workers, problem, transform, optimum.targetPotential, transformed),
-                                    sourceSelfValue,
-                                    targetSelfValue);
-  Scale(workers, optimum.targetPotential, 1 - Step);
-  problem.blur.epsilon = epsilon;
-  problem.relaxation = relaxation;
+  const auto       sharpened = [&problem](const auto & evaluate) {
+    const double epsilon = std::exchange(problem.blur.epsilon, (1 - Step) * problem.blur.epsilon);
+    const double relaxation = std::exchange(problem.relaxation, (1 - Step) * problem.relaxation);
+    const double value = evaluate();
+    problem.blur.epsilon = epsilon;
+    problem.relaxation = relaxation;
+    return value;
+  };
+  double excess = 2 * level.evaluation.value;
+  double sharperExcess =
+    2 * sharpened([&] { return DualValue(workers, problem, level.potentials.second, 1 / (1 - Step), nullptr); });
+  optimum.targetPotential = std::move(swapped ? level.potentials.first : level.potentials.second);
+  level.potentials = {};
+  for (const LatticeMeasure * measure : { &problem.source, &problem.target })
+  {
+    SelfTransport self = SolveSelfTransport(workers, problem, *measure, optimum.tolerance);
+    excess -= self.value;
+    sharperExcess -= sharpened([&] { return SelfValue(workers, problem, *measure, self.potential); });
+    if (swapped == (measure == &problem.target))
+    {
+      optimum.sourceSelfPotential = std::move(self.potential);
+    }
+  }
+  const double divergence = Divergence(problem, excess);
+  const double sharper = sharpened([&] { return Divergence(problem, sharperExcess); });
   // Between nearly equal images the slope is round-off.
   const double most = std::abs(divergence) / 2;
-  return divergence + std::clamp((sharper - divergence) / (2 * Step), -most, most);
+  optimum.squaredDistance = divergence + std::clamp((sharper - divergence) / (2 * Step), -most, most);
 }
 
 /** The map between equal measures is exactly the identity, which an ascent would only approach. */
@@ -148,10 +171,9 @@ IdentityOptimum(const Workers & workers, DualProblem problem, const StopRule & r
                                  1,
                                  { self.residual } };
   workers.Report(ProgressOf(0, convergence, rule.tolerance));
-  return {
-    std::move(problem),       convergence, 0, 0, CopyOf(self.potential), CopyOf(self.potential), CopyOf(self.potential),
-    std::move(self.potential)
-  };
+  Grid<double> copy(self.potential.GetLayout());
+  std::copy_n(self.potential.Data(), copy.GetLayout().Slots(), copy.Data());
+  return { std::move(problem), convergence, 0, 0, std::move(copy), std::move(self.potential), rule.tolerance };
 }
 } // namespace
 
@@ -162,44 +184,36 @@ SolveMultiscale(const Workers &  workers,
                 double           reach,
                 const StopRule & rule)
 {
-  if (IsSmaller(source, target))
+  const bool swapped = IsSmaller(source, target);
+  if (swapped)
   {
-    DualOptimum swapped = SolveMultiscale(workers, std::move(target), std::move(source), reach, rule);
-    std::swap(swapped.problem.source, swapped.problem.target);
-    std::swap(swapped.sourcePotential, swapped.targetPotential);
-    std::swap(swapped.sourceSelfPotential, swapped.targetSelfPotential);
-    return swapped;
+    std::swap(source, target);
   }
   // Float sums leave a residual of about 1e-6.
   constexpr double         FinestFloatTolerance = 1e-4;
   std::vector<DualProblem> levels =
     DualLevels(workers, std::move(source), std::move(target), reach, rule.tolerance < FinestFloatTolerance);
-  DualProblem & finest = levels.front();
-  if (HoldSameMasses(finest.source, finest.target))
+  if (HoldSameMasses(levels.front().source, levels.front().target))
   {
-    return IdentityOptimum(workers, std::move(finest), rule);
+    return IdentityOptimum(workers, std::move(levels.front()), rule);
   }
-  LevelOptimum  optimum = AscendLevels(workers, levels, rule);
-  SelfTransport sourceSelf = SolveSelfTransport(workers, finest, finest.source, rule.tolerance);
-  SelfTransport targetSelf = SolveSelfTransport(workers, finest, finest.target, rule.tolerance);
-  DualOptimum   solved{ std::move(finest),
-                      optimum.convergence,
-                      optimum.evaluation.excess,
-                      0,
-                      std::move(optimum.potentials.first),
-                      std::move(optimum.potentials.second),
-                      std::move(sourceSelf.potential),
-                      std::move(targetSelf.potential) };
-  solved.squaredDistance = ExtrapolatedDivergence(
-    workers, solved, Divergence(solved.problem, optimum.evaluation.value, sourceSelf.value, targetSelf.value));
-  return solved;
+  LevelOptimum level = AscendLevels(workers, levels, rule);
+  DualOptimum  optimum{
+    std::move(levels.front()), level.convergence, level.evaluation.excess, 0, {}, {}, rule.tolerance
+  };
+  Debias(workers, std::move(level), swapped, optimum);
+  if (swapped)
+  {
+    std::swap(optimum.problem.source, optimum.problem.target);
+  }
+  return optimum;
 }
 
 double
 MultiscaleBytes(const LatticeMeasure & source, const LatticeMeasure & target)
 {
-  // Two potentials, a transform's sums and twelve vectors of the ascent on the one; a potential on the other.
-  constexpr double OnSmaller = 3 * sizeof(double) + 12 * sizeof(float);
+  // A potential and twelve vectors of a long ascent on the one; a potential and a transform's sums on the other.
+  constexpr double OnSmaller = sizeof(double) + 12 * sizeof(float);
   constexpr double OnLarger = 2 * sizeof(double);
   const auto       slots = [](const LatticeMeasure & measure) {
     return static_cast<double>(measure.mass.GetLayout().Slots());

@@ -16,8 +16,10 @@ struct DualOptimum
   double excess{ 0 };
   /** Free of the blur's bias. */
   double squaredDistance{ 0 };
-  /** The solved potentials, and those of the self-transports. */
-  Grid<double> sourcePotential, targetPotential, sourceSelfPotential, targetSelfPotential;
+  /** The solved potential of the target, and that of the source's self-transport, from which the field is made. */
+  Grid<double> targetPotential, sourceSelfPotential;
+  /** Of the solve, and so of any self-transport that is solved later. */
+  double tolerance{ 0 };
 };
 
 /** Maximises the dual from coarse to fine, with epsilon-scaling. A reach of infinity conserves mass. */

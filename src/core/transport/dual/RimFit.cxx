@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/dual/RimFit.h"
 
+#include "base/Sums.h"
 #include "field/Extension.h"
 
 namespace mongeampere
@@ -9,6 +10,16 @@ namespace
 {
 /** One fit serves a cell with this many voxels a side, and draws on the cells around it. */
 constexpr Index CellSide = 3;
+
+/** Sums over the voxels of a cell that have weight: of 1 and of the weight, and of both on the rim alone. */
+using Densities = Sums<4>;
+
+/** How dense the rim is beside the whole: near 1 for a mask, and near 0 for a body that fades out. */
+double
+SharpnessOf(const Densities & sums)
+{
+  return sums[3] / sums[2] / (sums[1] / sums[0]);
+}
 
 /** Of the voxels that have weight, with their indices p and displacements d. */
 struct Moments
@@ -19,22 +30,16 @@ struct Moments
   Matrix pp{};
   Matrix dp{};
   double dd{ 0 };
-  double mass{ 0 };
-  double rimCount{ 0 };
-  double rimMass{ 0 };
 
   void
-  Add(const Vector & index, const Vector & move, double weight, bool onRim)
+  Add(const Vector & index, const Vector & move)
   {
     Add({ 1,
           index,
           move,
           { index[0] * index, index[1] * index, index[2] * index },
           { move[0] * index, move[1] * index, move[2] * index },
-          Dot(move, move),
-          weight,
-          onRim ? 1.0 : 0.0,
-          onRim ? weight : 0.0 },
+          Dot(move, move) },
         1);
   }
 
@@ -50,16 +55,6 @@ struct Moments
       dp[row] = dp[row] + share * other.dp[row];
     }
     dd += share * other.dd;
-    mass += share * other.mass;
-    rimCount += share * other.rimCount;
-    rimMass += share * other.rimMass;
-  }
-
-  /** How dense the rim is beside the whole: near 1 for a mask, and near 0 for a body that fades out. */
-  [[nodiscard]] double
-  Sharpness() const
-  {
-    return rimMass / rimCount / (mass / count);
   }
 };
 
@@ -122,6 +117,17 @@ ForVoxelsOf(const Extent & cell, const Extent & size, const TVisit & visit)
   ForBlock(corner(0), corner(1), size, visit);
 }
 
+/** Calls visit(cell, its share in a fit) for a cell and those around it. */
+template <typename TVisit>
+void
+ForCellsAround(const Extent & own, const Extent & cells, const TVisit & visit)
+{
+  ForBlock(
+    { own[0] - 1, own[1] - 1, own[2] - 1 }, { own[0] + 2, own[1] + 2, own[2] + 2 }, cells, [&](const Extent & cell) {
+      visit(cell, (cell[0] == own[0] ? 2 : 1) * (cell[1] == own[1] ? 2 : 1) * (cell[2] == own[2] ? 2 : 1));
+    });
+}
+
 /** Bit k of each voxel says whether an empty one is at most k steps away, for k up to 2. Bit 3 says the same of one
  * with weight and one step. */
 Grid<std::uint8_t>
@@ -155,6 +161,107 @@ FindNearness(const Workers & workers, const Grid<float> & weight)
     [](unsigned int bits) { return bits; },
     [](unsigned int bits) { return (bits & 2U) << 1U; });
 }
+
+constexpr bool
+IsOnRim(std::uint8_t nearness)
+{
+  return (nearness & 12U) == 12U;
+}
+
+/** For each cell, how far the sharpness of its rim lets a fit be trusted. It is 0 where there is no rim. */
+Grid<float>
+TrustInSharpness(const Workers &            workers,
+                 const Grid<float> &        weight,
+                 const Grid<std::uint8_t> & nearness,
+                 const Extent &             cells)
+{
+  const Extent &  size = weight.Size();
+  Grid<Densities> densities(Layout::Natural(cells));
+  Grid<float>     trust(densities.GetLayout());
+  workers.ForRows(cells, [&](Index y, Index z) {
+    // The rows of a cell are summed first, which the compiler vectorises.
+    const Index        width = CellSide * cells[0];
+    std::vector<float> columns(static_cast<std::size_t>(5 * width));
+    ForVoxelsOf({ 0, y, z }, { 1, size[1], size[2] }, [&](const Extent & start) {
+      const float *        weights = weight.Row(start[1], start[2]);
+      const std::uint8_t * bits = nearness.Row(start[1], start[2]);
+      float * __restrict sums = columns.data();
+      for (Index x = 0, count = size[0]; x < count; ++x)
+      {
+        const float held = weights[x] > 0 ? 1 : 0;
+        const float onRim = IsOnRim(bits[x]) ? 1 : 0;
+        sums[x] += held;
+        sums[width + x] += weights[x];
+        sums[2 * width + x] += onRim * held;
+        sums[3 * width + x] += onRim * weights[x];
+        sums[4 * width + x] += onRim;
+      }
+    });
+    for (Index x = 0; x < cells[0]; ++x)
+    {
+      const auto sum = [&](Index which) {
+        const float * first = &columns[which * width + CellSide * x];
+        return std::accumulate(first, first + CellSide, 0.0F);
+      };
+      densities(x, y, z) = { { sum(0), sum(1), sum(2), sum(3) } };
+      trust(x, y, z) = sum(4);
+    }
+  });
+  workers.ForRows(cells, [&](Index y, Index z) {
+    for (Index x = 0; x < cells[0]; ++x)
+    {
+      if (trust(x, y, z) > 0)
+      {
+        Densities around{};
+        ForCellsAround({ x, y, z }, cells, [&](const Extent & cell, double share) {
+          const Densities & own = densities(cell[0], cell[1], cell[2]);
+          around += { { share * own[0], share * own[1], share * own[2], share * own[3] } };
+        });
+        trust(x, y, z) = static_cast<float>(std::min(5 * (SharpnessOf(around) - 0.4), 1.0));
+      }
+    }
+  });
+  return trust;
+}
+
+/** For each row of cells, the moments of those that a trusted fit draws on, and their x. */
+std::vector<std::vector<std::pair<Index, Moments>>>
+MomentsNear(const Workers &           workers,
+            const DisplacementField & field,
+            const Grid<float> &       weight,
+            const Grid<float> &       trust)
+{
+  const Extent &                                      cells = trust.Size();
+  std::vector<std::vector<std::pair<Index, Moments>>> rows(static_cast<std::size_t>(cells[1] * cells[2]));
+  workers.ForRows(cells, [&](Index y, Index z) {
+    std::vector<int> trusted(static_cast<std::size_t>(cells[0] + 2));
+    ForCellsAround({ 0, y, z }, { 1, cells[1], cells[2] }, [&](const Extent & start, double) {
+      const float * trusts = trust.Row(start[1], start[2]);
+      for (Index x = 0; x < cells[0]; ++x)
+      {
+        trusted[x + 1] += trusts[x] > 0 ? 1 : 0;
+      }
+    });
+    for (Index x = 0; x < cells[0]; ++x)
+    {
+      if (trusted[x] + trusted[x + 1] + trusted[x + 2] > 0)
+      {
+        Moments sums;
+        ForVoxelsOf({ x, y, z }, weight.Size(), [&](const Extent & voxel) {
+          if (const Index slot = field.SlotOf(voxel); weight.Data()[slot] > 0)
+          {
+            sums.Add(ToVector(voxel), field.At(slot));
+          }
+        });
+        if (sums.count > 0)
+        {
+          rows[z * cells[1] + y].emplace_back(x, sums);
+        }
+      }
+    }
+  });
+  return rows;
+}
 } // namespace
 
 bool
@@ -167,43 +274,32 @@ FitRim(const Workers & workers, DisplacementField & field, Grid<float> & weight)
   }
   const Extent cells{ (size[0] - 1) / CellSide + 1, (size[1] - 1) / CellSide + 1, (size[2] - 1) / CellSide + 1 };
   const Grid<std::uint8_t> nearness = FindNearness(workers, weight);
-  const auto isOnRim = [&](const Extent & voxel) { return (nearness.Data()[field.SlotOf(voxel)] & 12U) == 12U; };
-
-  Grid<Moments> moments(Layout::Natural(cells));
-  workers.ForRows(cells, [&](Index y, Index z) {
-    for (Index x = 0; x < cells[0]; ++x)
-    {
-      Moments sums;
-      ForVoxelsOf({ x, y, z }, size, [&](const Extent & voxel) {
-        if (const Index slot = field.SlotOf(voxel); weight.Data()[slot] > 0)
-        {
-          sums.Add(ToVector(voxel), field.At(slot), weight.Data()[slot], isOnRim(voxel));
-        }
-      });
-      moments(x, y, z) = sums;
-    }
-  });
+  const Grid<float>        inSharpness = TrustInSharpness(workers, weight, nearness, cells);
+  const auto               moments = MomentsNear(workers, field, weight, inSharpness);
 
   // The staircases leave about half of this, in voxels.
   const double noticeable = 0.3 * *std::max_element(field.spacing.begin(), field.spacing.end());
   workers.ForRows(cells, [&](Index y, Index z) {
+    std::vector<Moments> columns(static_cast<std::size_t>(cells[0] + 2));
+    ForCellsAround({ 0, y, z }, { 1, cells[1], cells[2] }, [&](const Extent & start, double share) {
+      for (const auto & [x, sums] : moments[start[2] * cells[1] + start[1]])
+      {
+        columns[x + 1].Add(sums, share);
+      }
+    });
     for (Index x = 0; x < cells[0]; ++x)
     {
-      bool hasRim = false;
-      ForVoxelsOf({ x, y, z }, size, [&](const Extent & voxel) { hasRim |= isOnRim(voxel); });
-      if (!hasRim)
+      if (!(inSharpness(x, y, z) > 0))
       {
         continue;
       }
-      Moments around;
-      ForBlock({ x - 1, y - 1, z - 1 }, { x + 2, y + 2, z + 2 }, cells, [&](const Extent & cell) {
-        around.Add(moments(cell[0], cell[1], cell[2]),
-                   (cell[0] == x ? 2 : 1) * (cell[1] == y ? 2 : 1) * (cell[2] == z ? 2 : 1));
-      });
+      Moments around = columns[x];
+      around.Add(columns[x + 1], 2);
+      around.Add(columns[x + 2], 1);
       const LinearFit fit = FitOf(around);
-      const double    trust = std::min({ 3 * (1 - fit.residual / noticeable), 5 * (around.Sharpness() - 0.4), 1.0 });
+      const double    trust = std::min<double>(3 * (1 - fit.residual / noticeable), inSharpness(x, y, z));
       ForVoxelsOf({ x, y, z }, size, [&](const Extent & voxel) {
-        if (trust > 0 && isOnRim(voxel))
+        if (trust > 0 && IsOnRim(nearness.Data()[field.SlotOf(voxel)]))
         {
           constexpr float Trace = 1e-20F;
           const Index     slot = field.SlotOf(voxel);

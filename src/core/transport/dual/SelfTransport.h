@@ -31,13 +31,14 @@ SelfValue(const Workers &        workers,
           const LatticeMeasure & measure,
           Grid<double> &         potential);
 
-/** Calls use(axis, drift) with how far, in voxels, the mass of each point goes along each axis on average. */
+/** Calls use(y, z, drifts) for each row with mass. In its span, the drifts say how far the mass of each point goes on
+ * average, along each axis and in voxels. */
 void
-ForSelfDrifts(const Workers &                                       workers,
-              const Blur &                                          blur,
-              const LatticeMeasure &                                measure,
-              const Grid<double> &                                  potential,
-              const std::function<void(int, const Grid<float> &)> & use);
+ForSelfDrifts(const Workers &                                                                 workers,
+              const Blur &                                                                    blur,
+              const LatticeMeasure &                                                          measure,
+              const Grid<double> &                                                            potential,
+              const std::function<void(Index, Index, const std::array<const float *, 3> &)> & use);
 } // namespace mongeampere
 
 #endif

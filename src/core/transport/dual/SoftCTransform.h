@@ -20,65 +20,34 @@ struct Blur
 
 /** The soft c-transform, or softmin, of a potential on a measure, with masses m, at the points x of a lattice:
  *
- *     result(x) = -log( sum over y of m(y) exp(potential(y) - |x - y|^2 / (2 epsilon)) / typicalSum )
+ *     result(x) = -log( sum over y of m(y) exp(scale * potential(y) - |x - y|^2 / (2 epsilon)) / typicalSum )
  *
- * It takes time in proportion to the lattices' sizes. The measure's spacings are the lattice's, or twice those. */
-class SoftCTransform
+ * It takes time in proportion to the lattices' sizes. They have the same spacings. */
+struct SoftCTransform
 {
-public:
-  struct Request
+  Blur                   blur;
+  const LatticeMeasure & from;
+  const Grid<double> &   potential;
+  const Lattice &        to;
+  double                 scale{ 1 };
+
+  /** A row of the result. It is set in the lattice's span, widened to whole vectors. */
+  struct Row
   {
-    const LatticeMeasure & from;
-    const Grid<double> &   potential;
-    const Lattice &        to;
-    /** If set, the result is needed only where this is above 0. It is finite everywhere. */
-    const Grid<float> * needed{ nullptr };
-    /** If set, each mass is multiplied by 1 + its index along this axis. */
-    std::optional<int> ramp{};
-    /** Whether the last request was the same but for a ramp along z, which spares the passes along x and y. */
-    bool resumes{ false };
+    Index          y;
+    Index          z;
+    const double * values;
+    /** If asked for, the mean of y - x under the terms of the sum, along each axis and in voxels. */
+    std::array<const float *, 3> moves;
   };
 
-  SoftCTransform(const Workers & workers, const Blur & blur)
-    : m_Workers(workers)
-    , m_Blur(blur)
-  {}
+  /** Adds up use(row) over the rows that matter, in an order that does not depend on the threads. */
+  double
+  SumRows(const Workers & workers, const std::function<double(const Row &)> & use, bool withMoves = false) const;
 
-  void
-  Apply(const Request & request, Grid<double> & result);
-
-  /** At the points of `to` that hold mass. */
-  void
-  Apply(const LatticeMeasure & from, const Grid<double> & potential, const LatticeMeasure & to, Grid<double> & result)
-  {
-    Apply({ from, potential, to.lattice, &to.mass }, result);
-  }
-
-  /** Memory for the sums between two passes, which only grows. */
-  class Scratch
-  {
-  public:
-    void *
-    Reserve(std::size_t bytes)
-    {
-      if (bytes > m_Bytes)
-      {
-        m_Storage.reset();
-        m_Storage = AllocateZeroed(bytes);
-        m_Bytes = bytes;
-      }
-      return m_Storage.get();
-    }
-
-  private:
-    Storage     m_Storage;
-    std::size_t m_Bytes{ 0 };
-  };
-
-private:
-  const Workers & m_Workers;
-  Blur            m_Blur;
-  Scratch         m_Scratch;
+  /** With 0 where it does not matter. */
+  [[nodiscard]] Grid<double>
+  ToGrid(const Workers & workers) const;
 };
 } // namespace mongeampere
 

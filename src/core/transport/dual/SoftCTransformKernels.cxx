@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/dual/SoftCTransform.h"
 
+#include "base/Planes.h"
+
+#include <numeric>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "transport/dual/SoftCTransformKernels.cxx"
 #include <hwy/foreach_target.h>
@@ -14,75 +18,117 @@
 HWY_BEFORE_NAMESPACE();
 namespace mongeampere::HWY_NAMESPACE
 {
-/** The transform's sum separates into a pass along each axis. The lanes run along x, but in the pass along x. */
-template <typename T>
+/** The transform's sum separates into a pass along each axis. The sums along z are stored. The passes along y and x
+ * then take a slab at a time, in the cache. The lanes run along x, but in the pass along x. */
+template <typename T, bool VMoves>
 class SoftPasses
 {
 public:
-  SoftPasses(const SoftCTransform::Request & request,
-             const Blur &                    blur,
-             SoftCTransform::Scratch &       scratch,
-             Grid<double> &                  result)
-    : m_Request(request)
-    , m_In(request.from.lattice.size)
-    , m_Out(request.to.size)
-    , m_Lines{ LineAlong(0, request, blur), LineAlong(1, request, blur), LineAlong(2, request, blur) }
-    , m_Groups((m_Out[0] + Count - 1) / Count)
+  using Use = std::function<double(const SoftCTransform::Row &)>;
+
+  explicit SoftPasses(const SoftCTransform & transform)
+    : m_Transform(transform)
+    , m_In(transform.from.lattice.size)
+    , m_Out(transform.to.size)
+    , m_AlongZ(LineAlong<LineZ>(2))
+    , m_AlongY(LineAlong<LineY>(1))
+    , m_AlongX(LineAlong<LineX>(0))
+    , m_Groups((m_In[0] + Count - 1) / Count)
     // An odd stride keeps the numbers of a line from sharing one set of the cache.
-    , m_PlaneStride((m_Groups * std::max(m_In[1], m_Out[1])) | 1)
-    , m_Sums(static_cast<Number *>(scratch.Reserve(static_cast<std::size_t>(m_PlaneStride * m_In[2]) * sizeof(Number))))
-    , m_LogTypical(std::log(blur.typicalSum))
-    , m_Result(result)
+    , m_PlaneStride((m_Groups * m_In[1]) | 1)
+    , m_Sums(m_PlaneStride * (m_Out[2] + 1))
+    // Enough rows to fill the lanes, also where a plane has one.
+    , m_SlabDepth((4 * Count + m_Out[1] - 1) / m_Out[1])
   {}
 
-  void
-  Run(const Workers & workers) const
+  [[nodiscard]] double
+  Run(const Workers & workers, const Use & use) const
   {
-    if (!m_Request.resumes)
-    {
-      workers.ForRanges((m_In[1] * m_In[2] + Count - 1) / Count,
-                        Count * (m_In[0] + m_Out[0]),
-                        [this](Index begin, Index end) { AlongX(begin, end); });
-      if (m_In[1] > 1 || m_Out[1] > 1 || m_Request.from.lattice.origin[1] != m_Request.to.origin[1])
-      {
-        workers.ForRanges(
-          m_Groups * m_In[2], Count * (m_In[1] + m_Out[1]), [this](Index begin, Index end) { AlongY(begin, end); });
-      }
-    }
+    // Every line crosses all planes, so each thread would otherwise be the first to touch each new page.
+    ForPlanes(
+      workers, { m_In[0], m_In[1], m_Out[2] }, [this](Index z) { m_Sums.At(z * m_PlaneStride)->words[0][0] = 0; });
     workers.ForRanges(
-      m_Groups * m_Out[1], Count * (m_In[2] + m_Out[2]), [this](Index begin, Index end) { AlongZ(begin, end); });
+      m_Groups * m_In[1], Count * (m_In[2] + m_Out[2]), [this](Index begin, Index end) { AlongZ(begin, end); });
+    std::vector<double> sums(static_cast<std::size_t>((m_Out[2] + m_SlabDepth - 1) / m_SlabDepth));
+    const Index         cost = m_SlabDepth * (m_In[0] * m_In[1] + m_Out[0] * m_Out[1]);
+    workers.ForRanges(static_cast<Index>(sums.size()), cost, [&](Index begin, Index end) {
+      Slab slab(*this);
+      for (Index index = begin; index < end; ++index)
+      {
+        AlongY(index * m_SlabDepth, slab);
+        sums[index] = AlongX(slab, use);
+      }
+    });
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
   }
 
 private:
-  using Number = ExtendedFloat<T>;
-  using Line = GaussianLine<T>;
-  using Whole = typename Number::Whole;
-  static constexpr Index  Count = Number::Count;
+  using LineZ = GaussianLine<T, VMoves ? 1 : 0>;
+  using LineY = GaussianLine<T, VMoves ? 2 : 0>;
+  using LineX = GaussianLine<T, VMoves ? 3 : 0>;
+  using Term = typename LineZ::Input;
+  using Reals = typename Term::Reals;
+  using Wholes = typename Term::Wholes;
+  using Whole = typename Term::Whole;
+  static constexpr Index  Count = Term::Count;
   static constexpr double Ln2 = 0.693147180559945309417;
   using Doubles = hn::CappedTag<double, Count>;
 
-  struct Buffers
+  /** Room for values that are not set, and for a block or a narrow run beyond them. */
+  template <typename TValue>
+  class Buffer
   {
-    Buffers(Index inputs, Index outputs)
-      : input(static_cast<std::size_t>(inputs + Count))
-      , output(static_cast<std::size_t>(outputs + Count + Line::Block))
+  public:
+    explicit Buffer(Index count)
+      : m_Storage(AllocateUnset(static_cast<std::size_t>(count + LineX::Block) * sizeof(TValue)))
     {}
 
-    std::vector<Number>                input;
-    std::vector<Number>                output;
-    std::vector<typename Line::Window> windows;
+    [[nodiscard]] TValue *
+    At(Index index) const
+    {
+      return static_cast<TValue *>(m_Storage.get()) + index;
+    }
+
+  private:
+    Storage m_Storage;
   };
 
-  static Line
-  LineAlong(int axis, const SoftCTransform::Request & request, const Blur & blur)
+  /** What one thread needs to take a slab along y and x. */
+  struct Slab
   {
-    const Lattice & from = request.from.lattice;
-    const double    spacing = request.to.spacing[axis];
-    return { from.size[axis],
-             request.to.size[axis],
-             std::lround(from.spacing[axis] / spacing),
-             (request.to.origin[axis] - from.origin[axis]) / spacing,
-             spacing * spacing / (2 * blur.epsilon) };
+    explicit Slab(const SoftPasses & passes)
+      : groupStride((RoundUp(passes.m_SlabDepth * passes.m_Out[1], Count) + LineY::Block) | 1)
+      , rowStride(RoundUp(passes.m_Out[0], MaximumLanes))
+      , sums(passes.m_Groups * groupStride)
+      , lineY(passes.m_In[1])
+      , lineX(passes.m_Groups * Count)
+      , results(rowStride)
+      , values(Count * rowStride)
+      , moves(VMoves ? 3 * Count * rowStride : 0)
+    {}
+
+    Index groupStride;
+    Index rowStride;
+    /** The y and z of the rows that matter, and for each group of lanes their sums along z and y. */
+    std::vector<std::array<Index, 2>> rows;
+    Buffer<typename LineY::Output>    sums;
+    Buffer<typename LineY::Input>     lineY;
+    Buffer<typename LineX::Input>     lineX;
+    Buffer<typename LineX::Output>    results;
+    Buffer<double>                    values;
+    Buffer<float>                     moves;
+    std::vector<LineWindow>           windows;
+  };
+
+  template <typename TLine>
+  [[nodiscard]] TLine
+  LineAlong(int axis) const
+  {
+    const double spacing = m_Transform.to.spacing[axis];
+    return { m_In[axis],
+             m_Out[axis],
+             (m_Transform.to.origin[axis] - m_Transform.from.lattice.origin[axis]) / spacing,
+             spacing * spacing / (2 * m_Transform.blur.epsilon) };
   }
 
   /** One vector from the doubles of read(their first lane). Joining its halves in memory would stall the processor. */
@@ -107,7 +153,7 @@ private:
   static HWY_INLINE V
   ExpNearZero(V x)
   {
-    const typename Number::Reals d;
+    const Reals d;
     if constexpr (std::is_same_v<T, double>)
     {
       return hn::Exp(d, x);
@@ -122,206 +168,228 @@ private:
     }
   }
 
-  /** mass * exp(potential), at the points from `first` on along x. */
-  [[nodiscard]] HWY_INLINE Number
-  Exponentials(const Extent & first) const
+  /** Sets a term to mass * exp(scale * potential), at the points from `slot` on. */
+  HWY_INLINE void
+  SetTerm(Index slot, double scale, Term & term) const
   {
     // Only a wild trial step goes beyond this.
-    constexpr double             Largest = -static_cast<double>(Number::OfZero) / 4;
-    const typename Number::Reals d;
-    const float *                mass = m_Request.from.mass.Row(first[1], first[2]) + first[0];
-    const double *               potential = m_Request.potential.Row(first[1], first[2]) + first[0];
-    // The next rows, within the grid's spare ones.
-    const Index ahead = std::min(Count, 2 * m_In[1]) * m_Request.potential.GetLayout().RowStride();
-    hwy::Prefetch(mass + ahead);
-    hwy::Prefetch(potential + ahead);
-    Number number; // NOLINT(cppcoreguidelines-pro-type-member-init): set below
-    auto   factor = Converted(d, hn::LoadU(hn::Rebind<float, typename Number::Reals>(), mass));
-    if (hn::AllTrue(d, factor == hn::Zero(d)))
-    {
-      number.Clear();
-      return number;
-    }
-    const Doubles doubles;
-    const auto    power = [&](Index lane) MongeAmpere_LAMBDA {
-      const auto raw = hn::LoadU(doubles, potential + lane) * hn::Set(doubles, 1 / Ln2);
+    constexpr double Largest = -static_cast<double>(Term::OfZero) / 4;
+    const Reals      d;
+    const Doubles    doubles;
+    const float *    mass = m_Transform.from.mass.Data() + slot;
+    const double *   potential = m_Transform.potential.Data() + slot;
+    const auto       power = [&](Index lane) MongeAmpere_LAMBDA {
+      const auto raw = hn::LoadU(doubles, potential + lane) * hn::Set(doubles, scale / Ln2);
       const auto lowest = hn::Set(doubles, -Largest);
       return hn::IfThenElse(raw > lowest, hn::Min(raw, hn::Neg(lowest)), lowest);
     };
-    const auto whole =
-      Joined(typename Number::Wholes(), [&](Index lane) MongeAmpere_LAMBDA { return hn::Round(power(lane)); });
+    const auto whole = Joined(Wholes(), [&](Index lane) MongeAmpere_LAMBDA { return hn::Round(power(lane)); });
     const auto rest = Joined(
       d, [&](Index lane) MongeAmpere_LAMBDA { return (power(lane) - hn::Round(power(lane))) * hn::Set(doubles, Ln2); });
-    if (const auto & axis = m_Request.ramp; axis && *axis < 2)
-    {
-      const auto start = hn::Set(d, static_cast<T>(1 + first[*axis]));
-      factor = factor * (*axis == 0 ? start + hn::Iota(d, 0) : start);
-    }
-    number.Set(factor * ExpNearZero(rest), whole);
-    return number;
+    term.Set(Converted(d, hn::LoadU(hn::Rebind<float, Reals>(), mass)) * ExpNearZero(rest), whole);
   }
 
-  /** Lane k of the i-th of `Count` numbers becomes lane i of *to(k). Narrow runs read two numbers further. */
-  template <typename TTo>
+  template <typename TValue>
   static HWY_INLINE void
-  Transpose(const Number * numbers, const TTo & to)
+  Fetch(const TValue * values, Index count)
   {
-    using Reals = typename Number::Reals;
-    using Wholes = typename Number::Wholes;
-    const RunGatherer<T, Reals>      ofMantissas(2 * Count);
-    const RunGatherer<Whole, Wholes> ofExponents(2 * Count);
-    for (Index first = 0; first < Count; first += RunLength)
+    constexpr std::size_t CacheLine = 64;
+    for (std::size_t byte = 0; byte < count * sizeof(TValue); byte += CacheLine)
     {
-      const auto mantissas = ofMantissas(numbers->mantissas.data() + first);
-      const auto exponents = ofExponents(numbers->exponents.data() + first);
-      for (Index k = 0; k < std::min<Index>(RunLength, Count); ++k)
-      {
-        Number & turned = *to(first + k);
-        hn::StoreU(mantissas[k], Reals(), turned.mantissas.data());
-        hn::StoreU(exponents[k], Wholes(), turned.exponents.data());
-      }
+      hwy::Prefetch(reinterpret_cast<const char *>(values) + byte);
     }
   }
 
-  HWY_NOINLINE void
-  AlongX(Index begin, Index end) const
+  /** Lane k of the i-th of `Count` numbers becomes lane i of the k-th. */
+  template <typename TNumber>
+  static HWY_INLINE void
+  Transpose(const TNumber * numbers, TNumber * HWY_RESTRICT turned)
   {
-    Buffers                       buffers(m_In[0], m_Out[0]);
-    const Index                   rows = m_In[1] * m_In[2];
-    std::array<Number, Count + 2> tile{};
-    for (Index first = begin * Count; first < end * Count; first += Count)
+    const RunGatherer<Whole, Wholes> gather(sizeof(TNumber) / sizeof(Whole));
+    for (Index word = 0; word < 2 + TNumber::Means; ++word)
     {
-      std::array<Extent, Count>   starts{};
-      std::array<Number *, Count> sums{};
-      for (Index lane = 0; lane < Count; ++lane)
+      for (Index first = 0; first < Count; first += RunLength)
       {
-        // Lanes beyond the last row repeat it.
-        const Index row = std::min(first + lane, rows - 1);
-        starts[lane] = { 0, row % m_In[1], row / m_In[1] };
-        sums[lane] = m_Sums + starts[lane][2] * m_PlaneStride + starts[lane][1] * m_Groups;
-      }
-      for (Index x = 0; x < m_In[0]; x += Count)
-      {
-        for (Index lane = 0; lane < Count; ++lane)
+        const auto run = gather(numbers->words[word].data() + first);
+        for (Index k = 0; k < std::min<Index>(RunLength, Count); ++k)
         {
-          tile[lane] = Exponentials({ x, starts[lane][1], starts[lane][2] });
+          hn::StoreU(run[k], Wholes(), turned[first + k].words[word].data());
         }
-        Transpose(tile.data(), [&](Index k) MongeAmpere_LAMBDA { return &buffers.input[x + k]; });
-      }
-      m_Lines[0].Apply(buffers.input.data(), buffers.output.data(), 0, m_Out[0], buffers.windows);
-      std::fill(buffers.output.begin() + m_Out[0], buffers.output.end(), buffers.output[m_Out[0] - 1]);
-      for (Index group = 0; group < m_Groups; ++group)
-      {
-        Transpose(&buffers.output[group * Count], [&](Index lane) MongeAmpere_LAMBDA { return sums[lane] + group; });
       }
     }
-  }
-
-  HWY_NOINLINE void
-  AlongY(Index begin, Index end) const
-  {
-    Buffers buffers(m_In[1], m_Out[1]);
-    for (Index item = begin; item < end; ++item)
-    {
-      Number * line = m_Sums + item / m_Groups * m_PlaneStride + item % m_Groups;
-      for (Index y = 0; y < m_In[1]; ++y)
-      {
-        buffers.input[y] = line[y * m_Groups];
-      }
-      m_Lines[1].Apply(buffers.input.data(), buffers.output.data(), 0, m_Out[1], buffers.windows);
-      for (Index y = 0; y < m_Out[1]; ++y)
-      {
-        line[y * m_Groups] = buffers.output[y];
-      }
-    }
-  }
-
-  [[nodiscard]] HWY_INLINE bool
-  IsNeeded(Index x, Index y, Index z) const
-  {
-    const hn::CappedTag<float, Count> d;
-    return m_Request.needed == nullptr || !hn::AllFalse(d, hn::LoadU(d, m_Request.needed->Row(y, z) + x) > hn::Zero(d));
   }
 
   HWY_NOINLINE void
   AlongZ(Index begin, Index end) const
   {
-    const typename Number::Reals d;
-    Buffers                      buffers(m_In[2], m_Out[2]);
+    const LatticeMeasure &               from = m_Transform.from;
+    const Layout                         layout = from.mass.GetLayout();
+    const double                         scale = m_Transform.scale;
+    const Buffer<Term>                   terms(m_In[2]);
+    const Buffer<typename LineZ::Output> sums(m_Out[2]);
+    std::vector<LineWindow>              windows;
     for (Index item = begin; item < end; ++item)
     {
       const Index x = item % m_Groups * Count;
       const Index y = item / m_Groups;
-      Index       low = 0;
-      Index       high = m_Out[2];
-      while (low < high && !IsNeeded(x, y, low))
-      {
-        ++low;
-      }
-      while (low < high && !IsNeeded(x, y, high - 1))
-      {
-        --high;
-      }
-      if (low == high)
-      {
-        continue;
-      }
       for (Index z = 0; z < m_In[2]; ++z)
       {
-        buffers.input[z] = m_Sums[z * m_PlaneStride + item];
-        hwy::Prefetch(m_Sums + z * m_PlaneStride + std::min(item + 2, end - 1));
-      }
-      for (Index z = 0; m_Request.ramp == 2 && z < m_In[2]; ++z)
-      {
-        Number & sum = buffers.input[z];
-        sum.Set(sum.Mantissas() * hn::Set(d, static_cast<T>(1 + z)), sum.Exponents());
-      }
-      m_Lines[2].Apply(buffers.input.data(), buffers.output.data(), low, high, buffers.windows);
-      for (Index z = low; z < high; ++z)
-      {
-        Number & sum = buffers.output[z];
-        hn::StoreU(hn::Log(d, sum.Mantissas()), d, sum.mantissas.data());
-        double * HWY_RESTRICT result = m_Result.Row(y, z) + x;
-        hwy::Prefetch(result + 2 * Count);
-        const Doubles doubles;
-        for (Index lane = 0; lane < Count; lane += static_cast<Index>(hn::Lanes(doubles)))
+        const Index slot = layout.RowOffset(y, z) + x;
+        if (const Span span = from.lattice.SpanOf(y, z); x < span.end && x + Count > span.begin)
         {
-          const auto whole = hn::LoadU(hn::Rebind<Whole, decltype(doubles)>(), &sum.exponents[lane]);
-          const auto part = hn::LoadU(hn::Rebind<T, decltype(doubles)>(), &sum.mantissas[lane]);
-          const auto logarithm = hn::Set(doubles, m_LogTypical) - Converted(doubles, part);
-          hn::StoreU(
-            hn::NegMulAdd(hn::Set(doubles, Ln2), Converted(doubles, whole), logarithm), doubles, result + lane);
+          Fetch(from.mass.Data() + slot + layout.RowStride(), Count);
+          Fetch(m_Transform.potential.Data() + slot + layout.RowStride(), Count);
+          SetTerm(slot, scale, *terms.At(z));
         }
+        else
+        {
+          terms.At(z)->Clear();
+        }
+      }
+      m_AlongZ.Apply(terms.At(0), sums.At(0), 0, m_Out[2], windows);
+      for (Index z = 0; z < m_Out[2]; ++z)
+      {
+        *m_Sums.At(z * m_PlaneStride + item) = *sums.At(z);
+        Fetch(m_Sums.At(z * m_PlaneStride + item + 2), 1);
       }
     }
   }
 
-  const SoftCTransform::Request & m_Request;
-  Extent                          m_In;
-  Extent                          m_Out;
-  std::array<Line, 3>             m_Lines;
-  Index                           m_Groups;
-  Index                           m_PlaneStride;
-  Number *                        m_Sums;
-  double                          m_LogTypical;
-  Grid<double> &                  m_Result;
+  HWY_NOINLINE void
+  AlongY(Index firstPlane, Slab & slab) const
+  {
+    slab.rows.clear();
+    for (Index z = firstPlane; z < std::min(firstPlane + m_SlabDepth, m_Out[2]); ++z)
+    {
+      const Span rows = m_Transform.to.RowsOf(z);
+      for (Index group = 0; group < m_Groups && !rows.IsEmpty(); ++group)
+      {
+        for (Index y = 0; y < m_In[1]; ++y)
+        {
+          const auto * sum = m_Sums.At(z * m_PlaneStride + y * m_Groups + group);
+          *slab.lineY.At(y) = *sum;
+          Fetch(m_Sums.At((z + 1) * m_PlaneStride + group * m_In[1] + y), 1);
+        }
+        auto * sums = slab.sums.At(group * slab.groupStride + static_cast<Index>(slab.rows.size()));
+        m_AlongY.Apply(slab.lineY.At(0), sums, rows.begin, rows.end, slab.windows);
+      }
+      for (Index y = rows.begin; y < rows.end; ++y)
+      {
+        slab.rows.push_back({ y, z });
+      }
+    }
+    // The lanes beyond the last row repeat it.
+    const auto count = static_cast<Index>(slab.rows.size());
+    for (Index group = 0; group < m_Groups && count > 0; ++group)
+    {
+      auto * sums = slab.sums.At(group * slab.groupStride);
+      std::fill(sums + count, sums + RoundUp(count, Count), sums[count - 1]);
+    }
+  }
+
+  HWY_NOINLINE double
+  AlongX(Slab & slab, const Use & use) const
+  {
+    double sum = 0;
+    for (Index first = 0; first < static_cast<Index>(slab.rows.size()); first += Count)
+    {
+      const Index lanes = std::min(Count, static_cast<Index>(slab.rows.size()) - first);
+      const auto  spanOf = [&](Index lane) {
+        return m_Transform.to.SpanOf(slab.rows[first + lane][0], slab.rows[first + lane][1]);
+      };
+      Span all;
+      for (Index lane = 0; lane < lanes; ++lane)
+      {
+        all += spanOf(lane);
+      }
+      if (all.IsEmpty())
+      {
+        continue;
+      }
+      for (Index group = 0; group < m_Groups; ++group)
+      {
+        Transpose(slab.sums.At(group * slab.groupStride + first), slab.lineX.At(group * Count));
+      }
+      const Span wide = all.InVectors();
+      auto *     results = slab.results.At(0);
+      m_AlongX.Apply(slab.lineX.At(0), results + all.begin, all.begin, all.end, slab.windows);
+      std::fill(results + wide.begin, results + all.begin, results[all.begin]);
+      std::fill(results + all.end, results + wide.end, results[all.end - 1]);
+      for (Index x = wide.begin; x < wide.end; x += Count)
+      {
+        Finish(x, slab);
+      }
+      for (Index lane = 0; lane < lanes; ++lane)
+      {
+        const auto [y, z] = slab.rows[first + lane];
+        const auto moves = [&](Index axis) {
+          return VMoves ? slab.moves.At((3 * lane + axis) * slab.rowStride) : nullptr;
+        };
+        sum += spanOf(lane).IsEmpty()
+                 ? 0
+                 : use({ y, z, slab.values.At(lane * slab.rowStride), { moves(0), moves(1), moves(2) } });
+      }
+    }
+    return sum;
+  }
+
+  /** Turns the results from x on into parts of rows. */
+  HWY_INLINE void
+  Finish(Index x, Slab & slab) const
+  {
+    const Doubles                             doubles;
+    const hn::Rebind<float, Reals>            floats;
+    std::array<typename LineX::Output, Count> rows; // NOLINT(cppcoreguidelines-pro-type-member-init): set next
+    Transpose(slab.results.At(x), rows.data());
+    for (Index row = 0; row < Count; ++row)
+    {
+      std::array<T, Count> logarithms; // NOLINT(cppcoreguidelines-pro-type-member-init): set next
+      hn::StoreU(hn::Log(Reals(), rows[row].Mantissas()), Reals(), logarithms.data());
+      for (Index lane = 0; lane < Count; lane += static_cast<Index>(hn::Lanes(doubles)))
+      {
+        const auto whole = hn::LoadU(hn::Rebind<Whole, Doubles>(), &rows[row].words[0][lane]);
+        const auto part = hn::LoadU(hn::Rebind<T, Doubles>(), &logarithms[lane]);
+        hn::StoreU(hn::NegMulAdd(hn::Set(doubles, Ln2),
+                                 Converted(doubles, whole),
+                                 hn::Set(doubles, m_LogTypical) - Converted(doubles, part)),
+                   doubles,
+                   slab.values.At(row * slab.rowStride + x + lane));
+      }
+      for (Index axis = 0; VMoves && axis < 3; ++axis)
+      {
+        hn::StoreU(
+          Converted(floats, rows[row].Mean(2 - axis)), floats, slab.moves.At((3 * row + axis) * slab.rowStride + x));
+      }
+    }
+  }
+
+  const SoftCTransform &         m_Transform;
+  Extent                         m_In;
+  Extent                         m_Out;
+  LineZ                          m_AlongZ;
+  LineY                          m_AlongY;
+  LineX                          m_AlongX;
+  Index                          m_Groups;
+  Index                          m_PlaneStride;
+  Buffer<typename LineZ::Output> m_Sums;
+  Index                          m_SlabDepth;
+  double                         m_LogTypical{ std::log(m_Transform.blur.typicalSum) };
 };
 
-void
-RunSoftPasses(const Workers &                 workers,
-              const SoftCTransform::Request & request,
-              const Blur &                    blur,
-              SoftCTransform::Scratch &       scratch,
-              Grid<double> &                  result)
+double
+RunSoftPasses(const Workers &                                            workers,
+              const SoftCTransform &                                     transform,
+              const std::function<double(const SoftCTransform::Row &)> & use,
+              bool                                                       precise,
+              bool                                                       withMoves)
 {
-  if (blur.precise)
+  if (precise)
   {
-    SoftPasses<double>(request, blur, scratch, result).Run(workers);
+    return withMoves ? SoftPasses<double, true>(transform).Run(workers, use)
+                     : SoftPasses<double, false>(transform).Run(workers, use);
   }
-  else
-  {
-    SoftPasses<float>(request, blur, scratch, result).Run(workers);
-  }
+  return withMoves ? SoftPasses<float, true>(transform).Run(workers, use)
+                   : SoftPasses<float, false>(transform).Run(workers, use);
 }
 } // namespace mongeampere::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -331,28 +399,32 @@ namespace mongeampere
 {
 HWY_EXPORT(RunSoftPasses);
 
-void
-SoftCTransform::Apply(const Request & request, Grid<double> & result)
+double
+SoftCTransform::SumRows(const Workers & workers, const std::function<double(const Row &)> & use, bool withMoves) const
 {
   // Float's exponents have 32 bits, which very long lattices outgrow.
   constexpr double LargestCostInFloat = 5e7;
-  const Lattice &  from = request.from.lattice;
   Vector           span{};
   for (int axis = 0; axis < 3; ++axis)
   {
-    span[axis] = std::abs(from.origin[axis] - request.to.origin[axis]) +
-                 std::max(from.spacing[axis] * static_cast<double>(from.size[axis] - 1),
-                          request.to.spacing[axis] * static_cast<double>(request.to.size[axis] - 1));
+    // The blocks of a line run past its end.
+    const Index points = std::max(from.lattice.size[axis], to.size[axis]) + 7;
+    span[axis] = std::abs(from.lattice.origin[axis] - to.origin[axis]) + to.spacing[axis] * static_cast<double>(points);
   }
-  // The blocks of a line run past its end.
-  span = span + 8 * request.to.spacing;
-  Blur blur = m_Blur;
-  blur.precise = blur.precise || Dot(span, span) / (2 * blur.epsilon) > LargestCostInFloat;
-  if (result.IsEmpty())
-  {
-    result = Grid<double>(Layout::Natural(request.to.size));
-  }
-  HWY_DYNAMIC_DISPATCH(RunSoftPasses)(m_Workers, request, blur, m_Scratch, result);
+  const bool precise = blur.precise || Dot(span, span) / (2 * blur.epsilon) > LargestCostInFloat;
+  return HWY_DYNAMIC_DISPATCH(RunSoftPasses)(workers, *this, use, precise, withMoves);
+}
+
+Grid<double>
+SoftCTransform::ToGrid(const Workers & workers) const
+{
+  auto result = workers.Zeros<double>(Layout::Natural(to.size));
+  SumRows(workers, [&](const Row & row) {
+    const auto [begin, end] = to.SpanOf(row.y, row.z);
+    std::copy(row.values + begin, row.values + end, result.Row(row.y, row.z) + begin);
+    return 0.0;
+  });
+  return result;
 }
 } // namespace mongeampere
 #endif
