@@ -34,7 +34,7 @@ mongeampere_list(MongeAmpere_CORE_SOURCES core/transport Gradient.cxx Judgement.
   TransportMap.cxx Validation.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/transport/dual ConvexPotential.cxx DiffusionPreconditioner.cxx
   DualAscent.cxx DualField.cxx DualKernels.cxx DualMethod.cxx DualProblem.cxx DualSolution.cxx DualValue.cxx
-  LatticeMeasure.cxx Multiscale.cxx RimFit.cxx SelfTransport.cxx SoftCTransformKernels.cxx)
+  FinerStart.cxx LatticeMeasure.cxx Multiscale.cxx RimFit.cxx SelfTransport.cxx SoftCTransformKernels.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/transport/fas FasMethod.cxx FasSolution.cxx TransportKernels.cxx
   TransportProblem.cxx)
 mongeampere_list(MongeAmpere_CORE_SOURCES core/volume JacobianProjection.cxx JacobianRelaxation.cxx Prescription.cxx

@@ -48,12 +48,14 @@ WriteSolution(const Workers & workers, const Grid<double> & u, OutputBuffer solu
 {
   const Extent & size = u.Size();
   workers.ForRows(size, [&](Index y, Index z) {
-    double *       values = ScratchRow(size[0]);
-    const double * row = u.Row(y, z);
-    const Layout   layout = u.GetLayout();
-    for (Index x = 0; x < size[0]; ++x)
+    // A row of an odd length has a ghost at its end.
+    double *       values = ScratchRow(size[0] + 1);
+    const double * evens = u.Row(y, z);
+    const double * odds = evens + u.GetLayout().Slot(1);
+    for (Index i = 0; 2 * i < size[0]; ++i)
     {
-      values[x] = row[layout.Slot(x)];
+      values[2 * i] = evens[i];
+      values[2 * i + 1] = odds[i];
     }
     WritePixels(solution, OffsetOf(size, { 0, y, z }), size[0], values);
   });

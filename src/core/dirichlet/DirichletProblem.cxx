@@ -22,10 +22,8 @@ DirichletProblem::DirichletProblem(const Workers & workers, DirichletData data, 
 {
   constexpr Index FewestCells = 2;
   m_Equation = data.equation;
-  const Extent    size = data.u.Size();
-  Level<double> & finest = AddLevel(size, data.spacing);
-  finest.u = std::move(data.u);
-  finest.f = std::move(data.f);
+  const Extent size = data.u.Size();
+  AddLevel(size, data.spacing, std::move(data.f), std::move(data.u));
   Extent cells{ size[0] - 1, size[1] - 1, size[2] - 1 };
   while (coarsen && *std::max_element(cells.begin(), cells.end()) > FewestCells)
   {

@@ -72,14 +72,15 @@ protected:
     , m_Kernels(kernels)
   {}
 
+  /** What is not given starts as zeros. */
   TLevel &
-  AddLevel(const Extent & size, const Vector & spacing)
+  AddLevel(const Extent & size, const Vector & spacing, Grid<T> f = {}, Grid<double> u = {})
   {
     const Layout layout = Layout::Split(size);
     TLevel &     level = m_Levels.emplace_back();
     level.spacing = spacing;
-    level.u = Grid<double>(layout);
-    level.f = Grid<T>(layout);
+    level.u = u.IsEmpty() ? Grid<double>(layout) : std::move(u);
+    level.f = f.IsEmpty() ? Grid<T>(layout) : std::move(f);
     level.residual = Grid<T>(layout);
     if (m_Levels.size() > 1)
     {

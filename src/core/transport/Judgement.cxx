@@ -27,7 +27,7 @@ MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<
   const WorkingBox & box = task.box;
   const AffineMap    initial = box.InitialDisplacement();
   const Matrix       arrival = box.toTarget.matrix * box.indexToPoint.matrix;
-  const bool         isMoved = initial.matrix != Matrix{} || initial.offset != Vector{};
+  const bool         isShift = initial.matrix == Matrix{};
   const Layout       layout = source.GetLayout();
   const auto         sums = task.workers.SumRows(source.Size(), [&](Index y, Index z) {
     const auto massAt = [&layout, masses = source.Row(y, z)](Index x) { return masses[layout.Slot(x)]; };
@@ -59,8 +59,8 @@ MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<
     }
     const Vector & spacing = box.spacing;
     const double   within = Dot(squares, { spacing[0] * spacing[0], spacing[1] * spacing[1], spacing[2] * spacing[2] });
-    double         whole = isMoved ? 0 : within;
-    for (Index i = 0; isMoved && i < line.count; ++i)
+    double         whole = isShift ? within + Dot(initial.offset, mass * initial.offset + 2 * (arrival * shift)) : 0;
+    for (Index i = 0; !isShift && i < line.count; ++i)
     {
       const Vector moved = initial * ToVector(line[i]) + arrival * moves[i];
       whole += massAt(begin + i) * Dot(moved, moved);

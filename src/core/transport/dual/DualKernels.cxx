@@ -182,8 +182,9 @@ private:
   static void
   Convolve(const T * weights, Span taps, const T * values, Index stride, Span span, T * HWY_RESTRICT sums)
   {
-    const Index rest = ConvolveVectors<4>(weights, taps, values, stride, span, sums);
-    ConvolveVectors<1>(weights, taps, values, stride, { rest, span.end }, sums);
+    span.begin = ConvolveVectors<4>(weights, taps, values, stride, span, sums);
+    span.begin = ConvolveVectors<2>(weights, taps, values, stride, span, sums);
+    ConvolveVectors<1>(weights, taps, values, stride, span, sums);
   }
 
   /** Several sums at once hide the latency of the additions. Returns where it stopped. */

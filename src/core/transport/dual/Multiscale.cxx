@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/dual/Multiscale.h"
 
-#include "image/Transfer.h"
 #include "transport/dual/DualAscent.h"
-#include "transport/dual/DualKernels.h"
 #include "transport/dual/DualValue.h"
+#include "transport/dual/FinerStart.h"
 #include "transport/dual/SelfTransport.h"
 
 #include <utility>
@@ -45,46 +44,6 @@ Ascend(const Workers & workers, const DualProblem & problem, int level, Grid<dou
     workers.Report(ProgressOf(level, state, rule.tolerance));
   }
   return { state, ascent.GetEvaluation(), ascent.Release() };
-}
-
-/** The transform of the coarse optimum, which is smooth across empty space too, interpolated. The coarse blur's bias is
- * exchanged for the fine one's. */
-Grid<double>
-StartOfFiner(const Workers &      workers,
-             const DualProblem &  coarse,
-             const Grid<double> & potential,
-             const DualProblem &  fine)
-{
-  constexpr double RoughTolerance = 1e-2;
-  constexpr Index  Points = 6;
-  const Lattice &  to = fine.source.lattice;
-  Lattice          around{ coarse.source.lattice.size, coarse.source.lattice.origin, coarse.source.lattice.spacing };
-  std::array<AxisMap, 3> maps;
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    const double step = to.spacing[axis] / around.spacing[axis];
-    const Index  margin = step < 1 && to.size[axis] > 1 ? Points / 2 : 0;
-    around.size[axis] += 2 * margin;
-    around.origin[axis] -= static_cast<double>(margin) * around.spacing[axis];
-    const double first = (to.origin[axis] - around.origin[axis]) / around.spacing[axis];
-    maps[axis] = PolynomialsAt(first, step, to.size[axis], around.size[axis], Points);
-  }
-  Grid<double>       debiased = SoftCTransform{ coarse.blur, coarse.target, potential, around }.ToGrid(workers);
-  const Grid<double> self = SolveSelfTransport(workers, coarse, coarse.source, RoughTolerance).potential;
-  const double       scale = coarse.Damping() * coarse.blur.epsilon / fine.blur.epsilon;
-  SoftCTransform{ coarse.blur, coarse.source, self, around }.SumRows(workers, [&](const SoftCTransform::Row & bias) {
-    double * row = debiased.Row(bias.y, bias.z);
-    std::transform(row, row + around.size[0], bias.values, row, [scale](double value, double ofBlur) {
-      return scale * (value - ofBlur);
-    });
-    return 0.0;
-  });
-  auto start = Grid<double>::Unset(fine.source.mass.GetLayout());
-  Transfer<double>(debiased.GetLayout(), start.GetLayout(), std::move(maps)).Assign(workers, debiased, start);
-  workers.ForRows(to.size, [&, addOwnBias = GetDualKernels<float>().guessSelf](Index y, Index z) {
-    addOwnBias(fine, fine.source, start, y, z);
-  });
-  return start;
 }
 
 /** Frees each level but the finest, once it has served. */

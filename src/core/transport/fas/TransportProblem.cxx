@@ -56,8 +56,7 @@ TransportProblem<T>::TransportProblem(const Workers &           workers,
   m_Equation.settled = 3 * tolerance;
   Extent              size = source.Size();
   Vector              step = spacing;
-  TransportLevel<T> & finest = this->AddLevel(size, WithFlatAxesWidened(size, step));
-  finest.f = std::move(source);
+  TransportLevel<T> & finest = this->AddLevel(size, WithFlatAxesWidened(size, step), std::move(source));
   finest.g = std::move(target);
   while (*std::max_element(size.begin(), size.end()) > CoarsestCells)
   {
