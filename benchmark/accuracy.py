@@ -58,8 +58,8 @@ def real_pairs(report: Report, folder: Path) -> None:
     report.table(
         "dice",
         ["Brains", "Tool", "Mean Dice", *columns],
-        rows_of("Three pairs", anatomy.brains(DATA), 3, "ANTs SyN")
-        + rows_of("Three held-out pairings", anatomy.other_brains(DATA), 3)
+        rows_of("Three held-out pairings", anatomy.other_brains(DATA), 3, "ANTs SyN")
+        + rows_of("Three pairs that chose defaults", anatomy.brains(DATA), 3)
         + rows_of("One aligned pair", [anatomy.aligned_brains(DATA)], 3),
     )
     report.table(

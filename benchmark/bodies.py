@@ -91,7 +91,10 @@ def measure(report: Report, folder: Path) -> None:
     if not anatomy.has_data():
         return
     hearts = [Heart(DATA, patient) for patient in PATIENTS]
+    others = sorted({path.name[:3] for path in (DATA / "more_hearts").glob("*.nii.gz")})
+    held_out = (Heart(DATA, patient, "more_hearts") for patient in others)
     found = {
+        "`register`, on twenty held-out hearts": [heart.judge(heart.register()) for heart in held_out],
         "`register`": [heart.judge(heart.register()) for heart in hearts],
         "`register --labels`": [heart.judge(heart.register(labels=heart.labels)) for heart in hearts],
         "greedy": [
@@ -99,9 +102,7 @@ def measure(report: Report, folder: Path) -> None:
             for patient, heart in zip(PATIENTS, hearts, strict=True)
         ],
     }
-    others = sorted({path.name[:3] for path in (DATA / "more_hearts").glob("*.nii.gz")})
-    held_out = (Heart(DATA, patient, "more_hearts") for patient in others)
-    found["`register`, on twenty held-out hearts"] = [heart.judge(heart.register()) for heart in held_out]
+
     rows = []
     for tool, figures in found.items():
         dice, error, roughness, folds = np.transpose(figures)

@@ -99,13 +99,15 @@ def nearest_hippocampi() -> Iterator[list[str]]:
 
 
 def random_cases(count: int) -> Iterator[list[str]]:
+    # The methods were developed on the seeds below these.
+    seeds = range(1000, 1000 + count)
     for name, floor, smooth in (
         ("No option", 0, 0),
         ("A floor of 0.1", 0.1, 0),
         ("That, and a voxel of smoothing", 0.1, None),
     ):
-        verdicts = [random_pairs.judge(random_pairs.make_case(seed), floor, smooth) for seed in range(count)]
-        faults = {seed: verdict.faults() for seed, verdict in enumerate(verdicts) if verdict.faults()}
+        verdicts = [random_pairs.judge(random_pairs.make_case(seed), floor, smooth) for seed in seeds]
+        faults = {seed: verdict.faults() for seed, verdict in enumerate(verdicts, seeds.start) if verdict.faults()}
         if faults:
             print(f"{name}: these seeds fail: {faults}")
         yield [

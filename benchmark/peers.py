@@ -1,6 +1,6 @@
 """One job of one tool: peers.py TOOL FIXED MOVING FIELD [SETTING ...]. It prints the seconds of the solve alone.
 
-The transport tools get prepared densities on a cube, and write displacements in voxels, as .npy files.
+The transport tools get densities on a cube, and write displacements in voxels, as .npy files.
 """
 
 from __future__ import annotations
@@ -17,11 +17,11 @@ import numpy as np
 Solve: TypeAlias = Callable[[], Any]
 
 
-def monge_ampere(method: Any, source: Any, target: Any, tolerance: float) -> Solve:
+def monge_ampere(source: Any, target: Any, tolerance: float) -> Solve:
     import itk_mongeampere as ma
 
     source, target = source.astype(np.float32), target.astype(np.float32)
-    return lambda: ma.transport(source, target, method=method, tolerance=tolerance).displacement_field
+    return lambda: ma.transport(source, target, tolerance=tolerance).displacement_field
 
 
 def back_and_forth(source: Any, target: Any, setting: float) -> Solve:
@@ -56,8 +56,8 @@ def sinkhorn(source: Any, target: Any, setting: float) -> Solve:
     from ott.solvers.linear.acceleration import Momentum
     from ott.solvers.linear.sinkhorn import Sinkhorn
 
-    # A kernel of one voxel's deviation, with over-relaxation. It underflows in no float, so logarithms are not needed.
-    epsilon = 2.0
+    # Our own kernel, of 0.7 voxels' deviation. Within the mass it does not underflow, so it needs no logarithms.
+    epsilon = 2 * 0.7**2
     jax.config.update("jax_enable_x64", True)
     grid = Grid(x=[jax.numpy.arange(size, dtype=float) for size in source.shape], epsilon=epsilon)
     solver = Sinkhorn(
@@ -72,7 +72,7 @@ def sinkhorn(source: Any, target: Any, setting: float) -> Solve:
         )
 
     compiled = jax.jit(moves).lower(source, target).compile()
-    return lambda: np.asarray(compiled(source, target)).reshape(*source.shape, 3)
+    return lambda: np.nan_to_num(compiled(source, target)).reshape(*source.shape, 3)
 
 
 def ants_syn(fixed: str, moving: str, field: str, *masks: str) -> float:
@@ -155,7 +155,7 @@ REGISTRATIONS: dict[str, Callable[..., float]] = {
 def main(tool: str, source: str, target: str, field: str, *settings: str) -> float:
     if registration := REGISTRATIONS.get(tool):
         return registration(source, target, field, *settings)
-    prepare = {"back-and-forth": back_and_forth, "sinkhorn": sinkhorn}.get(tool, partial(monge_ampere, tool))
+    prepare = {"ours": monge_ampere, "back-and-forth": back_and_forth, "sinkhorn": sinkhorn}[tool]
     solve = prepare(np.load(source), np.load(target), float(settings[0]))
     started = time.perf_counter()
     moves = solve()

@@ -1,4 +1,4 @@
-"""Transport and barycentres beside their peers, on the same prepared densities."""
+"""Transport and barycentres beside their peers, on the same densities."""
 
 from __future__ import annotations
 
@@ -24,34 +24,37 @@ PATIENCE_SECONDS = 20
 
 
 def transports(report: Report, folder: Path, size: int) -> None:
-    source, target = (judges.prepared(resized(image, size)) for image in brain_pair())
+    cubes = [judges.pixels(resized(image, size)).astype(float) for image in brain_pair()]
+    source, target = (cube / cube.mean() for cube in cubes)
     paths = [folder / f"{name}.npy" for name in ("source", "target", "moves")]
     np.save(paths[0], source)
     np.save(paths[1], target)
 
     def solve(tool: str, setting: float) -> tuple[float, float, int]:
-        """Seconds, mismatch and folded voxels."""
+        """Seconds, mismatch and folded voxels with mass."""
         seconds = run_peer(tool, *paths, setting).seconds
         moves = np.load(paths[2])
         print(tool, setting, seconds, mismatch := 100 * judges.mismatch(source, target, moves, 4), flush=True)
-        return seconds, mismatch, judges.folded_voxels(moves)
+        return seconds, mismatch, int(np.count_nonzero(~(judges.jacobian(moves)[source > 0] > 0)))
 
-    found = {f"Ours, {method}": sorted(solve(method, 1e-3) for _ in range(3))[1] for method in ("multigrid", "dual")}
-    own_seconds, goal, _ = found["Ours, multigrid"]
+    ours = [sorted(solve("ours", tolerance) for _ in range(3))[1] for tolerance in (1e-3, 1e-2, 1e-1)]
+    found = {"Ours": ours[0]}
     for tool, iterations in FIRST_ITERATIONS.items():
         runs = {iterations: solve(tool, iterations)}
-        while runs[iterations][1] > goal and runs[iterations][0] < PATIENCE_SECONDS:
+        while runs[iterations][1] > ours[0][1] and runs[iterations][0] < PATIENCE_SECONDS:
             iterations *= 3
             runs[iterations] = solve(tool, iterations)
-        # Rounded, so that of runs that have levelled off the shortest counts.
-        best = min(runs, key=lambda count: round(runs[count][1], 1))
-        never = "" if runs[best][1] <= goal else f"; ours not reached in {iterations}"
-        found[f"{tool}, {best} iterations{never}"] = runs[best]
-    rows = (
-        [name, f"{seconds:.2g}", f"{seconds / own_seconds:.0f}", f"{mismatch:.1f}", folds]
-        for name, (seconds, mismatch, folds) in found.items()
-    )
-    report.table("peers", ["Tool", "Seconds", "Over ours", "Mismatch, %", "Folded voxels"], rows)
+        # A peer is not charged for its last gains, which come slowly.
+        goal = max(ours[0][1], 1.1 * min(mismatch for _, mismatch, _ in runs.values()))
+        enough = min(count for count, (_, mismatch, _) in runs.items() if mismatch <= goal)
+        found[f"{tool}, {enough} iterations"] = runs[enough]
+
+    def row(name: str, seconds: float, mismatch: float, folds: int) -> list[object]:
+        own = min(run[0] for run in ours if run[1] <= max(mismatch, ours[0][1]))
+        return [name, f"{mismatch:.1f}", folds, f"{seconds:.2g}", "" if name == "Ours" else f"{seconds / own:.0f}"]
+
+    header = ["Tool", "Mismatch, %", "Folded voxels with mass", "Seconds", "Times ours, at that mismatch"]
+    report.table("peers", header, (row(name, *run) for name, run in found.items()))
 
 
 def barycentre_rows(side: int = 128) -> Iterator[list[str]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import prod
@@ -16,7 +15,6 @@ import SimpleITK as sitk
 from scipy import fft
 
 import itk_mongeampere as ma
-from itk_mongeampere import _core
 from judges import Image, in_voxels, pixels
 from paper_examples import problem
 from processes import COMMAND, THREADS, Cost, run
@@ -36,24 +34,20 @@ class Pair(NamedTuple):
     second: Path
     shape: Sequence[int]
     verb: str = "transport"
+    window: tuple[int, int] | None = None
 
     @property
     def output(self) -> Path:
         return self.first.with_name("output.nii")
 
-    def solve(self, options: Options) -> Cost:
-        """The command's time by its own report, and its peak memory."""
+    def solve(self, options: Options) -> tuple[float, Cost]:
+        """The seconds by the command's own report, and the cost of the whole command."""
         report = self.first.with_name("report.json")
         flags = [word for name, value in {"threads": THREADS, **options}.items() for word in (f"--{name}", value)]
+        flags += ["--window", *self.window] if self.window else []
         output = "--field" if self.verb == "transport" else "--potential"
         cost = run(COMMAND, self.verb, self.first, self.second, output, self.output, "--report", report, *flags)
-        return cost._replace(seconds=json.loads(report.read_text())["seconds"])
-
-    def solve_with_avx2(self, options: Options) -> Cost:
-        """Only Python can choose the instruction set."""
-        client = Path(__file__).with_name("speed_client.py")
-        keywords = json.dumps({"threads": THREADS, **options})
-        return run(sys.executable, client, "AVX2", self.verb, self.first, self.second, keywords, own_clock=True)
+        return json.loads(report.read_text())["seconds"], cost
 
 
 def stored(folder: Path, name: str, first: Image, second: Image) -> Pair:
@@ -82,21 +76,24 @@ def spread(values: Sequence[float], form: str) -> str:
     return f"{median(values):{form}}" + (f" ({min(values):{form}} to {max(values):{form}})" if values[1:] else "")
 
 
-def speed_row(name: str, pairs: Sequence[Pair], options: Options, repeats: int) -> list[str]:
+def interpreter_bytes(folder: Path) -> int:
+    """The command's peak memory on images of a few voxels."""
+    images = (sitk.GetImageFromArray(values) for values in np.random.default_rng(0).random((2, 4, 4, 4)))
+    return stored(folder, "tiny", *images).solve({})[1].peak_bytes
+
+
+def speed_row(name: str, pairs: Sequence[Pair], options: Options, repeats: int = 5) -> list[str]:
     """Each pair counts with the median of its runs."""
-    sets = _core.instruction_sets()
-    best, avx2, seconds, peaks = [], [], [], []
+    least_bytes = interpreter_bytes(pairs[0].first.parent)
+    seconds, wholes, ratios, peaks = [], [], [], []
     for pair in pairs:
         before = poisson_seconds(pair.shape)
-        costs = [pair.solve(options) for _ in range(repeats)]
-        narrow = [pair.solve_with_avx2(options) for _ in range(repeats)] if "AVX2" in sets[1:] else costs
-        yardstick = min(before, poisson_seconds(pair.shape))
-        seconds.append(median(cost.seconds for cost in costs))
-        best.append(seconds[-1] / yardstick)
-        avx2.append(median(cost.seconds for cost in narrow) / yardstick)
-        peaks.append(median(cost.peak_bytes for cost in costs) / prod(pair.shape))
-    with_avx2 = spread(avx2, ".1f") if "AVX2" in sets else ""
-    return [name, f"{median(seconds):.2f}", spread(best, ".1f"), with_avx2, spread(peaks, ".0f")]
+        runs = [pair.solve(options) for _ in range(repeats)]
+        seconds.append(median(own for own, _ in runs))
+        wholes.append(median(cost.seconds for _, cost in runs))
+        ratios.append(seconds[-1] / min(before, poisson_seconds(pair.shape)))
+        peaks.append((median(cost.peak_bytes for _, cost in runs) - least_bytes) / prod(pair.shape))
+    return [name, f"{median(seconds):.2f}", f"{median(wholes):.2f}", spread(ratios, ".1f"), spread(peaks, ".0f")]
 
 
 def dirichlet_row(folder: Path, cells: int = 256) -> list[str]:
@@ -105,7 +102,7 @@ def dirichlet_row(folder: Path, cells: int = 256) -> list[str]:
     for image in images:
         image.SetSpacing([spacing] * 3)
     pair = stored(folder, "example", *images)._replace(shape=(cells,) * 3, verb="dirichlet")
-    row = speed_row(f"Dirichlet, Example 4 at {cells}³", [pair], {"tolerance": 1e-3}, 5)
+    row = speed_row(f"Dirichlet, Example 4 at {cells}³", [pair], {"tolerance": 1e-3})
     discretisation = np.abs(ma.dirichlet(f, exact, spacing=spacing).potential - exact).max()
     ratio = np.abs(pixels(sitk.ReadImage(pair.output)) - exact).max() / discretisation
     if not ratio <= 2:
@@ -122,47 +119,55 @@ def error_row(name: str, pairs: Sequence[Pair]) -> list[str]:
             pair.solve(options)
             fields.append(in_voxels(sitk.ReadImage(pair.output)))
         squares = np.square(fields[0] - fields[1]).sum(axis=-1)
-        over_mass.append(np.sqrt(np.average(squares, weights=pixels(sitk.ReadImage(pair.first)).astype(float))))
+        values = pixels(sitk.ReadImage(pair.first)).astype(float)
+        mass = np.clip(values, *pair.window) - pair.window[0] if pair.window else values
+        over_mass.append(np.sqrt(np.average(squares, weights=mass)))
         everywhere.append(np.sqrt(squares.mean()))
     return [name, spread(over_mass, ".4f"), spread(everywhere, ".4f")]
 
 
 def median_seconds(pair: Pair, options: Options, repeats: int) -> float:
-    return median(pair.solve(options).seconds for _ in range(repeats))
+    return median(pair.solve(options)[0] for _ in range(repeats))
 
 
 def scaling_rows(folder: Path, brains: Pair, largest: int) -> Iterator[list[str]]:
     small, large = (stored(folder, f"{n}", *(resized(image, n) for image in brain_pair())) for n in (128, largest))
-    for name, options, repeats in ((", dual method", {}, 1), (", multigrid", FLOORED, 3)):
-        short, long = median_seconds(small, options, 5), median_seconds(large, options, repeats)
+    for name, options in ((", dual method", {}), (", multigrid", FLOORED)):
+        short, long = median_seconds(small, options, 5), median_seconds(large, options, 3)
         ratio = long / short * (128 / largest) ** 3
         yield [f"Time a voxel at {largest}³ against 128³{name}", f"{ratio:.2f}", f"{long:.1f} and {short:.2f}"]
     two, one = (median_seconds(brains, {"threads": threads}, 3) for threads in (2, 1))
     yield ["Two threads against one", f"{two / one:.2f}", f"{two:.2f} and {one:.2f}"]
 
 
-def public_pairs(folder: Path) -> tuple[list[Pair], list[Pair]]:
-    """The brains, and the lungs both ways."""
+def public_pairs(folder: Path) -> tuple[list[Pair], list[Pair], list[Pair]]:
+    """The brains, the lungs both ways, and the raw scans."""
     if not DATA.is_dir():
-        return [stored(folder, "brain", *brain_pair())], []
+        return [stored(folder, "brain", *brain_pair())], [], []
 
-    def read(kind: str, names: Sequence[object]) -> Pair:
-        return stored(folder, f"{names[0]}", *(sitk.ReadImage(DATA / f"{kind}/{name}.nii.gz") for name in names))
+    def read(kind: str, names: Sequence[object], suffix: str = ".nii.gz") -> Pair:
+        return stored(folder, f"{names[0]}", *(sitk.ReadImage(DATA / f"{kind}/{name}{suffix}") for name in names))
 
     lungs = (("small", "large"), ("large", "small"))
-    return [read("brains", names) for names in BRAINS], [read("lung_masks", names) for names in lungs]
+    raw = [
+        read("contrasts", ("t1", "pd")),
+        *(read("liver_mri", (f"{person}_0", f"{person}_1"), ".mha") for person in (18, 19)),
+        read("lung_ct", ("baseline", "followup"), ".mha")._replace(window=(-1000, 1000)),
+    ]
+    return [read("brains", names) for names in BRAINS], [read("lung_masks", names) for names in lungs], raw
 
 
 def measure(report: Report, folder: Path, largest: int) -> None:
-    brains, lungs = public_pairs(folder)
-    jobs: list[tuple[str, list[Pair], Options, int]] = [
-        ("1 mm brains", brains, {}, 3),
-        ("Lung masks", lungs, {}, 3),
-        ("Brains by multigrid, with `--floor 0.1 --smooth 1`", brains, FLOORED, 3),
+    brains, lungs, raw = public_pairs(folder)
+    jobs: list[tuple[str, list[Pair], Options]] = [
+        ("1 mm brains", brains, {}),
+        ("Lung masks", lungs, {}),
+        ("Raw scans", raw, {}),
+        ("Brains by multigrid, with `--floor 0.1 --smooth 1`", brains, FLOORED),
     ]
     rows = [*(speed_row(*job) for job in jobs if job[1]), dirichlet_row(folder)]
-    header = ["Job, on 2 threads", "Seconds", "Poisson solves", "The same with AVX2", "Peak bytes a voxel"]
+    header = ["Job, on 2 threads", "Solve, s", "Whole command, s", "Solve, in Poisson solves", "Peak bytes a voxel"]
     report.table("speed", header, rows)
     report.table("scaling", ["Scaling", "Ratio", "Seconds"], scaling_rows(folder, brains[0], largest))
     header = ["Voxels from the field at a tolerance of 1e-5", "Root mean square over the mass", "Over the image"]
-    report.table("speed-error", header, (error_row(name, pairs) for name, pairs, _, _ in jobs[:2] if pairs))
+    report.table("speed-error", header, (error_row(name, pairs) for name, pairs, _ in jobs[:3] if pairs))

@@ -62,7 +62,7 @@ def fusion(report: Report, folder: Path) -> float:
         scores.append([single, *(overlap(truth, x, _shared(target, target)) for x in (_plain_vote(votes), fused))])
         shutil.rmtree(out)
     tuned = np.isin(BRAINS, TUNED)
-    for title, chosen in (("The two on which the weights were chosen", tuned), ("The other four", ~tuned)):
+    for title, chosen in (("Four held-out brains", ~tuned), ("The two on which the weights were chosen", tuned)):
         rows.append([title, *(f"{score:.3f}" for score in np.array(scores)[chosen].mean(axis=0))])
     report.table("fusion", ["Mean Dice of the targets", "One atlas", "Plain vote", "Fused"], rows)
     return float(np.array(scores)[:, 0].mean())

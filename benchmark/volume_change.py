@@ -18,7 +18,7 @@ from processes import COMMAND, run, run_peer
 from report import Report
 from volumes import DATA, write_all
 
-BRAINS = (1000, 1006, 1128, 1002)
+BRAINS = (1006, 1128, 1002, 1000)
 """The defaults were chosen on the first, and on the real rescan."""
 LOSS = 0.05
 PEERS = {"greedy": "greedy", "greedy-stiff": "greedy, `-s 6vox 2vox`", "ants": "ANTs SyN"}

@@ -30,7 +30,7 @@ set(core MongeAmpere)
 if(TARGET MongeAmpereCore)
   set(core MongeAmpereCore)
 endif()
-mongeampere_list(core_tests core/base ControlGroupsTest.cxx WorkersTest.cxx)
+mongeampere_list(core_tests core/base ControlGroupsTest.cxx MemoryTest.cxx WorkersTest.cxx)
 mongeampere_list(core_tests core/density DensityTest.cxx)
 mongeampere_list(core_tests core/dirichlet DirichletTest.cxx PaperProblemTest.cxx)
 mongeampere_list(core_tests core/field ChainTest.cxx ConservativeWarpTest.cxx ExtensionTest.cxx FoldSmoothingTest.cxx

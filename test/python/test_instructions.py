@@ -14,7 +14,7 @@ PAIRS = {
     "dual": [shape.ellipsoid(BOX) for shape in (BALL, ELLIPSOID)],
 }
 # Instructions a voxel, built by GCC 12 for AVX2, which is the widest set that valgrind offers.
-COUNTED = {"multigrid": 4710, "dual": 1640}
+COUNTED = {"multigrid": 4710, "dual": 1150}
 
 
 @pytest.mark.skipif(not shutil.which("valgrind"), reason="valgrind is not installed")

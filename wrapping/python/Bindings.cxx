@@ -83,7 +83,6 @@ Define(nb::module_ & module)
   module.def("require_memory", &RequireMemory);
   module.def("available_processors", &AvailableProcessors);
   module.def("instruction_sets", &SupportedInstructionSets);
-  module.def("use_instruction_set", &UseInstructionSet);
 }
 } // namespace
 } // namespace mongeampere

@@ -1,7 +1,16 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 mongeampere_find_dependencies()
-mongeampere_add_core(MongeAmpereCore)
+set(MongeAmpere_CORE_LIBRARY "" CACHE STRING "The static core of a build of these sources, to link instead of compiling it")
+if(MongeAmpere_CORE_LIBRARY)
+  add_library(MongeAmpereCore INTERFACE)
+  target_compile_features(MongeAmpereCore INTERFACE cxx_std_17)
+  target_include_directories(MongeAmpereCore INTERFACE "${MongeAmpere_ROOT}/include")
+  target_link_libraries(MongeAmpereCore INTERFACE "${MongeAmpere_CORE_LIBRARY}" Threads::Threads
+                                                  $<TARGET_NAME_IF_EXISTS:hwy::hwy>)
+else()
+  mongeampere_add_core(MongeAmpereCore)
+endif()
 
 set(bindings Bindings.cxx FieldBindings.cxx MorphometryBindings.cxx OptionBindings.cxx RegistrationBindings.cxx
              StudyBindings.cxx)

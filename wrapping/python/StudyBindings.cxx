@@ -52,7 +52,8 @@ DefineComparison(nb::module_ & module)
 void
 DefineFusion(nb::module_ & module)
 {
-  module.def("validate_atlas", [](const ImageView & image, const ImageView & labels) { ValidateAtlas(image, labels); });
+  module.def("validate_atlas",
+             [](const ImageView & image, const ImageView & labels) { ReadAtlasLabels(image, labels); });
   nb::class_<LabelFusion>(module, "LabelFusion")
     .def(
       "__init__",

@@ -159,6 +159,13 @@ IndexToPoint(const Geometry & geometry)
   }
   return map;
 }
+
+/** The point in the middle of a grid. */
+inline Vector
+CentreOf(const Geometry & grid)
+{
+  return IndexToPoint(grid) * (0.5 * (ToVector(grid.size) - Vector{ 1, 1, 1 }));
+}
 } // namespace mongeampere
 
 #endif

@@ -17,7 +17,7 @@ Storage
 AllocateUnset(std::size_t bytes);
 
 /** While one lives, the large blocks that its thread frees serve that thread's next ones, so that the system need not
- * clear new pages for each. That adds nothing to the peak of memory. */
+ * clear new pages for each. That adds next to nothing to the peak of memory. */
 class PageReuse
 {
 public:

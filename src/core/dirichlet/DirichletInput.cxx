@@ -98,11 +98,24 @@ LoadInterior(const Workers & workers, const ImageView & image, double lowest, co
     double *    values = ScratchRow(size[0]);
     const Index first = OffsetOf(size, { 0, y, z });
     ReadPixels(image, first, 1, size[0], values);
-    for (Index x = 1; x + 1 < size[0]; ++x)
+    const auto isGood = [lowest](double value) {
+      return value >= lowest && value <= std::numeric_limits<double>::max();
+    };
+    for (const Index start : { 1, 2 })
     {
-      const bool good = values[x] >= lowest && values[x] <= std::numeric_limits<double>::max();
-      row += { values[x] * values[x], values[x], values[x], good ? row.firstBad : first + x };
-      grid(x, y, z) = values[x];
+      double * half = &grid(start, y, z);
+      for (Index x = start; x + 1 < size[0]; x += 2)
+      {
+        const double value = *half++ = values[x];
+        row.squares += value * value;
+        row.least = std::min(row.least, value);
+      }
+    }
+    // One NaN or infinity makes the sum so.
+    if (!isGood(row.least) || !isGood(row.squares))
+    {
+      const Index x = std::find_if_not(values + 1, values + size[0] - 1, isGood) - values;
+      row.firstBad = x + 1 < size[0] ? first + x : row.firstBad;
     }
     return row;
   });
@@ -144,16 +157,22 @@ FindConcaveBoundary(const Workers & workers, const Grid<double> & u, double slac
   const auto       fits = [&](Index at, Index step, int axis) { return step == 0 || (at > 0 && at + 1 < size[axis]); };
   const NodeSurvey survey = workers.SumRows(size, [&](Index y, Index z) {
     NodeSurvey row;
-    ForBoundaryNodes(size, y, z, [&](Index x) {
-      for (const auto & [dx, dy, dz] : Steps)
+    for (const Extent & step : Steps)
+    {
+      const Index dx = step[0];
+      if (!fits(y, step[1], 1) || !fits(z, step[2], 2))
       {
-        if (fits(x, dx, 0) && fits(y, dy, 1) && fits(z, dz, 2) &&
-            u(x + dx, y + dy, z + dz) + u(x - dx, y - dy, z - dz) - 2 * u(x, y, z) < -slack)
+        continue;
+      }
+      const std::array rows{ u.Row(y - step[1], z - step[2]), u.Row(y, z), u.Row(y + step[1], z + step[2]) };
+      ForBoundaryNodes(size, y, z, [&, layout = u.GetLayout()](Index x) {
+        if (fits(x, dx, 0) &&
+            rows[2][layout.Slot(x + dx)] + rows[0][layout.Slot(x - dx)] - 2 * rows[1][layout.Slot(x)] < -slack)
         {
           row.firstBad = std::min(row.firstBad, OffsetOf(size, { x, y, z }));
         }
-      }
-    });
+      });
+    }
     return row;
   });
   return survey.firstBad < Product(size) ? std::optional(survey.firstBad) : std::nullopt;

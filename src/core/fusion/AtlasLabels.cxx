@@ -67,10 +67,10 @@ LieOnImage(const Workers & workers, const ImageView & image, const Geometry & gr
 }
 } // namespace
 
-void
-ValidateAtlas(const ImageView & image, const ImageView & labels, const Execution & execution)
+std::vector<Label>
+ReadAtlasLabels(const ImageView & image, const ImageView & labels, const Execution & execution)
 {
-  const std::vector<Label> values = ReadLabels(labels);
+  std::vector<Label> values = ReadLabels(labels);
   if (std::all_of(values.begin(), values.end(), [](Label label) { return label == 0; }))
   {
     Refuse(labels.name, " is 0 everywhere. Give an image that holds labels.");
@@ -90,5 +90,6 @@ ValidateAtlas(const ImageView & image, const ImageView & labels, const Execution
       image.name,
       ". Check that they belong together, and that the labels have kept the image's origin, spacing and orientation.");
   }
+  return values;
 }
 } // namespace mongeampere

@@ -59,17 +59,17 @@ IntensitiesOf(const Workers & workers, const ImageView & image, const std::optio
 
 /** Each voxel of the warped atlas shares a vote of 1 among the labels around the point where it lands. */
 std::vector<RowOfVotes>
-CarryLabels(const Workers &   workers,
-            const ImageView & labels,
-            std::size_t       protocol,
-            const ChainMap &  map,
-            const ImageView & warped)
+CarryLabels(const Workers &            workers,
+            const Geometry &           labelled,
+            const std::vector<Label> & values,
+            std::size_t                protocol,
+            const ChainMap &           map,
+            const ImageView &          warped)
 {
-  const Geometry &         grid = warped.geometry;
-  const std::vector<Label> values = ReadLabels(labels);
-  const Extent &           size = labels.geometry.size;
-  const AffineMap          toIndex = Inverse(IndexToPoint(labels.geometry));
-  std::vector<RowOfVotes>  rows(grid.size[1] * grid.size[2]);
+  const Geometry &        grid = warped.geometry;
+  const Extent &          size = labelled.size;
+  const AffineMap         toIndex = Inverse(IndexToPoint(labelled));
+  std::vector<RowOfVotes> rows(grid.size[1] * grid.size[2]);
   workers.ForRows(grid.size, [&](Index y, Index z) {
     std::vector<Vector> points(grid.size[0]);
     map.MapRow(grid, y, z, points.data());
@@ -158,8 +158,7 @@ LabelFusion::Add(const ImageView & image,
   const TransformChain chain = ChainOf(field);
   const ChainMap       map(chain);
   map.RequireFits(labels.geometry, labels.name);
-  ValidateAtlas(image, labels, execution);
-  const std::vector<Label> values = ReadLabels(labels);
+  const std::vector<Label> values = ReadAtlasLabels(image, labels, execution);
   std::set<Label>          own;
   std::unique_copy(values.begin(), values.end(), std::inserter(own, own.end()));
   std::vector<std::set<Label>> & protocols = m_State->protocols;
@@ -173,7 +172,7 @@ LabelFusion::Add(const ImageView & image,
     .Warp(image, pixels.data(), execution);
   const ImageView   warped{ pixels.data(), PixelType::Float, grid, image.name };
   const Grid<float> atlas = ShadedLike(workers, IntensitiesOf(workers, warped, m_State->window), m_State->target);
-  const std::vector<RowOfVotes> carried = CarryLabels(workers, labels, protocol, map, warped);
+  const std::vector<RowOfVotes> carried = CarryLabels(workers, labels.geometry, values, protocol, map, warped);
   const std::vector<Extent>     steps = SearchSteps(grid);
   workers.ForRows(size, [&](Index y, Index z) {
     RowOfVotes &        votes = m_State->rows[z * size[1] + y];

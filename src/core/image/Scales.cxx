@@ -14,7 +14,7 @@ namespace
 struct GridScales
 {
   explicit GridScales(const Geometry & grid)
-    : centre(IndexToPoint(grid) * (0.5 * (ToVector(grid.size) - Vector{ 1, 1, 1 })))
+    : centre(CentreOf(grid))
   {
     for (int axis = 0; axis < 3; ++axis)
     {

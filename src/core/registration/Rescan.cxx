@@ -57,9 +57,13 @@ IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap &
   // The demons gain up to 0.23 from noise or an enhancing tumour, and over 0.4 from a shallow breath or a heartbeat.
   constexpr double MostGain = 0.3;
 
+  if (found.contrast == Contrast::Different)
+  {
+    return false;
+  }
   const WeightedPair pair = AtSpacing(workers, finest.fixed, finest.moving, AssessedSpacing(finest, false));
   Assessment         assessment(workers, pair, false);
-  if (found.contrast == Contrast::Different || !(assessment.Compare(linear).Similarity() > LeastSimilarity))
+  if (!(assessment.Compare(linear).Similarity() > LeastSimilarity))
   {
     return false;
   }
@@ -78,18 +82,16 @@ IsRescan(const Workers & workers, const WeightedPair & finest, const AffineMap &
   {
     return false;
   }
-  const auto similarityUnder = [&](const FieldPair & fields) {
-    assessment.Compare(linear, fields.moving);
-    return assessment.SimilarityMap();
-  };
-  const Grid<float> gain =
-    Smoothed(workers,
-             Mapped(
-               workers,
-               [](float more, float less) { return more > 0 && less > 0 ? more - less : 0; },
-               similarityUnder(DeformByDemons(workers, { Plan{}, pair, domain, found.contrast }, { workers, {} }, {})),
-               similarityUnder(mild)),
-             /*sigma=*/4);
+  const Grid<float> underMild = assessment.SimilarityMap();
+  assessment.Compare(linear,
+                     DeformByDemons(workers, { Plan{}, pair, domain, found.contrast }, { workers, {} }, {}).moving);
+  const Grid<float> gain = Smoothed(workers,
+                                    Mapped(
+                                      workers,
+                                      [](float more, float less) { return more > 0 && less > 0 ? more - less : 0; },
+                                      assessment.SimilarityMap(),
+                                      underMild),
+                                    /*sigma=*/4);
   return std::all_of(gain.Data(), gain.Data() + gain.GetLayout().Slots(), [](float each) { return each < MostGain; });
 }
 } // namespace mongeampere

@@ -22,7 +22,7 @@ namespace
 std::array<Vector, 2>
 ParametersOf(const AffineMap & map, const Geometry & grid)
 {
-  const Vector centre = IndexToPoint(grid) * (0.5 * (ToVector(grid.size) - Vector{ 1, 1, 1 }));
+  const Vector centre = CentreOf(grid);
   const Matrix turn = NearestRotation(map.matrix);
   return { map * centre - centre,
            Vector{ std::atan2(turn[2][1], turn[2][2]),

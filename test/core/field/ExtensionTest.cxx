@@ -62,6 +62,23 @@ TEST(Extension, BodiesThatCloseInKeepTheirMovesAndSqueezeTheGapWithoutFolds)
   });
 }
 
+TEST(FoldProjection, UndoesAHalfTurnWhoseJacobianIsPositive)
+{
+  const Workers     workers;
+  const Vector      centre{ 16, 10, 6 };
+  DisplacementField field(FieldSize, { 1, 1, 2 });
+  const Grid<float> weight(field.GetLayout());
+  ForEachVoxel([&](const Extent & voxel) {
+    const Vector offset = ToVector(voxel) - centre;
+    field.Set(field.SlotOf(voxel), (Norm(offset) < 2.5 ? -2 : 0) * Vector{ offset[0], offset[1], 0 });
+  });
+  const auto derivative = [&] { return field.Derivative(WholeField, { 16, 10, 6 }); };
+  ASSERT_NEAR(Determinant(derivative()), 1, 1e-6);
+  EXPECT_TRUE(ProjectOutFolds(workers, field, WholeField, weight, { 0, 0 }));
+  EXPECT_EQ(CountFolds(field), 0);
+  EXPECT_GT(derivative()[0][0] + derivative()[1][1], 0);
+}
+
 TEST(FoldProjection, RemovesAFoldAndLeavesWhatIsFarFromIt)
 {
   const Workers     workers;

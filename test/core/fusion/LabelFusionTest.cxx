@@ -98,7 +98,7 @@ TEST(LabelFusion, RefusesWhatIsNoLabels)
 {
   const Geometry grid = CellGrid({ 32, 8, 8 }, { 32, 8, 8 });
   const auto     validate = [&](const auto & function) {
-    ValidateAtlas(Phantom<float>(grid, SlabUpTo(20)).View(), Phantom<float>(grid, function).View());
+    ReadAtlasLabels(Phantom<float>(grid, SlabUpTo(20)).View(), Phantom<float>(grid, function).View());
   };
   validate(SlabLabelUpTo(11, 1));
   ExpectRefusal("0 everywhere", [&] { validate(SlabLabelUpTo(20, 0)); });
@@ -119,7 +119,7 @@ TEST(LabelFusion, RefusesLabelsThatLieElsewhere)
     Phantom<float> labels(CellGrid({ width, 8, 8 }, { static_cast<double>(width), 8, 8 }), SlabLabelUpTo(20, 1));
     ImageView      view = labels.View();
     view.geometry.origin[0] += shift;
-    ValidateAtlas(image.View(), view);
+    ReadAtlasLabels(image.View(), view);
   };
   validate(32, 0.2);
   validate(24, 0);

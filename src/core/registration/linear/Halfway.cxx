@@ -38,12 +38,6 @@ IsFarFromHalfTurn(const Matrix & matrix)
   return Determinant(MeanOf(NearestRotation(matrix), IdentityMatrix)) > LeastSquaredCosine;
 }
 
-Vector
-CentreOf(const Geometry & grid)
-{
-  return IndexToPoint(grid) * (0.5 * (ToVector(grid.size) - Vector{ 1, 1, 1 }));
-}
-
 /** From halfway points to fixed points. */
 AffineMap
 ToFixed(const Geometry & fixed, const AffineMap & linear)

@@ -66,7 +66,7 @@ SolveByDual(const TransportTask & task, PreparedPair<float> pair)
   const auto & [workers, source, target, options, box] = task;
   LatticeMeasure sourceMeasure = CropToSupport(workers, std::exchange(pair.source, {}), box.spacing);
   LatticeMeasure targetMeasure = CropToSupport(workers, std::exchange(pair.target, {}), box.spacing);
-  // After the solve come the field and its weights, scratch for extending it, and the source.
+  // After the solve come the field, its weights, and the sums of the transform that makes them.
   constexpr double BytesOfField = 30;
   RequireRoom(
     task,

@@ -8,7 +8,7 @@
 namespace mongeampere
 {
 /** What the method takes if there is mass everywhere. */
-inline constexpr double DualBytesPerVoxel = 125;
+inline constexpr double DualBytesPerVoxel = 90;
 
 /** Maximises the dual of the transport problem, blurred at the scale of a voxel, and then removes the blur's bias. */
 Attempt

@@ -12,11 +12,10 @@ import numpy as np
 
 from .._images.grids import Volume
 from .._images.series import Series
-from .._io.images import open_image
 from .._io.reading import ending_of
 from .._io.transforms import IMAGE_ENDINGS
 from .chains import BareMatrices, Chain, members_of
-from .inputs import Spacing, frames_of_array, is_array, is_path, kind_of_files, load_series
+from .inputs import Spacing, frames_of_array, is_array, is_path, open_series, warned_of
 from .tracked import TrackResult
 
 
@@ -26,20 +25,16 @@ def _fields_in(member: Any, spacing: Spacing) -> Series | None:
         return member._fields
     if isinstance(member, Volume) or hasattr(member, "TransformPoint") or hasattr(member, "displacement_field"):
         return None
-    if is_path(member):
-        if ending_of(member) not in IMAGE_ENDINGS:
-            return None
-        series = open_image(member)
-        series = replace(series, grid=replace(series.grid, kind=kind_of_files.get()))
-    elif is_array(member):
+    if is_path(member) and ending_of(member) not in IMAGE_ENDINGS:
+        return None
+    if is_array(member):
         shape = np.shape(member)
         is_series = len(shape) > 3 and len(shape) == shape[-1] + 2
         return frames_of_array(member, "the fields", 0, spacing, is_field=True) if is_series else None
-    else:
-        series = load_series(member, "the fields", spacing)
+    series = open_series(member, "the fields", None if is_path(member) else spacing)
     if series.components == 2 and series.grid.dimension == 3 and series.frames == 1 < series.grid.size[2]:
         series = series.in_planes()
-    return series if series.frames > 1 and series.to_lps is not None else None
+    return warned_of(series) if series.frames > 1 and series.to_lps is not None else None
 
 
 class ChainOfFrames:

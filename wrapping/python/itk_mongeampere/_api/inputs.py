@@ -81,7 +81,7 @@ def _series_in_memory(name: str, pixels: NDArray[Any], grid: Grid) -> Series:
     return replace(series, frames=grid.size[3], time_step=float(grid.spacing[3]), first_time=float(grid.first[3]))
 
 
-def load_series(image: Image, name: str, spacing: Spacing = None, is_field: bool = False) -> Series:
+def open_series(image: Image, name: str, spacing: Spacing = None, is_field: bool = False) -> Series:
     """`is_field` says that an array's last axis holds vectors."""
     if isinstance(image, Volume):
         return replace(series_of(image), to_lps=np.eye(3))
@@ -100,9 +100,17 @@ def load_series(image: Image, name: str, spacing: Spacing = None, is_field: bool
     else:
         own_name = image.GetObjectName() if toolkit_of(image) == "itk" else ""
         series = _series_in_memory(own_name or name, pixels_of(image), grid_of(image))
-    for message in series.warnings:
-        warnings.warn(message, stacklevel=4)
     return series
+
+
+def warned_of(series: Series) -> Series:
+    for message in series.warnings:
+        warnings.warn(message, stacklevel=5)
+    return series
+
+
+def load_series(image: Image, name: str, spacing: Spacing = None, is_field: bool = False) -> Series:
+    return warned_of(open_series(image, name, spacing, is_field))
 
 
 def frames_of_array(image: Image, name: str, axis: int, spacing: Spacing, is_field: bool = False) -> Series:

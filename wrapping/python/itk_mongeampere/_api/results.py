@@ -279,6 +279,11 @@ class TransportResult(_PairResult, _IteratedResult):
         self.method: str = diagnostics["method"]
 
 
+def linear_map_of(solved: _core.Registration, dimension: int) -> Affine:
+    matrix, offset = solved.linear_transform()
+    return homogeneous(np.array(matrix)[:dimension, :dimension], offset[:dimension])
+
+
 class RegistrationResult(_PairResult):
     """A registration. Each image is of its input's kind, and is computed when first used or when pickled."""
 
@@ -294,8 +299,7 @@ class RegistrationResult(_PairResult):
         self.missing_tissue: str = diagnostics["missing_tissue"]
         self.max_jacobian: float = diagnostics["max_jacobian"]
         self.incompressible_error: float = diagnostics["incompressible_error"]
-        (matrix, offset), axes = solved.linear_transform(), slice(problem.first.grid.dimension)
-        self._linear = homogeneous(np.array(matrix)[axes, axes], offset[axes])
+        self._linear = linear_map_of(solved, problem.first.grid.dimension)
 
     @property
     def linear_transform(self) -> Any:

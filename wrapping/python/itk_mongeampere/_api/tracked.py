@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._images.grids import Affine, Volume, homogeneous, real_type
+from .._images.grids import Affine, Volume, real_type
 from .._images.series import Series
 from .._images.toolkits import Image, image_of, image_of_series
 from .._io.outputs import writing
 from .._io.reading import FileName
 from .resampling import composed, empty_field
-from .results import Problem
+from .results import Problem, linear_map_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,8 +54,7 @@ class TrackResult:
     def _kept(self, solved: _core.Registration) -> Affine | int:
         grid = self._problem.first.grid
         if solved.is_linear():
-            (matrix, offset), axes = solved.linear_transform(), slice(grid.dimension)
-            return homogeneous(np.array(matrix)[axes, axes], offset[axes])
+            return linear_map_of(solved, grid.dimension)
         field, place = empty_field(grid), self._file.tell()
         solved.write(0, field.pixels, self._problem.threads)
         with writing(f"the fields to {tempfile.gettempdir()}"):
