@@ -51,6 +51,8 @@ def test_examples(inputs, page):
     code = "".join(blocks(text, "python"))
     if page.name == "README.md":
         check_field("source.nii.gz", "target.nii.gz", "field.nrrd")
+        fixed, moved = (pixels(sitk.ReadImage(f"{name}.nii.gz")) for name in ("fixed", "moving_on_fixed"))
+        assert np.abs(moved - fixed).sum() < 0.1 * fixed.sum()
     elif code:
         assert re.search(r"^ *assert (?!.*converged)", code, re.MULTILINE), "The page checks nothing that could fail."
 

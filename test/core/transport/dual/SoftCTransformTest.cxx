@@ -66,12 +66,12 @@ TEST(SoftCTransform, MatchesItsDefinitionOnEveryInstructionSet)
         potential(x, y, z) = roughness * (uniform(random) - 0.5);
       }
     });
-    auto points = static_cast<double>(Product(to.size));
+    Index points = Product(to.size);
     for (Index row = 0; trial % 5 == 0 && row < to.size[1] * to.size[2]; ++row)
     {
       const Index end = row % 3 == 1 ? 0 : upTo(to.size[0]);
       to.spans.push_back({ end / 2, end });
-      points -= static_cast<double>(to.size[0] - end + end / 2);
+      points -= to.size[0] - end + end / 2;
     }
     std::vector<Transformed> expected;
     ForPoints({ 3, to.size, to.origin, to.spacing }, [&](Index, const Vector & p) {
@@ -100,7 +100,7 @@ TEST(SoftCTransform, MatchesItsDefinitionOnEveryInstructionSet)
           return static_cast<double>(end - begin);
         };
         const SoftCTransform transform{ { 0.8, 3, precise }, measure, potential, to };
-        EXPECT_EQ(transform.SumRows(workers, compare, withMoves), points);
+        EXPECT_EQ(transform.SumRows(workers, compare, withMoves), static_cast<double>(points));
         EXPECT_LT(error, precise ? 1e-10 : 3e-6) << set << ", trial " << trial;
         EXPECT_LT(moveError, 3e-5) << set << ", trial " << trial;
       }
