@@ -100,7 +100,7 @@ def nearest_hippocampi() -> Iterator[list[str]]:
 
 def random_cases(count: int) -> Iterator[list[str]]:
     # The methods were developed on the seeds below these.
-    seeds = range(1000, 1000 + count)
+    seeds = range(2000, 2000 + count)
     for name, floor, smooth in (
         ("No option", 0, 0),
         ("A floor of 0.1", 0.1, 0),

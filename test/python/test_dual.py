@@ -158,3 +158,7 @@ def test_the_gradient_of_a_moved_ball_is_its_kantorovich_potential(run):
     for found in (*written, ma.transport(source, np.roll(source, 7, 0)).source_gradient):
         for where in (source > 0.5, source == 0):
             assert np.linalg.norm((found * source.sum() - truth)[where]) < 0.05 * np.linalg.norm(truth[where])
+
+
+def test_mending_the_folds_of_a_sheet_that_collapses_keeps_its_order():
+    assert random_pairs.judge(random_pairs.make_case(1953), floor=0, smooth=0).faults() == []

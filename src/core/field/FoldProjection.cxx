@@ -41,8 +41,18 @@ GradientOfInvariant(const Matrix & m, std::size_t which, double trace)
   return which == 1 ? Matrix{ row(0), row(1), row(2) } : IdentityMatrix;
 }
 
-/** Gauss-Seidel on inequalities. Each step raises the first of a voxel's principal invariants that is not above 0, by
- * the least move of its neighbours that does so to first order. */
+/** A unit eigenvector of the least eigenvalue, which may be multiple. */
+Vector
+LeastEigenvectorOf(const Matrix & symmetric, double eigenvalue)
+{
+  constexpr double Shift = 1e-4;
+  const Matrix     inverse = Inverse(Lowered(symmetric, eigenvalue - Shift));
+  const Vector &   longest = *std::max_element(
+    inverse.begin(), inverse.end(), [](const Vector & a, const Vector & b) { return Dot(a, a) < Dot(b, b); });
+  return (1 / Norm(longest)) * longest;
+}
+
+/** Gauss-Seidel on inequalities: each voxel that folds moves its six neighbours. */
 class FoldProjector
 {
 public:
@@ -138,42 +148,78 @@ private:
     }
   }
 
+  using Stencil = std::array<DisplacementField::Difference, 3>;
+
+  /** Raises the inner product of a voxel's derivative with `change` by `rise`, with the least move of its neighbours.
+   * Heavy ones move the least. */
+  void
+  Push(const Stencil & stencil, const Matrix & change, double rise)
+  {
+    constexpr double                     EmptyWeight = 0.03;
+    std::array<std::array<double, 2>, 3> mobilities{};
+    double                               response = 0;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto [before, after, scale] = stencil[axis];
+      mobilities[axis] = { 1 / (EmptyWeight + m_Weight[before]), 1 / (EmptyWeight + m_Weight[after]) };
+      response += scale * scale * Dot(change[axis], change[axis]) * (mobilities[axis][0] + mobilities[axis][1]);
+    }
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto [before, after, scale] = stencil[axis];
+      const Vector push = (rise / response * scale) * change[axis];
+      m_Field.Set(before, m_Field.At(before) - mobilities[axis][0] * push);
+      m_Field.Set(after, m_Field.At(after) + mobilities[axis][1] * push);
+    }
+  }
+
+  /** The maps that lengthen every direction form a convex set, in which no two points change their order. This moves
+   * towards that set, along the direction that is shortened most, until the voxel does not fold. */
+  void
+  Lengthen(const Extent & voxel, const Stencil & stencil, double least, double margin)
+  {
+    const Matrix stretch = SymmetricPart(m_Field.Derivative(m_Region, voxel));
+    const double low = LeastEigenvalueOf(stretch);
+    const Vector direction = LeastEigenvectorOf(stretch, low);
+    const double needed = least + 2 * margin - low;
+    for (double applied = 0, next = 2 * margin; applied < needed; next *= 2)
+    {
+      Push(stencil, { direction[0] * direction, direction[1] * direction, direction[2] * direction }, next - applied);
+      const Vector invariants = PrincipalInvariants(Lowered(m_Field.Derivative(m_Region, voxel), least + margin));
+      applied = std::min({ invariants[0], invariants[1], invariants[2] }) > 0 ? needed : next;
+    }
+  }
+
   void
   Mend(const Extent & voxel)
   {
-    constexpr double EmptyWeight = 0.03;
-    constexpr double OverRelaxation = 1.6;
-    const Index      slot = m_Field.SlotOf(voxel);
-    const bool       held = m_Weight[slot] > 0;
+    const Index slot = m_Field.SlotOf(voxel);
+    const bool  held = m_Weight[slot] > 0;
     m_Listed.Data()[slot] = 0;
-    const Matrix lowered =
-      Lowered(m_Field.Derivative(m_Region, voxel), held ? m_Least.withWeight : m_Least.withoutWeight);
+    const double least = held ? m_Least.withWeight : m_Least.withoutWeight;
+    const Matrix lowered = Lowered(m_Field.Derivative(m_Region, voxel), least);
     const Vector invariants = PrincipalInvariants(lowered);
     const auto   failed = std::find_if(invariants.begin(), invariants.end(), [](double value) { return !(value > 0); });
     if (failed == invariants.end())
     {
       return;
     }
-    const Matrix gradient = GradientOfInvariant(lowered, failed - invariants.begin(), invariants[0]);
     // Going beyond what is needed keeps the neighbours from undoing this at once. Without weight, it costs nothing.
-    const double margin = held ? std::min(0.01, m_Least.margin) : m_Least.margin;
-    const double rise = margin * (gradient[0][0] + gradient[1][1] + gradient[2][2]) - OverRelaxation * *failed;
-
-    std::array<DisplacementField::Difference, 3> differences{};
-    std::array<std::array<double, 2>, 3>         mobilities{};
-    double                                       response = 0;
-    for (int axis = 0; axis < 3; ++axis)
+    const double  margin = held ? std::min(0.01, m_Least.margin) : m_Least.margin;
+    const auto    along = [&](int axis) { return m_Field.DifferenceAt(m_Region, voxel, axis); };
+    const Stencil stencil{ along(0), along(1), along(2) };
+    if (std::any_of(stencil.begin(), stencil.end(), [this](const auto & each) {
+          return m_Weight[each.before] + m_Weight[each.after] > 0;
+        }))
     {
-      const auto [before, after, scale] = differences[axis] = m_Field.DifferenceAt(m_Region, voxel, axis);
-      mobilities[axis] = { 1 / (EmptyWeight + m_Weight[before]), 1 / (EmptyWeight + m_Weight[after]) };
-      response += scale * scale * Dot(gradient[axis], gradient[axis]) * (mobilities[axis][0] + mobilities[axis][1]);
+      Lengthen(voxel, stencil, least, margin);
     }
-    for (int axis = 0; axis < 3; ++axis)
+    else
     {
-      const auto [before, after, scale] = differences[axis];
-      const Vector push = (rise / response * scale) * gradient[axis];
-      m_Field.Set(before, m_Field.At(before) - mobilities[axis][0] * push);
-      m_Field.Set(after, m_Field.At(after) + mobilities[axis][1] * push);
+      // A Newton step on the invariant is far cheaper. It may shear and turn, which only empty space can afford.
+      constexpr double OverRelaxation = 1.6;
+      const Matrix     gradient = GradientOfInvariant(lowered, failed - invariants.begin(), invariants[0]);
+      Push(stencil, gradient, margin * (gradient[0][0] + gradient[1][1] + gradient[2][2]) - OverRelaxation * *failed);
     }
     ListDisturbed(voxel, slot);
   }
