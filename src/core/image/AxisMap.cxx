@@ -191,12 +191,8 @@ cells::Interpolation(Index inputs, Index outputs, Index points)
 AxisMap
 cells::Extrapolation(Index inputs, Index outputs, Index points)
 {
-  AxisMap map;
-  for (Index output = 0; output < outputs; ++output)
-  {
-    map.push_back(OneSidedTaps((Real(output) + 0.5) * Real(inputs) / Real(outputs) - 0.5, inputs, points));
-  }
-  return map;
+  const double step = Real(inputs) / Real(outputs);
+  return PolynomialsAt((step - 1) / 2, step, outputs, inputs, points);
 }
 
 AxisMap

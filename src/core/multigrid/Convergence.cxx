@@ -44,12 +44,12 @@ StopTest::operator()(unsigned int cycles, const Residual & residual)
 bool
 StopTest::IsHopeless() const
 {
-  constexpr std::size_t Span = 12;
-  if (m_Record.size() <= Span)
+  constexpr std::size_t Cycles = 12;
+  if (m_Record.size() <= Cycles)
   {
     return false;
   }
-  const double rate = std::log(m_Record.back() / m_Record[m_Record.size() - 1 - Span]) / Span;
+  const double rate = std::log(m_Record.back() / m_Record[m_Record.size() - 1 - Cycles]) / Cycles;
   const double left = static_cast<double>(m_Rule.maximumCycles) - static_cast<double>(m_Record.size());
   return m_Record.back() * std::exp(rate * left) > m_Rule.tolerance;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: Apache-2.0
 #include "transport/Judgement.h"
 
+#include "base/Span.h"
 #include "base/Sums.h"
 
 namespace mongeampere
@@ -31,16 +32,7 @@ MeasureTravel(const TransportTask & task, const Solution & solution, const Grid<
   const Layout       layout = source.GetLayout();
   const auto         sums = task.workers.SumRows(source.Size(), [&](Index y, Index z) {
     const auto massAt = [&layout, masses = source.Row(y, z)](Index x) { return masses[layout.Slot(x)]; };
-    Index      begin = 0;
-    Index      end = layout.Size()[0];
-    while (begin < end && massAt(begin) == 0)
-    {
-      ++begin;
-    }
-    while (begin < end && massAt(end - 1) == 0)
-    {
-      --end;
-    }
+    const auto [begin, end] = Trimmed(layout.Size()[0], [&](Index x) { return massAt(x) == 0; });
     const Line line{ { corner[0] + begin, corner[1] + y, corner[2] + z }, { 1, 0, 0 }, end - begin };
     Vector *   moves = ScratchMoves(line.count);
     solution.Displacements(line, moves);

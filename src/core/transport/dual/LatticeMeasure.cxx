@@ -31,23 +31,6 @@ struct Support
   }
 };
 
-/** From the first to the last of `count` masses that is not negligible. */
-template <typename TMassAt>
-Span
-SpanOfMass(Index count, const TMassAt & massAt)
-{
-  Span span{ 0, count };
-  while (!span.IsEmpty() && massAt(span.begin) < LeastMass)
-  {
-    ++span.begin;
-  }
-  while (!span.IsEmpty() && massAt(span.end - 1) < LeastMass)
-  {
-    --span.end;
-  }
-  return span;
-}
-
 /** Has each row written by fill(y, z, masses), which returns a span that holds them, and takes the sums. */
 template <typename TFill>
 void
@@ -89,7 +72,7 @@ CropToSupport(const Workers & workers, const Grid<float> & density, const Vector
   std::vector<Span> spans(static_cast<std::size_t>(size[1] * size[2]));
   const Support     support = workers.SumRows(size, [&](Index y, Index z) {
     const Span span = spans[z * size[1] + y] =
-      SpanOfMass(size[0], [&layout, row = density.Row(y, z)](Index x) { return row[layout.Slot(x)]; });
+      Trimmed(size[0], [&layout, row = density.Row(y, z)](Index x) { return row[layout.Slot(x)] < LeastMass; });
     return span.IsEmpty() ? Support{} : Support{ { span.begin, y, z }, { span.end, y + 1, z + 1 } };
   });
   LatticeMeasure    measure;

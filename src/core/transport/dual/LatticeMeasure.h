@@ -3,38 +3,11 @@
 #define MongeAmpere_LatticeMeasure_h
 
 #include "base/Affine.h"
+#include "base/Span.h"
 #include "base/Workers.h"
 
 namespace mongeampere
 {
-/** The points of a row from `begin` up to but not including `end`. */
-struct Span
-{
-  Index begin{ 0 };
-  Index end{ 0 };
-
-  [[nodiscard]] bool
-  IsEmpty() const
-  {
-    return begin == end;
-  }
-
-  /** Widened to whole vectors, which stay within a padded row. */
-  [[nodiscard]] Span
-  InVectors() const
-  {
-    return IsEmpty() ? Span{} : Span{ begin / MaximumLanes * MaximumLanes, RoundUp(end, MaximumLanes) };
-  }
-
-  /** Widens to cover the other. */
-  Span &
-  operator+=(const Span & other)
-  {
-    return *this = IsEmpty() || other.IsEmpty() ? (IsEmpty() ? other : *this)
-                                                : Span{ std::min(begin, other.begin), std::max(end, other.end) };
-  }
-};
-
 /** Evenly spaced points along the working box's axes, in physical units from its first voxel. */
 struct Lattice
 {
