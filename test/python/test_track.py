@@ -12,6 +12,8 @@ import SimpleITK as sitk
 import itk_mongeampere as ma
 import samples
 import series
+from itk_mongeampere._api.chains import BareMatrices
+from itk_mongeampere._api.frames import ChainOfFrames
 from judges import pixels
 from phantoms import BRAIN
 
@@ -73,6 +75,14 @@ def test_every_verb_takes_the_series_of_fields(run, dimension, ending):
 
     run("measure", fields, "table.csv", "--labels", "labels.nii.gz", "--axis", 0, 0, 1)
     assert [float(row["strain_radial"]) for row in table("table.csv")] == pytest.approx([0] * len(truth), abs=1e-4)
+
+
+def test_a_link_that_all_frames_share_is_read_once(run):
+    tracked = ma.track(sitk.JoinSeries(frames()), model="rigid")
+    sitk.WriteTransform(sitk.TranslationTransform(3, [10] * 3), "then.tfm")
+    chains = ChainOfFrames([tracked, "then.tfm"], None, BareMatrices())
+    Path("then.tfm").unlink()
+    assert [chain.links[1].map[:3, 3].tolist() for chain in chains] == [[10] * 3] * len(SHIFTS)
 
 
 @pytest.mark.parametrize("model", ["rigid", "deformable"])

@@ -58,6 +58,8 @@ class BareMatrices:
 
 
 def load_link(given: Any, name: str, spacing: Spacing, matrices: BareMatrices | None = None) -> Link:
+    if isinstance(given, Link):
+        return given
     if is_path(given):
         return replace(read_link(given, (matrices or BareMatrices()).link), kind=kind_of_files.get())
     if hasattr(given, "TransformPoint"):

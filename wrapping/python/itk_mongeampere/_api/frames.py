@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,6 +55,8 @@ class ChainOfFrames:
         if first is None:
             raise ValueError("No frame of the series has a field. Check what track reported.")
         self.first = first
+        # The links that all frames share are read once.
+        self._members = list(first.links)
 
     def _chains(self) -> Iterator[Chain | None]:
         links = [
@@ -65,7 +66,7 @@ class ChainOfFrames:
         for members in zip(*links, strict=True) if links else [()]:
             fields = itertools.compress(members, self._series)
             is_lost = any(np.isnan(field.pixels.flat[0]) and np.isnan(field.pixels).all() for field in fields)
-            yield None if is_lost else Chain(list(members), self._spacing, replace(self._matrices))
+            yield None if is_lost else Chain(list(members), self._spacing, self._matrices)
 
     def __iter__(self) -> Iterator[Chain | None]:
         for number, chain in enumerate(self._chains() if self.series else [self.first]):
