@@ -78,6 +78,13 @@ def test_the_centre_of_real_lungs_arrives(data, solve):
     assert judges.folded_voxels(judges.in_voxels(field)) == 0
 
 
+@pytest.mark.parametrize("names", [("small", "large"), ("large", "small")])
+def test_the_empty_space_around_real_lungs_moves_little_further_than_they_do(data, solve, names):
+    paths = [data / f"lung_masks/{name}.nii.gz" for name in names]
+    lengths = np.linalg.norm(pixels(solve(*paths)[0]), axis=-1)
+    assert lengths.max() < 1.2 * lengths[pixels(sitk.ReadImage(paths[0])) > 0].max()
+
+
 def test_real_pet_goes_to_multigrid(data, solve):
     assert solve(*(data / f"pet_mouse_heart/mouse_{gate}.nii.gz" for gate in "RT"))[1]["method"] == "multigrid"
 

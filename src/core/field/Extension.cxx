@@ -136,8 +136,9 @@ ExtendLevel(const Workers &     workers,
             const Grid<float> & weight,
             bool                finest)
 {
-  // Empty space keeps some room on a coarse grid, for the finer motion that will press into it.
-  constexpr Stretches CoarseStretches{ -0.01, 0.2 };
+  // Empty space keeps some room on a coarse grid, for the finer motion that will press into it. A gap that must
+  // close has that room only by shearing: kept in order, its sides would push each other ever further.
+  constexpr Stretches CoarseStretches{ -0.01, 0.2, /*keepsOrder=*/false };
   if (!HasEmptyVoxels(workers, weight) || Product(weight.Size()) == 1)
   {
     return;

@@ -208,7 +208,7 @@ private:
     const double  margin = held ? std::min(0.01, m_Least.margin) : m_Least.margin;
     const auto    along = [&](int axis) { return m_Field.DifferenceAt(m_Region, voxel, axis); };
     const Stencil stencil{ along(0), along(1), along(2) };
-    if (std::any_of(stencil.begin(), stencil.end(), [this](const auto & each) {
+    if (m_Least.keepsOrder && std::any_of(stencil.begin(), stencil.end(), [this](const auto & each) {
           return m_Weight[each.before] + m_Weight[each.after] > 0;
         }))
     {
@@ -216,7 +216,7 @@ private:
     }
     else
     {
-      // A Newton step on the invariant is far cheaper. It may shear and turn, which only empty space can afford.
+      // A Newton step on the invariant is far cheaper. It may shear and turn, and so change the order.
       constexpr double OverRelaxation = 1.6;
       const Matrix     gradient = GradientOfInvariant(lowered, failed - invariants.begin(), invariants[0]);
       Push(stencil, gradient, margin * (gradient[0][0] + gradient[1][1] + gradient[2][2]) - OverRelaxation * *failed);

@@ -11,6 +11,8 @@ struct Stretches
 {
   double withWeight{};
   double withoutWeight{};
+  /** Whether voxels with weight must also stay in their order, which leaves them less room. */
+  bool keepsOrder{ true };
   /** How far beyond its bound a voxel is taken. More is faster, if there is room for it. */
   double margin{ 0.075 };
 };

@@ -156,7 +156,8 @@ RemoveFolds(const Workers &      workers,
   if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight }))
   {
     FillFromPotential(workers, { workers, blur, plan, field }, weight, field);
-    if (!ProjectOutFolds(workers, field, region, weight, { -Slight, -Slight, /*margin=*/Slight / 2 }))
+    if (!ProjectOutFolds(
+          workers, field, region, weight, { -Slight, -Slight, /*keepsOrder=*/true, /*margin=*/Slight / 2 }))
     {
       ProjectOutFolds(workers, field, region, weight, { -Slight, -Any });
     }
