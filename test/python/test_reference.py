@@ -40,4 +40,4 @@ def test_a_solvers_options_are_in_every_front_end_with_one_default(name):
 
 def test_the_site_lists_every_page():
     listed = re.findall(r"\S+\.md", (ROOT / "docs/site/contents.txt").read_text())
-    assert sorted(listed) == sorted(str(page.relative_to(ROOT)) for page in PAGES[1:])
+    assert sorted(listed) == sorted(["CHANGELOG.md", *(str(page.relative_to(ROOT)) for page in PAGES[1:])])
